@@ -51,6 +51,7 @@ FLAGS = {
     "design": f"{SHARED} --mean-h --deadline-h --share --trucks --drones --tps",
     "paper": f"{SHARED} --precision --sparse --set-sparse",
 }
+LATER_KEYS = {"overtime_factor": 1.5, "road_columns": None}  # than those of samples/defaults.toml
 REFERENCE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
 
 
@@ -78,7 +79,8 @@ def test_the_keys_and_their_defaults():
     released = dr.Scenario.load(ROOT / "tests" / "samples" / "defaults.toml")
     assert released == dr.Scenario(roads="embedded:gothenburg")
     text = (ROOT / "tests" / "samples" / "defaults.toml").read_text(encoding="utf-8")
-    assert set(re.findall(r"^\w+", text, re.MULTILINE)) == set(KEYS)
+    assert set(re.findall(r"^\w+", text, re.MULTILINE)) == set(KEYS) - set(LATER_KEYS)
+    assert {name: KEYS[name].default for name in LATER_KEYS} == LATER_KEYS
 
 
 def test_the_attributes_that_the_reference_lists(tmp_path):

@@ -14,7 +14,7 @@ from ..scenario import EMBEDDED, Scenario
 from ..scenario.city import CityKeys
 from ..storage import Recent, fingerprint
 from ..units import Ints
-from . import generate, own
+from . import generate, history, own
 from .geo import great_circle_km
 from .orders import Demand
 from .roads import Roads, load_roads, roads_file
@@ -85,7 +85,7 @@ def _build(scenario: Scenario, roads: Roads) -> Region:
         notes += table.notes
     homes = generate.home_nodes(roads, None if source in tables else scenario.area)
     if source in tables:
-        read = own.from_orders if scenario.orders else own.from_customers
+        read = history.from_orders if scenario.orders else own.from_customers
         customers, demand = read(tables[source], roads, scenario, notes)
     else:
         customers = generate.draw_customers(homes, scenario.customer_count, scenario.layout_seed)

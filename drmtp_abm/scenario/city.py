@@ -24,6 +24,7 @@ from .kinds import (
     Profile,
     key,
 )
+from .road_columns import RoadColumns
 
 MAX_CUSTOMERS = 15_000  # the travel matrices take 16 bytes for each pair of them
 MAX_SITES = 2_000
@@ -34,6 +35,9 @@ class CityKeys:
     roads: Path | Held | str | None = key(None, File(or_word=EMBEDDED), "The road map. It overrides `place`.")
     place: str | Area | None = key(
         None, Place(), "A place, or a circle, whose roads are downloaded from OpenStreetMap."
+    )
+    road_columns: ColumnNames | None = key(
+        None, RoadColumns(), "A street layer's columns for direction, class and speed, if they need naming."
     )
     depot: Point | None = key(None, Location(), "The DC. If unset, a node near the edge of the map.")
     max_snap_m: float = key(1000.0, Number(), "How far a point may lie from the nearest road node.", "m")

@@ -11,6 +11,7 @@ from .kinds import Number, key
 class CostKeys:
     truck_cost_per_km: float = key(0.435, Number(), "Running cost of a truck, without its driver.", "USD/km")
     driver_cost_per_h: float = key(26.0, Number(), "A driver's wage, paid busy or idle.", "USD/h")
+    overtime_factor: float = key(1.5, Number(0, 100), "The multiple of that wage that overtime costs.")
     drone_cost_per_day: float = key(40.0, Number(), "Cost of having one drone.", "USD/day")
     tp_cost_per_day: float = key(30.0, Number(), "Cost of having one TP.", "USD/day")
     electricity_cost_per_kwh: float = key(0.15, Number(), "Price of the drones' energy.", "USD/kWh")

@@ -171,7 +171,7 @@ class ColumnNames(tuple[tuple[str, str], ...]):
 
 
 class Columns:
-    roles = ("lat", "lon", "weight", "packages", "placed_min", "timestamp")
+    roles: tuple[str, ...] = ("lat", "lon", "weight", "packages", "placed_min", "timestamp")
     expects = f'a table such as {{ lat = "to_y", lon = "to_x" }}, with any of {", ".join(roles)}'
 
     def parse(self, value: Any) -> ColumnNames:

@@ -33,7 +33,7 @@ FREE_KEYS = {
     *("handling_s", "park_s", "service_s", "warmup_h", "duration_h"),
     # Both engines see these only through the layout,
     *("roads", "place", "depot", "max_snap_m", "truck_speed_kmh", "traffic_factor"),
-    *("columns", "date_order", "crs", "drop_far"),
+    *("columns", "road_columns", "date_order", "crs", "drop_far"),
     *("customers", "area", "customer_count", "layout_seed", "sites", "site_count"),
     *("tps", "placed_tps", "alpha", "siting_by_demand", "tp_capacity", "siting_time_limit_s"),
     *("siting_objective", "drone_range_km"),
@@ -41,7 +41,7 @@ FREE_KEYS = {
     *("orders", "fit_orders", "iat_min", "hourly_demand", "packages_per_order", "seed"),
     # and these only in the summary.
     *("day_h", "truck_cost_per_km", "driver_cost_per_h", "drone_cost_per_day", "tp_cost_per_day"),
-    *("electricity_cost_per_kwh", "truck_co2_kg_per_km", "electricity_co2_kg_per_kwh"),
+    *("overtime_factor", "electricity_cost_per_kwh", "truck_co2_kg_per_km", "electricity_co2_kg_per_kwh"),
     *("drone_kg", "battery_kg", "package_kg", "lift_to_drag", "drone_efficiency"),
     # These matter only to a battery_kwh, a policy or a system that is itself not free.
     *("battery_usable", "battery_safety", "battery_swap_s", "charge_kw", "patience_min", "drone_share"),
