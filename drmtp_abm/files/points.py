@@ -139,7 +139,7 @@ def _check_range(name: str, cells: pd.Series, values: pd.Series, role: str, *, w
 def _minutes(
     name: str, cells: pd.DataFrame, found: dict[str, str], order: str | None, notes: list[str]
 ) -> pd.Series:
-    """Minutes after the earliest timestamp. Times of day take their dates from another column."""
+    """Minutes after the midnight before the earliest order. Times of day take their dates from another column."""
     stamps = cells[found["timestamp"]].map(clean)
     dates = date_columns(column for column in cells if column != stamps.name)
     if dates and stamps.str.fullmatch(CLOCK).any():
@@ -152,4 +152,4 @@ def _minutes(
     notes.append(f"In {name}, time counts from the earliest order, {stamps[times.idxmin()]}.")
     if len(times) > 1 and (times == times.dt.normalize()).all():
         notes.append(f"{name} gives no time of day, so each day's orders all come at once.")
-    return (times - times.min()) / pd.Timedelta(minutes=1)
+    return (times - times.min().normalize()) / pd.Timedelta(minutes=1)

@@ -29,7 +29,7 @@ type Refuse = Callable[[pd.Series, str], NoReturn]  # names the first of the mar
 
 
 def read_times(name: str, cells: pd.Series, date_order: str | None) -> pd.Series:
-    """Each row's instant. Times with zones are moved to UTC; times without are taken as they stand."""
+    """Each row's instant. Times with zones are moved to the clock of the earliest."""
     texts = cells.map(lambda cell: " ".join(clean(cell).split())).astype(object)
 
     def refuse(rows: pd.Series, why: str) -> NoReturn:
@@ -45,7 +45,9 @@ def read_times(name: str, cells: pd.Series, date_order: str | None) -> pd.Series
         refuse(numbers.notna(), f"a bare number. {remedy}")
 
     local, zones = _split_zones(texts)
-    return _in_utc(_local_times(_plain_clocks(local), date_order, refuse), zones, refuse)
+    times = _local_times(_plain_clocks(local), date_order, refuse)
+    utc = _in_utc(times.copy(), zones, refuse)
+    return utc + (times - utc)[utc.idxmin()]
 
 
 def _split_zones(texts: pd.Series) -> tuple[pd.Series, list[re.Match[str] | None]]:

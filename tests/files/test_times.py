@@ -7,7 +7,8 @@ from drmtp_abm.files.points import read_points
 
 def minutes(*stamps, column="Order time", more=None, **keys):
     frame = pd.DataFrame({"lat": 57.7, "lon": 11.97, column: list(stamps), **(more or {})})
-    return read_points(Scenario.load().replace(orders=frame, **keys), "orders").rows["placed_min"].tolist()
+    placed = read_points(Scenario.load().replace(orders=frame, **keys), "orders").rows["placed_min"]
+    return (placed - placed.min()).tolist()
 
 
 # In each pair the first is 14:30 on 13 March 2024 and the second 09:00 the day before: 29.5 h apart.
