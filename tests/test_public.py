@@ -51,7 +51,7 @@ FLAGS = {
     "design": f"{SHARED} --mean-h --deadline-h --share --trucks --drones --tps",
     "paper": f"{SHARED} --precision --sparse --set-sparse",
 }
-LATER_KEYS = {"overtime_factor": 1.5, "road_columns": None}  # than those of samples/defaults.toml
+LATER_KEYS = {"overtime_factor": 1.5, "road_columns": None, "siting_rules": None}  # than defaults.toml
 REFERENCE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
 
 

@@ -9,7 +9,7 @@ from ..errors import InputError
 from .costs import CostKeys
 from .energy import EnergyKeys
 from .kinds import Choice, Flag, Locations, Number, Point, key
-from .policies import PolicyKeys
+from .policies import Function, PolicyKeys
 
 SYSTEMS = {
     "drmtp": "Drone resupply",
@@ -46,6 +46,7 @@ class FleetKeys(CostKeys, EnergyKeys, PolicyKeys):
     alpha: float = key(1.0, Number(), "Weight of the drones' flight time in siting.")
     siting_by_demand: bool = key(False, Flag(), "Weigh customers by their order frequency in siting.")
     tp_capacity: int | None = key(None, Number(1, whole=True), "The most customers that a TP may have.")
+    siting_rules: str | None = key(None, Function(), "A function that adds your own constraints to siting.")
     siting_time_limit_s: float = key(
         60.0, Number(0.001), "When siting settles for the best layout found.", "s"
     )

@@ -58,6 +58,17 @@ class Policy(Choice):
         return OwnPolicy.of(value) if callable(value) else super().parse(value)
 
 
+class Function(Policy):
+    """A policy with no built-in choices."""
+
+    def __init__(self) -> None:
+        super().__init__(())
+
+    @property
+    def expects(self) -> str:
+        return "a function, which is possible only in Python"
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class PolicyKeys:
     drone_loading: str = key(

@@ -36,7 +36,7 @@ FREE_KEYS = {
     *("columns", "road_columns", "date_order", "crs", "drop_far"),
     *("customers", "area", "customer_count", "layout_seed", "sites", "site_count"),
     *("tps", "placed_tps", "alpha", "siting_by_demand", "tp_capacity", "siting_time_limit_s"),
-    *("siting_objective", "drone_range_km"),
+    *("siting_objective", "siting_rules", "drone_range_km"),
     # these through the orders,
     *("orders", "fit_orders", "iat_min", "hourly_demand", "packages_per_order", "seed"),
     # and these only in the summary.
