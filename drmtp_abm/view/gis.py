@@ -21,6 +21,7 @@ from .theme import CREDIT
 from .zones import Plane, zones
 
 VERSION = 1
+GEOPACKAGE_VERSION = "1.2"  # GDAL 3.6, and so QGIS 3.28, warns of the newest
 # A run has no calendar, and a GIS animates only dates.
 MINUTE_ZERO = pd.Timestamp("2000-01-01")
 SHAPES = {"zones": "MultiPolygon", "routes": "LineString", "customers": "Point", "sites": "Point"}
@@ -47,6 +48,7 @@ def write_geopackage(
 
     runs = [_layout_layers(r._layout) | {"routes": _routes(r, start_min, end_min)} for r in results]
     about = {"VERSION": str(VERSION), "CREDIT": CREDIT}
+    options = {"index": False, "metadata": about, "dataset_options": {"VERSION": GEOPACKAGE_VERSION}}
     with whole_file(path) as draft:
         draft.touch()  # so that the system, not GDAL, says why a place cannot be written to
         draft.unlink()
@@ -56,7 +58,7 @@ def write_geopackage(
                 for number, run in enumerate(runs)
             )
             try:
-                layer.to_file(draft, "GPKG", index=False, layer=name, geometry_type=shape, metadata=about)
+                layer.to_file(draft, "GPKG", layer=name, geometry_type=shape, **options)
             except (DataLayerError, DataSourceError) as error:
                 raise InputError(f"Cannot write {path}: {error}. Choose another place.") from error
 
