@@ -6,23 +6,14 @@ A route starts at 0 and ends at the last index of `times`, which stands for "the
 from __future__ import annotations
 
 import random
-from collections.abc import Callable
 from itertools import accumulate
-from typing import cast
 
-import numba
 import numpy as np
 
 from ..units import Floats, Ints
+from .jit import compiled
 
 LONG_ROUTE = 100  # from here on, a move takes at most three stops past a longer stretch
-
-
-def compiled[F: Callable[..., object]](function: F) -> F:
-    try:
-        return cast(F, numba.njit(cache=True)(function))
-    except RuntimeError:  # there is no folder that Numba may write to
-        return cast(F, numba.njit(function))
 
 
 def exact(times: Floats, weight: Floats) -> list[int]:

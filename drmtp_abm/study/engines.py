@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..layout import Layout, build_layout
 from ..model.record import Record
 from ..results.metrics import summarise
+from ..routing.jit import has_numba, why_no_numba
 from ..scenario import KEYS, Scenario
 from ..storage import Arrays, cached, fingerprint
 
@@ -60,7 +61,12 @@ def choose_engine(scenario: Scenario, engine: str = "auto") -> Engine:
             f"engine = 'compiled' knows only the paper's rules for {' and '.join(COMPILED_SYSTEMS)}, "
             f"not {', '.join(beyond)}. Give engine = 'auto' or 'mesa'."
         )
-    return "mesa" if beyond or (engine == "auto" and not _twins_agree()) else "compiled"
+    if engine == "compiled" and why_no_numba():
+        raise InputError(
+            f"engine = 'compiled' cannot run here, because {why_no_numba()}. "
+            "Give engine = 'auto' or 'mesa', which gives the same results more slowly."
+        )
+    return "compiled" if engine == "compiled" or (not beyond and has_numba() and _twins_agree()) else "mesa"
 
 
 def run_record(scenario: Scenario, layout: Layout, replication: int, engine: str) -> Record:

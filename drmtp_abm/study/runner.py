@@ -14,10 +14,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from .. import memory
 from ..errors import InputError
 from ..layout import Layout, build_layout
 from ..layout.tps import check_limits
 from ..region import build_region
+from ..routing.jit import has_numba
 from ..scenario import Scenario
 from ..storage import Recent
 from .checks import blaming, whole
@@ -26,12 +28,13 @@ from .engines import choose_engine, run_summary
 from .identity import result_key, same_within_study
 from .progress import Listener, Progress
 from .resume import Row, Shelf
-from .workers import Measure, Pool, Processes, Task, Threads
+from .workers import Measure, Pool, Processes, Task, Threads, warn_of_no_workers
 
 PACKAGES_PER_TASK = {"compiled": 100_000, "mesa": 3_000}  # a few hundredths or tenths of a second
 # With fewer packages than this, starting processes costs more time than it saves.
 WORTH_PROCESSES = {"compiled": 20_000_000, "mesa": 60_000}
 LAYOUT_BYTES = 600e6  # kept in memory; others are built again from the cache
+WORKER_BYTES = 250e6  # for Python and the libraries in a worker process
 HEARTBEAT_S = 0.1
 SAVE_EVERY_S = 5  # within one scenario, in case the process is killed outright
 
@@ -76,7 +79,8 @@ class Runner:
             self.cases[name] = distinct[same]
         self.shelf = None if out is None else Shelf(out)
         places = max(case.customers for case in distinct.values())
-        self._layouts = Recent[Layout](max(1, int(LAYOUT_BYTES / (16 * (places + 10) ** 2))))
+        self._layout_bytes = 16 * (places + 10) ** 2
+        self._layouts = Recent[Layout](max(1, int(LAYOUT_BYTES / self._layout_bytes)))
         self._pools: dict[str, Pool] = {}
         self._next_save = time.monotonic() + SAVE_EVERY_S
 
@@ -114,6 +118,8 @@ class Runner:
                 "The workers were lost, perhaps for lack of memory or of a connection. Run the study again, "
                 "with fewer workers if need be; with an output folder it goes on where it stopped."
             ) from error
+        except MemoryError as error:
+            raise memory.ran_out(error, "Use fewer workers, fewer customers or shorter runs") from error
         return {name: [case.rows[n] for n in replications] for name, case in named.items()}
 
     def _prepare(self, named: Mapping[str, Case]) -> None:
@@ -122,6 +128,8 @@ class Runner:
             self._pools["cluster"] = Cluster(self.cluster)
         for name, case in named.items():
             self.progress.advance()
+            if case.scenario.routing in ("shortest", "earliest", "homeward"):
+                has_numba()  # if not, it is said here, and not by every worker
             with blaming(name if len(self.cases) > 1 else ""):
                 layout = self.layout(case.scenario)
                 if case.engine == "mesa" and len(self.cases) > 1 and not case.rows:
@@ -139,6 +147,8 @@ class Runner:
         def collect(leave: int) -> None:
             while len(running) > leave:
                 done, _ = wait(running, HEARTBEAT_S, FIRST_COMPLETED)
+                for pool in self._pools.values():
+                    pool.watch(done)
                 runs = 0
                 for future in done:
                     case, task = running.pop(future)
@@ -170,9 +180,21 @@ class Runner:
         size, long = self.workers or _cores(), packages > WORTH_PROCESSES[engine]
         if size == 1 or (engine == "mesa" and self.workers is None and not long):
             return Pool()
-        scenarios = [case.scenario for case in self.cases.values()]
-        self._pools[engine] = Processes(size, scenarios) if engine == "mesa" or long else Threads(size)
+        self._pools[engine] = self._processes(size) if engine == "mesa" or long else Threads(size)
         return self._pools[engine]
+
+    def _processes(self, wanted: int) -> Pool:
+        """As many as fit. Each holds the travel times of a layout, and in a sweep those of up to three."""
+        each = WORKER_BYTES + self._layout_bytes * min(3, len(self.cases))
+        size = int(min(wanted, max(1, memory.free_for_all() / each)))
+        if size < wanted:
+            needed = memory.in_words(each)
+            log.warning("Each worker needs %s of memory, so the study uses %d, not %d.", needed, size, wanted)
+        try:
+            return Processes(size, [case.scenario for case in self.cases.values()]) if size > 1 else Pool()
+        except OSError as error:
+            warn_of_no_workers(error)
+            return Pool()
 
     def _save(self, case: Case) -> None:
         if self.shelf and len(case.rows) > case.saved:

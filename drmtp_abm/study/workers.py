@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import atexit
 import copy
+import logging
 import os
 import pickle
 import signal
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from dataclasses import fields
 from functools import lru_cache
@@ -22,6 +23,7 @@ import cloudpickle
 from ..errors import InputError
 from ..layout import Layout
 from ..region import Region, Travel
+from ..routing.jit import why_no_numba
 from ..scenario import Scenario
 from ..scenario.scenario import values_of
 from ..storage import fingerprint
@@ -32,6 +34,8 @@ from .resume import Row
 type Measure = Callable[[Scenario, Layout, int, Any], Row]
 
 IDLE_S = 120  # how long worker processes wait for the next study
+
+log = logging.getLogger(__name__)
 
 
 class Task(NamedTuple):
@@ -56,6 +60,9 @@ class Pool:
         future.set_result(task.run(layout))
         return future
 
+    def watch(self, done: Iterable[Future[list[Row]]]) -> None:
+        """Called often while the caller waits, with the tasks that have just ended."""
+
     def close(self, *, cancel: bool) -> None:
         """With `cancel`, drop whatever is under way."""
 
@@ -79,8 +86,8 @@ class Remote(Pool):
     def __init__(self) -> None:
         self._sent: dict[Hashable, Any] = {}
 
-    def send(self, content: bytes) -> Any:
-        """Make a pickle available to the workers, and return what a task needs to find it."""
+    def send(self, part: object) -> Any:
+        """Make something available to the workers, and return what a task needs to find it."""
         raise NotImplementedError
 
     def pack(self, task: Task, layout: Layout) -> tuple[Any, Any, bytes]:
@@ -90,10 +97,11 @@ class Remote(Pool):
         travel = fingerprint(region.roads.key, layout.nodes, speed)
         for key, part in ((region, region), (travel, (layout.minutes, layout.km))):
             if key not in self._sent:
-                self._sent[key] = self.send(pickle.dumps(part, pickle.HIGHEST_PROTOCOL))
+                self._sent[key] = self.send(part)
         for name in SOURCES:  # a graph or a frame would travel again with every task
             if not isinstance(getattr(scenario, name), str | Path | None):
                 object.__setattr__(scenario, name, "in the region")
+        object.__setattr__(scenario, "siting_rules", None)  # they have done their work
         bulky = ("region", "travel", "minutes", "km")
         rest = {each.name: getattr(layout, each.name) for each in fields(layout) if each.name not in bulky}
         try:
@@ -107,9 +115,25 @@ class Remote(Pool):
 
 
 def work(region: Region, matrices: tuple[Floats, Floats], job: bytes) -> list[Row]:
-    task, rest = pickle.loads(job)
+    try:
+        task, rest = pickle.loads(job)
+    except (ImportError, AttributeError) as error:  # the module is absent, or older than the caller's
+        raise _lacks_code(error) from error
+    if task.engine == "compiled" and why_no_numba():  # on this worker
+        task = task._replace(engine="mesa")
     travel = Travel(region.roads, task.scenario.truck_speed_kmh, task.scenario.traffic_factor)
-    return task.run(Layout(region=region, travel=travel, minutes=matrices[0], km=matrices[1], **rest))
+    try:
+        return task.run(Layout(region=region, travel=travel, minutes=matrices[0], km=matrices[1], **rest))
+    except ImportError as error:  # from an import inside the user's function
+        raise _lacks_code(error) from error
+
+
+def _lacks_code(error: Exception) -> InputError:
+    return InputError(
+        f"A worker lacks code that your scenario uses: {error}. Put the same module on every worker and "
+        "restart them (a Dask client's upload_file sends one file), or run the study here, with workers = 1 "
+        "and no cluster."
+    )
 
 
 _spare: dict[int, Any] = {}  # idle executors by size: starting one takes longer than a small study
@@ -124,7 +148,8 @@ class Processes(Remote):
 
         super().__init__()
         self.size, self.ahead = size, 2 * size
-        self.folder = tempfile.TemporaryDirectory(prefix="drmtp-")
+        self.folder = tempfile.TemporaryDirectory(prefix="drmtp-", ignore_cleanup_errors=True)
+        self.disk_full = False
         # Old workers would go on using a policy's module as it was before the user edited it.
         self.shared = not any(callable(value) for each in scenarios for value in values_of(each).values())
         self.executor = (self.shared and _take_spare(size)) or ProcessPoolExecutor(
@@ -135,13 +160,20 @@ class Processes(Remote):
             env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
         )
 
-    def send(self, content: bytes) -> Path:
+    def send(self, part: object) -> Path:
         path = Path(self.folder.name, str(len(self._sent)))
-        path.write_bytes(content)
+        with path.open("wb") as file:
+            pickle.dump(part, file, pickle.HIGHEST_PROTOCOL)
         return path
 
     def submit(self, task: Task, layout: Layout) -> Future[list[Row]]:
-        return self.executor.submit(_work_from_files, *self.pack(task, layout))
+        if not self.disk_full:
+            try:
+                return self.executor.submit(_work_from_files, *self.pack(task, layout))
+            except OSError as error:
+                self.disk_full = True
+                warn_of_no_workers(error)
+        return super().submit(task, layout)
 
     def close(self, *, cancel: bool) -> None:
         # Keep the workers for the next study, unless some are kept already.
@@ -149,6 +181,14 @@ class Processes(Remote):
         if not kept:
             self.executor.shutdown(kill_workers=cancel)
         self.folder.cleanup()
+
+
+def warn_of_no_workers(error: OSError) -> None:
+    log.warning(
+        "The study goes on more slowly, without workers, as they could not be set up: %s. "
+        "If the disk is full, free some space or set TMPDIR to a folder on another disk.",
+        error.strerror or error,
+    )
 
 
 def _take_spare(size: int) -> Any:
@@ -176,4 +216,5 @@ def _work_from_files(region: Path, matrices: Path, job: bytes) -> list[Row]:
 
 @lru_cache(maxsize=3)
 def _load(path: Path) -> Any:
-    return pickle.loads(path.read_bytes())
+    with path.open("rb") as file:
+        return pickle.load(file)

@@ -1,6 +1,8 @@
 import os
 import signal
 import socket
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -13,15 +15,13 @@ from .small import Stop, city, stop_at
 distributed = pytest.importorskip("distributed")
 
 
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+
+
 @pytest.fixture(scope="module")
 def client():
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "scheduler_kwargs": {"dashboard": False},
-    }
     with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as local,
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as local,
         distributed.Client(local, set_as_default=False) as client,
     ):
         yield client
@@ -59,6 +59,56 @@ def test_a_worker_killed_midway_loses_nothing(tmp_path, client):
     there = dr.replicate(city(tmp_path), 60, engine="mesa", cluster=client, progress=listen)
     assert 0 < killed_at[0] < 60
     pd.testing.assert_frame_equal(there.table, dr.replicate(city(tmp_path), 60).table)
+
+
+def test_a_module_that_the_workers_lack_is_named_and_the_advice_works(tmp_path, client, monkeypatch):
+    (tmp_path / "my_policies.py").write_text("def last(truck, requests):\n    return requests[-1]\n")
+    monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path)])
+    scenario = city(tmp_path, truck_dispatch=__import__("my_policies").last)
+    with pytest.raises(dr.InputError, match=r"worker lacks .* 'my_policies'.* upload_file"):
+        dr.replicate(scenario, 2, cluster=client)
+    client.upload_file(str(tmp_path / "my_policies.py"))
+    assert len(dr.replicate(scenario, 2, cluster=client).table) == 2
+
+
+def test_a_worker_without_the_package_is_named(tmp_path, client):
+    worker = next(iter(client.nthreads()))
+    hide = "import sys; sys.kept = sys.modules.get('drmtp_abm'); sys.modules['drmtp_abm'] = None"
+    show = "import sys; del sys.modules['drmtp_abm']; sys.kept and sys.modules.update(drmtp_abm=sys.kept)"
+    client.run(lambda: exec(hide, {}), workers=[worker])
+    try:
+        with pytest.raises(dr.InputError, match=f"not installed on {worker}"):
+            dr.replicate(city(tmp_path), 2, cluster=client)
+    finally:
+        client.run(lambda: exec(show, {}), workers=[worker])
+
+
+def test_workers_that_keep_dying_are_explained(tmp_path):
+    scenario = city(tmp_path, drone_loading=lambda drone, queue: os._exit(1))
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **LOOPBACK) as local:
+        local.scheduler.allowed_failures = 1
+        with pytest.raises(dr.InputError, match=r"keep dying.*--memory-limit"):
+            dr.replicate(scenario, 2, cluster=local)
+
+
+def test_a_cluster_whose_last_worker_died_says_so(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(cluster, "COUNT_WORKERS_EVERY_S", 0)
+    scenario = city(tmp_path, drone_loading=lambda drone, queue: os._exit(1))
+
+    def listen(done, total):
+        if "Every worker has left" in caplog.text:
+            raise Stop
+
+    with distributed.LocalCluster(n_workers=0, **LOOPBACK) as local:
+        options = ["--no-nanny", "--no-dashboard", "--host=127.0.0.1", f"--local-directory={tmp_path}"]
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", local.scheduler_address, *options]
+        with subprocess.Popen(command) as worker:
+            try:
+                local.wait_for_workers(1, timeout=60)
+                with pytest.raises(Stop):
+                    dr.replicate(scenario, 2, cluster=local, progress=listen)
+            finally:
+                worker.kill()
 
 
 def test_an_address_with_no_scheduler_is_explained(tmp_path, monkeypatch):

@@ -235,7 +235,7 @@ def compile_anew(tmp_path, monkeypatch):
     def compile_anew():
         sys.modules.pop("tiny", None)
         function = compiled._compiled(importlib.import_module("tiny").double)
-        assert compiled._call(function, 4) == 8
+        assert function(4) == 8
         return "cached" if function.stats.cache_hits else "compiled"
 
     yield compile_anew

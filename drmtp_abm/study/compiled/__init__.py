@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import inspect
-import pickle
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import numba
 import numpy as np
 
 from ...layout import Layout
 from ...model.record import ACTIVITIES, PACKAGE_NUMBERS, PACKAGE_TIMES, Leg, Record
+from ...routing.jit import compiled
 from ...scenario import Scenario
 from ...storage import Arrays, fingerprint
 from ...units import TICKS_PER_MIN, tick
@@ -40,7 +38,7 @@ def run_untidy(scenario: Scenario, layout: Layout, replication: int, *, warm_up:
     packages = _packages(scenario, layout, replication)
     columns = state.Packages(*(packages[name] for name in state.Packages._fields))
     world = state.empty_world(scenario, layout, columns, 0.0 if warm_up else start, end)
-    count = _call(_run, world)
+    count = _run(world)
     legs = {name: column[:count] for name, column in world.legs._asdict().items()}
     return Record(packages, legs, start, float(columns.delivered_min.max()) if replay else end)
 
@@ -58,21 +56,10 @@ def _packages(scenario: Scenario, layout: Layout, replication: int) -> Arrays:
 
 
 def _compiled(function: Callable[[state.World], int]) -> Any:
-    """Numba compiles on the first call, and caches beside this file or else in the user's cache folder."""
     # Numba watches only the function's own file. The rest goes into the name by which it finds the cache.
     sources = [inspect.getsource(module) for module in (state, structures)]
     function.__qualname__ += "_" + fingerprint(sources, ACTIVITIES, TICKS_PER_MIN)[:8]
-    with suppress(RuntimeError):  # no folder can be written to
-        return numba.njit(function, **structures.OPTIONS, nogil=True, cache=True)
-    return numba.njit(function, **structures.OPTIONS, nogil=True)
-
-
-def _call(function: Any, world: state.World) -> int:
-    try:
-        return function(world)
-    except (EOFError, pickle.UnpicklingError):  # a damaged cache, which this empties
-        function.recompile()
-        return function(world)
+    return compiled(function, **structures.OPTIONS, nogil=True)
 
 
 _run = _compiled(rules.run)
