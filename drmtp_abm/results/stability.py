@@ -10,6 +10,7 @@ from ..units import Floats, Ints
 BATCHES = 8
 SAMPLES_PER_BATCH = 32
 SHORTEST_RUN_MIN = 240  # before then a healthy fleet is still filling up, and looks overloaded
+NEVER_CLEARS_MIN = 240  # a backlog that always holds the orders of so many minutes
 
 
 def backlog(record: Record, minutes: Floats) -> Ints:
@@ -24,11 +25,28 @@ def is_stable(record: Record) -> bool:
     if record.end_min < SHORTEST_RUN_MIN:
         return True
     minutes = np.linspace(record.end_min / 2, record.end_min, BATCHES * SAMPLES_PER_BATCH)
-    means = _backlog_on_grid(record, minutes).reshape(BATCHES, -1).mean(axis=1)
+    samples = _backlog_on_grid(record, minutes)
+    rise = max(_steady_rise(samples), _rise_through_swings(record, samples))
+    return not (rise > 0 and rise > 2 * _demand_noise(record, minutes[0], minutes[-1]))
+
+
+def _steady_rise(samples: Ints) -> float:
+    """By how much the backlog grows along a line, or 0 if it does not do so beyond doubt."""
+    means = samples.reshape(BATCHES, -1).mean(axis=1)
     rise, error = _trend(means)
     # Growth in proportion to time is a rise of 2/3 of the mean, and a settled backlog has none.
-    keeps_growing = rise - 2 * error > means.mean() / 3
-    return not (keeps_growing and rise > 2 * _demand_noise(record, minutes[0], minutes[-1]))
+    return rise if rise - 2 * error > means.mean() / 3 else 0.0
+
+
+def _rise_through_swings(record: Record, samples: Ints) -> float:
+    """The same for a backlog that never clears. A tour can then last days, and its swing hides any line."""
+    placed = record.packages["placed_min"].searchsorted(record.end_min, "right")
+    if samples.min() < NEVER_CLEARS_MIN * placed / record.end_min:
+        return 0.0
+    second_quarter = np.linspace(record.end_min / 4, record.end_min / 2, len(samples) // 2)
+    before, now = backlog(record, second_quarter).mean(), samples[len(samples) // 2 :].mean()
+    # Growth in proportion to time makes the last quarter 7/3 times the second.
+    return now - before if now > 1.5 * before else 0.0
 
 
 def _backlog_on_grid(record: Record, minutes: Floats) -> Ints:

@@ -102,6 +102,14 @@ def test_a_moving_vehicle_carries_just_the_packages_stamped_as_its_own(run):
         assert leg.load == (own & (since < middle) & (middle < until)).sum()
 
 
+def test_a_trucks_loading_leg_counts_the_packages_that_it_leaves_with(run):
+    for _, legs in legs_of(run, "truck").groupby("number"):
+        loading = (legs.activity == "loading") & legs.load.shift(-1).notna()
+        leaves = legs.activity.shift(-1) == "driving"
+        assert legs.load[loading & leaves].tolist() == legs.load.shift(-1)[loading & leaves].tolist()
+        assert (legs.load[loading] > 0).all()
+
+
 def test_nothing_is_teleported(run):
     scenario = run.scenario
     for (vehicle, number), legs in run.legs.groupby(["vehicle", "number"]):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from drmtp_abm import Scenario, simulate
+from drmtp_abm import Scenario, replicate, simulate
 from drmtp_abm.model.record import Record
 from drmtp_abm.results.stability import _backlog_on_grid, backlog, is_stable
 from tests.towns import town
@@ -77,6 +77,27 @@ def test_an_overloaded_queue_is_flagged(gap, load):
 def test_at_double_demand_three_drones_never_settle_and_four_do(drones, stable):
     scenario = Scenario.load("gothenburg").replace(iat_min=0.5, trucks=14, drones=drones)
     assert simulate(scenario).summary["stable"] is stable
+
+
+@pytest.mark.parametrize("hours", [100, 125, 150, 200, 300])
+@pytest.mark.parametrize(("system", "trucks"), [("truck_only", 1), ("truck_only", 2), ("drmtp", 1)])
+def test_growth_in_the_swings_of_a_few_long_tours_is_flagged(system, trucks, hours):
+    # Loading alone takes 20 s a package, and each truck gets one every 15 s.
+    keys = {"system": system, "trucks": trucks, "drones": 25, "iat_min": 0.25 / trucks}
+    scenario = Scenario.load("gothenburg").replace(**keys, duration_h=hours - 70)
+    assert not replicate(scenario, 3, workers=1).table["stable"].any()
+
+
+@pytest.mark.parametrize("tour", [600, 1100, 1500])
+def test_great_swings_about_a_level_are_stable(tour):
+    # Each tour takes all that waits, and has delivered it when the next begins.
+    assert is_stable(record(MINUTES, (MINUTES // tour + 2) * tour))
+
+
+def test_a_backlog_that_clears_each_night_is_stable_wherever_the_run_ends():
+    placed = MINUTES[MINUTES % 1440 < 480]
+    delivered = placed - placed % 1440 + 1200
+    assert all(is_stable(record(placed, delivered, end=end)) for end in range(6000, 9001, 100))
 
 
 def test_a_replay_is_stable_however_its_backlog_grows(tmp_path):

@@ -38,7 +38,6 @@ class SupplyDrone(Drone):
 
     def fly_home(self) -> None:
         packages, self.cargo = self.cargo, []
-        self.truck.take(packages)
         self.truck.sign_for(packages)
         self.fly(self.model.layout.depot, then=self.land)
 
@@ -70,6 +69,7 @@ class SuppliedTruck(Truck):
             drone.stop_waiting()
             self.stop_waiting()
             drone.unload()
+            self.take(drone.cargo)  # during the hand-over, the legs of both count these packages
             self.stay("loading", self.model.params.handling_s * len(drone.cargo), then=self.drive_on)
 
     def drive_on(self) -> None:
