@@ -19,6 +19,7 @@ from .model.drone import Drone as Drone
 from .model.order import Order as Order
 from .model.tp import TransshipmentPoint as TransshipmentPoint
 from .model.truck import Truck as Truck
+from .notes import ResultWarning as ResultWarning
 from .routing import plan_route as plan_route
 from .scenario import Scenario as Scenario
 from .siting import Siting as Siting

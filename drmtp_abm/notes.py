@@ -1,7 +1,26 @@
 """Notes say what was read, assumed or dropped on the user's behalf."""
 
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
 
 class Caution(str):
     """A note on something that may change the answer. It is also given as a warning."""
 
     __slots__ = ()
+
+
+class ResultWarning(UserWarning):
+    """Something was assumed, dropped or left unfinished, and it may change the answer.
+
+    The same text is in the result's `notes`. To silence these:
+    `warnings.simplefilter("ignore", drmtp_abm.ResultWarning)`.
+    """
+
+
+def warn(notes: Iterable[str]) -> None:
+    """Python shows a warning once for each line that causes it, so it points to the user's line."""
+    for note in notes:
+        if isinstance(note, Caution):
+            warnings.warn(str(note), ResultWarning, skip_file_prefixes=(str(Path(__file__).parent),))

@@ -1,16 +1,14 @@
-"""Files written safely, and the cache of slow steps, keyed by content."""
+"""The cache of slow steps, keyed by content."""
 
 from __future__ import annotations
 
 import hashlib
 import logging
 import os
-import re
 import threading
-import uuid
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,34 +17,13 @@ import platformdirs
 from numpy.typing import NDArray
 
 from .errors import InputError
+from .writing import no_formula as no_formula
+from .writing import whole_file as whole_file
 
 type Arrays = dict[str, NDArray[Any]]
 
 log = logging.getLogger(__name__)
 _unwritable: set[Path] = set()  # cache folders that the user has been warned about
-
-
-@contextmanager
-def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Give a draft path, with the same extension, that replaces `path` only if the block succeeds."""
-    path = Path(path)
-    draft = path.parent / f".{uuid.uuid4().hex[:8]}-{path.name[-50:]}"  # a name may be as long as can be
-    try:
-        if path.exists() and not path.is_file():
-            raise OSError("it is a folder or a device, not a file")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        yield draft
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another place.") from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
-
-
-def no_formula(text: str) -> str:
-    """For a CSV cell: an apostrophe before whatever a spreadsheet would run. Some split at semicolons."""
-    return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])", r"\1'", text)
 
 
 def cache_folder() -> Path:

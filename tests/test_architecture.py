@@ -7,8 +7,8 @@ import pytest
 
 import drmtp_abm
 
-ORDER = """errors notes units memory storage scenario files region siting routing layout model results study
-view api app cli"""
+ORDER = """errors notes units memory writing storage scenario files region siting routing layout model results
+study view api app cli"""
 PARTS = ORDER.split()
 PACKAGE = Path(drmtp_abm.__file__).parent
 MODULES = [

@@ -34,8 +34,8 @@ SIGNATURES = {
     "find_design": "scenario, *, mean_h=None, deadline_h=None, share=None, trucks=None, drones=None, "
     f"tps=None, replications=None, {STUDY}",
 }
-CLASSES = """Comparison DesignSearch Drone InfeasibleError InputError Order PaperStudy Replications Run
-Scenario Siting Sweep TransshipmentPoint Truck Warmup"""
+CLASSES = """Comparison DesignSearch Drone InfeasibleError InputError Order PaperStudy Replications
+ResultWarning Run Scenario Siting Sweep TransshipmentPoint Truck Warmup"""
 SHARED = "--replications --workers --engine --cluster --out --json"
 FLAGS = {
     "app": "--port --no-open",

@@ -14,7 +14,7 @@ from ..study.checks import need_scenario, one_of
 from ..study.experiment import Experiment, run_experiment, usual_count
 from ..study.progress import Listener
 from ..study.variants import all_systems, named
-from .shown import Folder, Shown, saved
+from .shown import Files, Folder, Shown, saved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,6 +33,7 @@ class Comparison(Shown):
     """`ranking` by time, truck km, cost and CO2; `summary`; paired `differences`; and `table`, every run."""
 
     def __init__(self, experiment: Experiment, baseline: str) -> None:
+        super().__init__(experiment.scenarios.values(), experiment.notes)
         self._experiment = experiment
         self.scenarios, self.engines, self.baseline = experiment.scenarios, experiment.engines, baseline
         self.table, self.summary = experiment.table(), experiment.summary()
@@ -50,7 +51,7 @@ class Comparison(Shown):
         chosen = [one_of("metric", metric, self._experiment.metrics) for metric in metrics or RANKED]
         return comparison_chart(self._experiment, list(self.ranking.index), chosen, dark)
 
-    def _files(self) -> dict[str, pd.DataFrame | str]:
+    def _files(self) -> Files:
         return {
             "replications.csv": self.table,
             "summary.csv": self.summary,
@@ -68,7 +69,7 @@ class Comparison(Shown):
             if name != self.baseline:
                 found = (experiment.change(name, self.baseline, metric) for metric in RANKED)
                 changes.append([label, *map(sheet.percent, found)])
-        notes = [sheet.method(self.engines.values(), experiment.replications), *experiment.notes]
+        notes = [sheet.method(self.engines.values(), experiment.replications), *experiment.remarks]
         if not self.ranking["stable"].all():
             notes.append(f"{sheet.UNSTABLE} Such a scenario has no rank.")
         against = self.baseline if experiment.stable(self.baseline) else f"{self.baseline} UNSTABLE"

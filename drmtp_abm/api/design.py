@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,13 +13,15 @@ from ..errors import InputError
 from ..results.wording import count, fleet
 from ..scenario import Scenario
 from ..scenario.fleet import Fleet, fleet_of
+from ..scenario.scenario import inputs_of, is_replay
 from ..study import sheet
 from ..study.checks import need_scenario, positive
 from ..study.design import COST, ON_TIME, Search, Target, design_space, search
-from ..study.experiment import REPLAYED, TIME, is_replay, usual_count
+from ..study.experiment import REPLAYED, TIME, usual_count
 from ..study.progress import Listener
 from ..study.statistics import Estimate
-from .shown import Folder, Shown, saved
+from ..writing import protect
+from .shown import Files, Folder, Shown, saved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,6 +34,7 @@ class DesignSearch(Shown):
     """`best` is the winning scenario, or None. `table` has a row per design, and `message` the answer."""
 
     def __init__(self, found: Search) -> None:
+        super().__init__(found.designs.values(), found.notes)
         self._search = found
         self.best = found.designs[found.winner] if found.winner else None
         self.table = found.table()
@@ -46,13 +50,9 @@ class DesignSearch(Shown):
     def save(self, folder: Folder) -> None:
         """Write designs.csv, and the winner as best.toml."""
         super().save(folder)
-        if self.best:
-            self.best.save(Path(folder, "best.toml"))
-        elif (earlier := Path(folder, "best.toml")).is_file():  # it would pass for this search's answer
-            earlier.replace(earlier.with_name("earlier-best.toml"))
 
-    def _files(self) -> dict[str, pd.DataFrame | str]:
-        return {"designs.csv": self.table}
+    def _files(self) -> Files:
+        return {"designs.csv": self.table, "best.toml": self.best}
 
     def _closest(self) -> pd.DataFrame:
         """The stable designs, nearest to the target or furthest beyond it first."""
@@ -147,6 +147,8 @@ def find_design(
     """
     target = _target(mean_h, deadline_h, share)
     designs = design_space(need_scenario(scenario), {"trucks": trucks, "drones": drones, "tps": tps})
+    if isinstance(out, str | os.PathLike):
+        protect(inputs_of(scenario), [Path(out, "best.toml")])
     replications = usual_count([scenario]) if replications is None else replications
     options = {"workers": workers, "engine": engine, "cluster": cluster, "out": out, "progress": progress}
     return saved(DesignSearch(search(designs, target, replications, **options)), out)

@@ -14,7 +14,7 @@ from ..study.findings import findings, tally
 from ..study.paper import Trial, plan
 from ..study.progress import Listener
 from ..study.verdicts import NOT_VALIDATION
-from .shown import Folder, Shown, saved
+from .shown import Files, Folder, Shown, saved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,6 +24,7 @@ class PaperStudy(Shown):
     """`findings` has a row per claim of the paper. `summary` and `table` are as for a sweep."""
 
     def __init__(self, experiment: Experiment, trials: list[Trial]) -> None:
+        super().__init__(experiment.scenarios.values(), experiment.notes)
         self._experiment, self._trials = experiment, trials
         self.scenarios, self.engines = experiment.scenarios, experiment.engines
         settings = pd.DataFrame(trials).astype({"value": "Int64"})
@@ -43,7 +44,7 @@ class PaperStudy(Shown):
         """Write report.html, findings.csv, summary.csv and replications.csv: all or none."""
         super().save(folder)
 
-    def _files(self) -> dict[str, pd.DataFrame | str]:
+    def _files(self) -> Files:
         from ..view.report import report
 
         return {
@@ -60,7 +61,10 @@ class PaperStudy(Shown):
             rows.append([f"{number}. {first['finding']}: {first['finding_verdict'].upper()}"])
             rows += claims[["measure", "paper", "ours", "verdict"]].to_numpy().tolist()
         title = "; ".join(f"{verdict}: {number}" for verdict, number in tally(self.findings).items())
-        notes = [sheet.method(self.engines.values(), self._experiment.replications), *self._experiment.notes]
+        notes = [
+            sheet.method(self.engines.values(), self._experiment.replications),
+            *self._experiment.remarks,
+        ]
         header = ("", "The paper", "Here", "Verdict")
         return [
             sheet.Sheet(f"The paper's findings. {title}", header, rows, [*notes, NOT_VALIDATION], words=4)

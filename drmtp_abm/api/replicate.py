@@ -12,7 +12,7 @@ from ..study import sheet
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import TIME, Experiment, run_experiment
 from ..study.progress import Listener
-from .shown import Folder, Shown, saved
+from .shown import Files, Folder, Shown, saved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,6 +24,7 @@ class Replications(Shown):
     """`table` has a row per replication. `summary` has a row per metric: its mean, low and high (95%)."""
 
     def __init__(self, experiment: Experiment) -> None:
+        super().__init__(experiment.scenarios.values(), experiment.notes)
         self._experiment = experiment
         self.scenario = experiment.scenarios[NAME]
         self.table = experiment.runs[NAME]
@@ -37,16 +38,16 @@ class Replications(Shown):
 
         return replications_chart(self.table, one_of("metric", metric, self._experiment.metrics), dark)
 
-    def _files(self) -> dict[str, pd.DataFrame | str]:
+    def _files(self) -> Files:
         return {"replications.csv": self.table.reset_index(), "summary.csv": self.summary.reset_index()}
 
     def _sheets(self) -> list[sheet.Sheet]:
         rows = [
             (label, f"{sheet.plus_minus(self._experiment.estimate(NAME, name), name)} {sheet.unit(name)}")
             for name, (label, _) in wording.FIGURES.items()
-            if "_wait_" not in name or self.table[name].any()
+            if name not in wording.RARE or self.table[name].any()
         ]
-        notes = [sheet.method([self.engine], len(self.table)), *self._experiment.notes]
+        notes = [sheet.method([self.engine], len(self.table)), *self._experiment.remarks]
         if unstable := int((~self.table["stable"]).sum()):
             notes.append(f"The backlog kept growing in {unstable:,} of them.")
         if not self.stable:

@@ -11,10 +11,12 @@ from typing import TYPE_CHECKING
 from ..errors import InputError
 from ..layout import build_layout
 from ..model.world import World
+from ..notes import warn
 from ..results import wording
 from ..results.result import Result
 from ..scenario import Scenario
 from ..study.checks import need_scenario
+from ..study.sheet import Sheet
 from ..view.clip import cut
 from ..view.export import write
 
@@ -24,10 +26,11 @@ if TYPE_CHECKING:
 
 
 class Run(Result):
-    """One simulated run: `summary`, `packages` and `legs`, and pictures of them."""
+    """One simulated run: `summary`, `packages`, `legs` and `notes`, and pictures of them."""
 
     def __repr__(self) -> str:
-        return wording.report(self.scenario, self.summary)
+        notes = ["", Sheet("Notes", (), [], self.notes).text()] if self.notes else []
+        return "\n".join([wording.report(self.scenario, self.summary), *notes])
 
     def animate(
         self,
@@ -110,4 +113,6 @@ def simulate(scenario: Scenario, replication: int = 0) -> Run:
     """Run a scenario to its end. Each replication has other orders."""
     model = DeliveryModel(scenario, replication)
     model.run_model()
-    return model.result()
+    run = model.result()
+    warn(run.notes)
+    return run

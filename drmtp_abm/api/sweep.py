@@ -14,7 +14,7 @@ from ..study.experiment import TIME, Experiment, run_experiment
 from ..study.progress import Listener
 from ..study.variants import shown, vary
 from .compare import HEADER, RANKED
-from .shown import Folder, Shown, saved
+from .shown import Files, Folder, Shown, saved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,6 +27,7 @@ class Sweep(Shown):
     """
 
     def __init__(self, experiment: Experiment, keys: Sequence[str], varied: dict[str, str]) -> None:
+        super().__init__(experiment.scenarios.values(), experiment.notes)
         self._experiment, self._varied = experiment, varied
         self.scenarios, self.engines = experiment.scenarios, experiment.engines
         first: dict[str, str] = {}
@@ -50,7 +51,7 @@ class Sweep(Shown):
         chosen = [one_of("metric", metric, self._experiment.metrics) for metric in metrics or [TIME]]
         return sweep_chart(self._experiment, self._varied, chosen, dark)
 
-    def _files(self) -> dict[str, pd.DataFrame | str]:
+    def _files(self) -> Files:
         return {
             "replications.csv": self.table,
             "summary.csv": self.summary,
@@ -63,7 +64,7 @@ class Sweep(Shown):
             time, *rest = (sheet.plus_minus(experiment.estimate(name, metric), metric) for metric in RANKED)
             change = "" if name == baseline else sheet.percent(experiment.change(name, baseline, TIME))
             rows.append([name if experiment.stable(name) else f"{name} UNSTABLE", time, change, *rest])
-        notes = [sheet.method(self.engines.values(), experiment.replications), *experiment.notes]
+        notes = [sheet.method(self.engines.values(), experiment.replications), *experiment.remarks]
         if not self.summary["stable"].all():
             notes.append(sheet.UNSTABLE)
         title = "Sweep; each change in time is from the first stable value, paired by replication"

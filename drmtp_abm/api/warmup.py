@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
 from ..scenario import Scenario
 from ..study import sheet
 from ..study.checks import need_scenario
 from ..study.experiment import REPLICATIONS
 from ..study.progress import Listener
 from ..study.warmup import Settling, analyse
-from .shown import Shown
+from .shown import Files, Shown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,8 +20,9 @@ class Warmup(Shown):
     """`warmup_h` is MSER-5's advice, or None if the run does not settle. `table` holds Welch's curve."""
 
     def __init__(self, scenario: Scenario, found: Settling, replications: int) -> None:
+        super().__init__([scenario], found.notes)
         self.scenario, self._replications = scenario, replications
-        self.table, self.warmup_h, self.stable, self.engine = found
+        self.table, self.warmup_h, self.stable, self.engine, _ = found
 
     def plot(self, *, dark: bool = False) -> Figure:
         """Welch's plot, with MSER-5's warm-up and the scenario's."""
@@ -31,7 +30,7 @@ class Warmup(Shown):
 
         return warmup_chart(self.table, self.warmup_h, self.scenario.warmup_h, self.stable, dark)
 
-    def _files(self) -> dict[str, pd.DataFrame | str]:
+    def _files(self) -> Files:
         return {"warmup.csv": self.table.reset_index()}
 
     def _sheets(self) -> list[sheet.Sheet]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import solara
 
 from ..layout import build_layout
+from ..results.short_run import TOO_SHORT
 from ..scenario import Scenario
 from ..study import sheet
 from ..study.engines import choose_engine
@@ -47,8 +48,9 @@ def note(scenario: Scenario, progress: Progress) -> dict[str, str]:
     means = {
         name: None if math.isnan(mean) else mean for name, mean in experiment.runs["side"].mean().items()
     }
+    short = ", without the slowest" if any(note.startswith(TOO_SHORT) for note in experiment.notes) else ""
     return {
-        "text": f"Mean of {experiment.replications} runs: {_minutes(experiment, 'side')}",
+        "text": f"Mean of {experiment.replications} runs: {_minutes(experiment, 'side')}{short}",
         "warning": overload_warning(means | {"stable": experiment.stable("side")}, scenario),
     }
 

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import argparse
 import logging
+import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ..errors import InputError
+from ..notes import ResultWarning
 from ..scenario import KEYS, PRESETS, Scenario
 from ..scenario.kinds import File, Text
-from ..scenario.scenario import merge, read_values
+from ..scenario.scenario import load_with
 from ..scenario.text import parse_value
 
 type Commands = argparse._SubParsersAction[argparse.ArgumentParser]
@@ -22,7 +25,7 @@ def add_command(
     """A command that takes a scenario. The action's docstring is its help."""
     about = action.__doc__ or ""
     parser = commands.add_parser(name, help=about.partition("\n")[0], description=about)
-    parser.set_defaults(action=action)
+    parser.set_defaults(action=partial(_with_plain_warnings, action))
     parser.add_argument(
         "scenario",
         nargs="?",
@@ -37,6 +40,22 @@ def add_command(
         help="change a key, as in --set trucks=6; may be repeated (`drmtp keys` lists the keys)",
     )
     return parser
+
+
+def _with_plain_warnings(action: Callable[[argparse.Namespace], None], args: argparse.Namespace) -> None:
+    """Each of ours once, and without Python's file and line."""
+    seen, as_usual = set(), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+        if category is not ResultWarning:
+            as_usual(message, category, *where)
+        elif str(message) not in seen:
+            seen.add(str(message))
+            logging.getLogger(__name__).warning("Warning: %s", message)
+
+    with warnings.catch_warnings(action="always", category=ResultWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        action(args)
 
 
 def parse_settings(settings: list[str]) -> dict[str, Any]:
@@ -54,7 +73,7 @@ def parse_settings(settings: list[str]) -> dict[str, Any]:
 def load_scenario(args: argparse.Namespace) -> Scenario:
     """With no SCENARIO named, another map need not hold the default's depot and area."""
     changes = parse_settings(args.set)
-    scenario = Scenario(**merge(read_values(args.scenario or "gothenburg"), changes))
+    scenario = load_with(args.scenario or "gothenburg", changes)
     if args.scenario or "base" in changes or not {"roads", "place"} & set(changes):
         return scenario
     from ..region import move_to_map

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..scenario import SYSTEMS, Scenario
+from ..scenario.scenario import inputs_of
+from ..writing import protect
 from .common import Commands, add_command, load_scenario
-from .outputs import protect_inputs
 
 
 def add_commands(commands: Commands) -> None:
@@ -45,8 +46,7 @@ def export(args: argparse.Namespace) -> None:
     from ..view.export import kind_of, write
 
     kind_of(args.out)
-    for scenario in scenarios:
-        protect_inputs([Path(args.out)], scenario, args.scenario)
+    protect(inputs_of(*scenarios), [Path(args.out)])
     from ..api.run import simulate
     from ..view.clip import cut
 

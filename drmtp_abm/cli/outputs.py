@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..scenario import Scenario
-from ..scenario.scenario import values_of
+from ..scenario.scenario import inputs_of
+from ..writing import protect
 
 
 def check_ending(name: str, endings: Sequence[str]) -> None:
@@ -16,10 +17,4 @@ def check_ending(name: str, endings: Sequence[str]) -> None:
 
 
 def protect_inputs(outputs: Iterable[Path], scenario: Scenario, scenario_file: str | None) -> None:
-    """Refuse an output that is one of the scenario's own files, under any of its names."""
-    values = {"scenario": Path(scenario_file or ""), **values_of(scenario)}
-    inputs = {key: path for key, path in values.items() if isinstance(path, Path) and path.is_file()}
-    for output in filter(Path.is_file, outputs):
-        for key, path in inputs.items():
-            if path.samefile(output):
-                raise InputError(f"--out would overwrite {output}, the {key} file. Choose another place.")
+    protect(inputs_of(scenario), outputs)

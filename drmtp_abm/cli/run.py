@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..scenario import Scenario
+from ..writing import protect
 from .common import Commands, add_command, load_scenario
-from .outputs import protect_inputs
 
 
 def add_commands(commands: Commands) -> None:
@@ -24,18 +24,19 @@ def run(args: argparse.Namespace) -> None:
     """Simulate one run and print its summary."""
     scenario = load_scenario(args)
     if args.out:
-        _check_out(Path(args.out), args.scenario, scenario)
+        _check_out(Path(args.out), scenario)
     from ..api.run import simulate
+    from ..results.wording import report
 
     result = simulate(scenario)
     if args.out:
         result.save(args.out)
-    print(json.dumps(result.summary, indent=2) if args.json else result)
+    print(json.dumps(result.summary, indent=2) if args.json else report(scenario, result.summary))
 
 
-def _check_out(folder: Path, source: str | None, scenario: Scenario) -> None:
+def _check_out(folder: Path, scenario: Scenario) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"--out {folder} is a file. Give a folder.")
-    from ..results.result import SAVED_FILES
+    from ..results.result import SAVED_FILES, inputs_at_risk
 
-    protect_inputs([folder / name for name in SAVED_FILES], scenario, source)
+    protect(inputs_at_risk(scenario, folder), [folder / name for name in SAVED_FILES])

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import json
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
@@ -65,8 +64,11 @@ def add_study(
     return parser
 
 
-def options(args: argparse.Namespace) -> dict[str, Any]:
-    return {name: value for name in OPTIONS if (value := getattr(args, name, None)) is not None}
+def options(args: argparse.Namespace, *, plot: bool = True) -> dict[str, Any]:
+    from ..api.shown import FolderWithPlot
+
+    given = {name: value for name in OPTIONS if (value := getattr(args, name, None)) is not None}
+    return given | {"out": FolderWithPlot(args.out)} if plot and "out" in given else given
 
 
 def replicate(args: argparse.Namespace) -> None:
@@ -132,19 +134,17 @@ def warmup(args: argparse.Namespace) -> None:
     scenario = load_scenario(args)
     from ..api.warmup import find_warmup
 
-    result = find_warmup(scenario, **{name: value for name, value in options(args).items() if name != "out"})
-    if args.out is not None:
-        result.save(args.out)
+    given = options(args)
+    out = given.pop("out", None)
+    result = find_warmup(scenario, **given)
+    if out is not None:
+        result.save(out)
     show(args, result, {"warmup_h": result.warmup_h, "stable": result.stable})
 
 
 def show(args: argparse.Namespace, result: Any, summary: dict[str, Any]) -> None:
-    print(json.dumps(summary, indent=2) if args.json else result)
-    if args.out is not None:
-        from ..storage import whole_file
-
-        with whole_file(Path(args.out, "plot.png")) as draft:
-            result.plot().savefig(draft, dpi=150)
+    """Without the notes, which were shown on the way."""
+    print(json.dumps(summary, indent=2) if args.json else result._text())
 
 
 def records(**tables: Any) -> dict[str, Any]:

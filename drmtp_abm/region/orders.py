@@ -29,14 +29,17 @@ class Demand:
     weight: Floats
     packages: Floats | None = None  # each customer's mean per order
     replay: Orders | None = None
+    day_starts: Floats | None = None  # the minute of each of its days' first orders
     fitted_iat_min: float = float("nan")  # of a history, in its opening hours
+    fitted_per_day: float | None = None  # in its place, if the history has dates alone
 
     def iat_min(self, scenario: Scenario) -> float:
         """The scenario's `iat_min` as a number, even if it is "fitted"."""
         if not isinstance(scenario.iat_min, str):
             return scenario.iat_min
         open_share = np.mean(np.array(scenario.hourly_demand or [1]) > 0)
-        return self.fitted_iat_min / float(open_share)
+        gap = 60 * scenario.day_h / self.fitted_per_day if self.fitted_per_day else self.fitted_iat_min
+        return gap / float(open_share)
 
     def orders(self, scenario: Scenario, replication: int) -> Orders:
         """The same seed and replication give the same orders. A longer run only adds to them."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..files.points import read_points
 from ..files.source import content_key
+from ..notes import Caution, warn
 from ..scenario import EMBEDDED, Scenario
 from ..scenario.city import CityKeys
 from ..storage import Recent, fingerprint
@@ -21,6 +22,8 @@ from .roads import Roads, load_roads, roads_file
 from .snapping import is_on_map, snap_point
 
 log = logging.getLogger(__name__)
+
+USUALLY_DROPPED = 0.1  # any map has one-way streets at its edge that lead out of it
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,9 +75,8 @@ def _build(scenario: Scenario, roads: Roads) -> Region:
     notes = _road_notes(scenario, roads)
     if scenario.depot is None:
         depot = generate.edge_node(roads)
-        notes.append(
-            f"No depot is set, so the DC is at lat {roads.lat[depot]:.5f}, lon {roads.lon[depot]:.5f}."
-        )
+        where = f"lat {roads.lat[depot]:.5f}, lon {roads.lon[depot]:.5f}"
+        notes.append(Caution(f"No depot is set, so the DC is at {where}."))
     else:
         depot = snap_point(roads, scenario.depot, "depot", scenario)
 
@@ -96,7 +98,9 @@ def _build(scenario: Scenario, roads: Roads) -> Region:
     else:
         sites = generate.spread_sites(roads, homes, customers, scenario.site_count)
     for note in notes:
-        log.log(logging.WARNING if note.startswith(("Dropped", "No depot")) else logging.INFO, "%s", note)
+        if not isinstance(note, Caution):
+            log.info("%s", note)
+    warn(notes)
     return Region(roads, depot, customers, sites, demand, tuple(notes))
 
 
@@ -107,5 +111,6 @@ def _road_notes(scenario: Scenario, roads: Roads) -> list[str]:
     nodes = dropped + len(roads.lat)
     notes = [f"Read {nodes:,} road nodes in {roads_file(scenario).name}.", *roads.notes]
     if dropped:
-        notes.append(f"Dropped {dropped:,} of {nodes:,} road nodes as unreachable ({dropped / nodes:.1%}).")
+        note = f"Dropped {dropped:,} of {nodes:,} road nodes as unreachable ({dropped / nodes:.1%})."
+        notes.append(Caution(note) if dropped > USUALLY_DROPPED * nodes else note)
     return notes

@@ -15,12 +15,19 @@ def fixed_cost_per_day(scenario: Scenario) -> float:
 
 
 def cost_figures(
-    scenario: Scenario, days: float, delivered: int, truck_km: float, drone_km: float, package_km: float
+    scenario: Scenario,
+    days: float,
+    overtime_h: float,
+    delivered: int,
+    truck_km: float,
+    drone_km: float,
+    package_km: float,
 ) -> dict[str, float | None]:
     """From the window's totals. `package_km` sums each flight's length times the packages on board."""
     kwh = flight_kwh(scenario, drone_km, package_km)
     running = truck_km * scenario.truck_cost_per_km + kwh * scenario.electricity_cost_per_kwh
-    cost = days * fixed_cost_per_day(scenario) + running
+    overtime = overtime_h * scenario.driver_cost_per_h * scenario.overtime_factor
+    cost = days * fixed_cost_per_day(scenario) + running + overtime
     co2 = truck_km * scenario.truck_co2_kg_per_km + kwh * scenario.electricity_co2_kg_per_kwh
     shares = {
         "drone_kwh_per_day": (kwh, days),

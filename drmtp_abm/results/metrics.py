@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from ..layout import Layout
 from ..model.record import ACTIVITIES, PACKAGE_TIMES, VEHICLES, Record
 from ..scenario import Scenario
 from ..scenario.fleet import fleet_of
 from ..storage import Arrays
 from ..units import Floats, Ints
 from .costs import cost_figures
+from .duty import Duty, duty_by_day
 from .stability import is_stable
 
 STAGES = {"dc": "At the DC", "air": "In the air", "tp": "At a TP", "truck": "On a truck"}
@@ -49,10 +51,27 @@ def _fleet_totals(who: Ints, amounts: Floats) -> dict[str, float]:
     return {kind: fsum(each[n :: len(VEHICLES)]) for n, kind in enumerate(VEHICLES)}
 
 
-def summarise(record: Record, scenario: Scenario, *, replay: bool) -> dict[str, Any]:
+def _duties(
+    record: Record, scenario: Scenario, day_starts: Floats | None, busy: dict[str, float]
+) -> tuple[float, dict[str, Duty]]:
+    """The number of days, and each kind of vehicle's time on duty. Only a replay has nights."""
+    fleet, window = fleet_of(scenario), record.end_min - record.start_min
+    sizes = {"truck": fleet.trucks, "drone": fleet.drones}
+    if day_starts is None:
+        return window / 60 / scenario.day_h, {
+            kind: Duty(window * sizes[kind], 0.0, busy[kind]) for kind in sizes
+        }
+    day_starts, duties = day_starts[day_starts <= record.end_min], {}
+    for kind, size in sizes.items():
+        own = (record.legs["vehicle"] == VEHICLES.index(kind)) & (record.legs["start_min"] <= record.end_min)
+        legs = {name: record.legs[name][own] for name in ("number", "start_min", "end_min")}
+        duties[kind] = duty_by_day(legs, size, day_starts, 60 * scenario.day_h)
+    return float(len(day_starts)), duties
+
+
+def summarise(record: Record, scenario: Scenario, layout: Layout) -> dict[str, Any]:
     """A figure that does not exist, such as the mean of no deliveries, is None."""
-    packages, window = record.packages, record.end_min - record.start_min
-    days = window / 60 / scenario.day_h
+    packages, demand = record.packages, layout.region.demand
     placed, delivered = len(packages["order"]), int(np.count_nonzero(np.isfinite(packages["delivered_min"])))
     rows = np.flatnonzero(packages["delivered_min"] >= record.start_min)
     measured = {name: packages[name][rows] for name in PACKAGE_TIMES}
@@ -62,6 +81,8 @@ def summarise(record: Record, scenario: Scenario, *, replay: bool) -> dict[str, 
     legs, minutes, leg_km = _in_window(record)
     who = legs["number"] * len(VEHICLES) + legs["vehicle"]  # one number for each vehicle of any kind
     busy, km = _fleet_totals(who, minutes), _fleet_totals(who, leg_km)
+    days, duties = _duties(record, scenario, demand.day_starts, busy)
+    overtime_h = duties["truck"].overtime / 60
     package_km = _fleet_totals(who, leg_km * legs["load"])
     waiting = legs["activity"] == ACTIVITIES.index("waiting")
     waited = _fleet_totals(who[waiting], minutes[waiting])
@@ -76,15 +97,17 @@ def summarise(record: Record, scenario: Scenario, *, replay: bool) -> dict[str, 
         "truck_km_per_day": _ratio(km["truck"], days),
         "drone_km_per_day": _ratio(km["drone"], days),
         "routes_per_truck": _ratio(np.count_nonzero(tours), scenario.trucks),
-        "truck_utilisation": _ratio(busy["truck"], window * scenario.trucks),
-        "drone_utilisation": _ratio(busy["drone"], window * fleet_of(scenario).drones),
+        "truck_utilisation": duties["truck"].utilisation,
+        "drone_utilisation": duties["drone"].utilisation,
         "truck_wait_h_per_day": _ratio(waited["truck"] / 60, days),
         "drone_wait_h_per_day": _ratio(waited["drone"] / 60, days),
-        **cost_figures(scenario, days, len(hours), km["truck"], km["drone"], package_km["drone"]),
+        **cost_figures(scenario, days, overtime_h, len(hours), km["truck"], km["drone"], package_km["drone"]),
         "placed": placed,
         "delivered": delivered,
         "in_system": placed - delivered,
-        "stable": replay or is_stable(record),
+        "stable": demand.replay is not None or is_stable(record),
+        "days": days,
+        "overtime_h_per_day": _ratio(overtime_h, days),
     }
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import json
 import os
-from contextlib import ExitStack
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,11 @@ import pandas as pd
 from ..layout import Layout
 from ..model.record import ACTIVITIES, PACKAGE_NUMBERS, PACKAGE_TIMES, VEHICLES, Record
 from ..scenario import Scenario
-from ..storage import whole_file
+from ..scenario.scenario import files_of, inputs_of
+from ..writing import Content, Inputs, write_files
 from .metrics import stage_minutes, summarise
+from .notes import layout_notes
+from .short_run import short_run_notes, understated_by
 
 SAVED_FILES = ("packages.csv", "legs.csv", "summary.json", "scenario.toml")
 
@@ -31,7 +34,18 @@ class Result:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The headline figures, for the window after the warm-up."""
-        return summarise(self._record, self.scenario, replay=self._layout.region.demand.replay is not None)
+        return summarise(self._record, self.scenario, self._layout)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What was read, assumed or dropped, and anything else that the figures do not show."""
+        return layout_notes(self._layout) + short_run_notes(
+            self.summary["mean_delivery_h"], self._understated
+        )
+
+    @cached_property
+    def _understated(self) -> float:
+        return understated_by(self._record, self.summary)
 
     @cached_property
     def packages(self) -> pd.DataFrame:
@@ -63,10 +77,21 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write packages.csv, legs.csv, summary.json and scenario.toml: all four or none."""
-        with ExitStack() as stack:
-            drafts = [stack.enter_context(whole_file(Path(folder, name))) for name in SAVED_FILES]
-            packages, legs, summary, scenario = drafts
-            self.scenario.save(scenario)
-            self.packages.round(8).to_csv(packages, index=False, lineterminator="\n")
-            self.legs.round(8).to_csv(legs, index=False, lineterminator="\n")
-            summary.write_text(json.dumps(self.summary, indent=2) + "\n", encoding="utf-8")
+        tables = {"packages.csv": self.packages, "legs.csv": self.legs}
+        files: dict[Path, Content] = {
+            Path(folder, name): partial(table.round(8).to_csv, index=False, lineterminator="\n")
+            for name, table in tables.items()
+        }
+        files[Path(folder, "summary.json")] = json.dumps(self.summary, indent=2) + "\n"
+        files |= files_of(self.scenario, Path(folder, "scenario.toml"))
+        write_files(files, inputs_at_risk(self.scenario, Path(folder)))
+
+
+def inputs_at_risk(scenario: Scenario, folder: Path) -> Inputs:
+    """A saved run may be repeated into its own folder, as its scenario.toml then loses no line."""
+    inputs, path = dict(inputs_of(scenario)), folder / "scenario.toml"
+    with suppress(OSError, UnicodeError):
+        lines = set(str(files_of(scenario, path)[path]).splitlines())
+        if scenario._file and lines.issuperset(scenario._file.read_text(encoding="utf-8").splitlines()):
+            del inputs[scenario._file]
+    return inputs

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..scenario import SYSTEMS, Scenario
 from ..scenario.fleet import fleet_of
+from ..scenario.scenario import is_replay
 
 # Each figure's label, and how to write it.
 FIGURES = {
@@ -23,6 +24,7 @@ FIGURES = {
     "drone_utilisation": ("Drones busy", "{:.0%}"),
     "truck_wait_h_per_day": ("Trucks wait for drones", "{:.1f} h a day"),
     "drone_wait_h_per_day": ("Drones wait for trucks", "{:.1f} h a day"),
+    "overtime_h_per_day": ("Drivers' overtime", "{:.1f} h a day"),
     "drone_kwh_per_day": ("Drone energy", "{:,.1f} kWh a day"),
     "cost_per_day": ("Cost", "{:,.0f} USD a day"),
     "cost_per_package": ("Cost per package", "{:,.2f} USD"),
@@ -32,6 +34,7 @@ FIGURES = {
     "delivered": ("  delivered", "{:,}"),
     "in_system": ("  still on their way", "{:,}"),
 }
+RARE = ("truck_wait_h_per_day", "drone_wait_h_per_day", "overtime_h_per_day")  # listed only if above 0
 
 
 def count(number: int, noun: str) -> str:
@@ -62,10 +65,12 @@ def bottleneck(summary: Mapping[str, Any], system: str = "drmtp") -> str:
 def report(scenario: Scenario, summary: Mapping[str, Any]) -> str:
     lines = [f"{SYSTEMS[scenario.system]}: {fleet(scenario)}"]
     for name, (label, form) in FIGURES.items():
-        if "_wait_" in name and scenario.system not in ("truck_launched", "rendezvous"):
-            continue  # nobody meets anybody
+        if name in RARE and not summary[name]:
+            continue
         lines.append(f"  {label:<24}{'-' if summary[name] is None else form.format(summary[name])}")
-    if summary["truck_km_per_day"] is None:
+    if is_replay(scenario):
+        lines.append(f"  {'Days counted':<24}{summary['days']:,.0f}")
+    elif summary["truck_km_per_day"] is None:
         lines.append(f"Nothing is measured yet: the warm-up lasts {scenario.warmup_h:g} h (warmup_h).")
     if not summary["stable"]:
         lines.append("UNSTABLE: the backlog keeps growing, so these figures depend on the length of the run.")

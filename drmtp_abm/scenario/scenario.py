@@ -6,11 +6,11 @@ import dataclasses
 import os
 import re
 from collections.abc import Mapping
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, did_you_mean
+from ..writing import Content, Inputs, write_files
 from . import text
 from .city import CityKeys
 from .fleet import FleetKeys
@@ -26,6 +26,8 @@ DATA_SUFFIXES = {".csv", ".tsv", ".xlsx", ".geojson", ".gpkg", ".shp", ".graphml
 class Scenario(TimingKeys, FleetKeys, CityKeys):
     """The parameters of a run. Start from `Scenario.load`, and change keys with `replace`."""
 
+    _file = None  # the TOML file that it comes from, which no result may overwrite
+
     def __init__(self, **keys: Any) -> None:
         values = merge({}, keys)
         for name, key in KEYS.items():
@@ -36,26 +38,15 @@ class Scenario(TimingKeys, FleetKeys, CityKeys):
     @staticmethod
     def load(source: str | os.PathLike[str] = "gothenburg") -> Scenario:
         """Open a preset by its name, or a TOML file."""
-        return Scenario(**read_values(source))
+        return load_with(source, {})
 
     def replace(self, **changes: Any) -> Scenario:
         """A copy with some keys changed. Paths are relative to the working folder; None unsets a key."""
-        return Scenario(**merge(values_of(self), changes))
+        return _from_file(self._file, merge(values_of(self), changes))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write every key to a TOML file that `load` opens. Graphs and tables from Python go beside it."""
-        from ..storage import whole_file
-
-        values, folder = values_of(self), Path(path).absolute().parent
-        with ExitStack() as stack:
-            draft = stack.enter_context(whole_file(path))
-            for name, value in values.items():
-                if isinstance(value, Held):
-                    # Named by content, so that it never replaces the data of another scenario.
-                    suffix = "".join(re.findall(r"\.[A-Za-z]{2,8}\b", value.name)[-2:])
-                    values[name] = folder / f"{name}-{value.digest[:8]}{suffix}"
-                    stack.enter_context(whole_file(values[name])).write_bytes(value.content)
-            draft.write_text(text.dumps(values, folder), encoding="utf-8")
+        write_files(files_of(self, Path(path)), _data_files(self))
 
     def __repr__(self) -> str:
         shown = (
@@ -69,6 +60,47 @@ KEYS = {field.name: field for field in dataclasses.fields(Scenario)}
 
 def values_of(scenario: Scenario) -> dict[str, Any]:
     return {name: getattr(scenario, name) for name in KEYS}
+
+
+def is_replay(scenario: Scenario) -> bool:
+    return scenario.orders is not None and not scenario.fit_orders
+
+
+def load_with(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> Scenario:
+    """The changes come before the checks, so they can correct a file."""
+    values = merge(read_values(source), changes)
+    return _from_file(None if source in PRESETS else Path(source).absolute(), values)
+
+
+def files_of(scenario: Scenario, path: Path) -> dict[Path, Content]:
+    """What saves a scenario as `path`: that file, and any graphs and tables that it holds."""
+    values, folder = values_of(scenario), path.absolute().parent
+    files: dict[Path, Content] = {}
+    for name, value in values.items():
+        if isinstance(value, Held):
+            # Named by content, so that it never replaces the data of another scenario.
+            suffix = "".join(re.findall(r"\.[A-Za-z]{2,8}\b", value.name)[-2:])
+            values[name] = folder / f"{name}-{value.digest[:8]}{suffix}"
+            files[values[name]] = value.content
+    return files | {path: text.dumps(values, folder)}
+
+
+def inputs_of(*scenarios: Scenario) -> Inputs:
+    """The files that these scenarios come from."""
+    inputs: dict[Path, str] = {}
+    for scenario in scenarios:
+        inputs |= _data_files(scenario) | ({scenario._file: "scenario"} if scenario._file else {})
+    return inputs
+
+
+def _data_files(scenario: Scenario) -> dict[Path, str]:
+    return {path: name for name, path in values_of(scenario).items() if isinstance(path, Path)}
+
+
+def _from_file(file: Path | None, values: Mapping[str, Any]) -> Scenario:
+    scenario = Scenario(**values)
+    object.__setattr__(scenario, "_file", file)
+    return scenario
 
 
 def read_values(source: str | os.PathLike[str]) -> dict[str, Any]:

@@ -18,13 +18,13 @@ import pandas as pd
 from ..errors import InputError
 from ..layout import Layout
 from ..region import build_region
-from ..results.metrics import summarise
 from ..results.wording import fleet
 from ..scenario import KEYS, Scenario
 from ..scenario.fleet import Fleet, fleet_of
 from .checks import whole
-from .engines import run_record, run_summary
+from .engines import run_record, run_summary, study_row
 from .experiment import MOST, TIME, frame
+from .notes import study_notes
 from .resume import Row
 from .runner import Runner
 from .statistics import LEVEL, Estimate, estimate, mostly_stable
@@ -66,6 +66,7 @@ class Search:
     runs: dict[str, pd.DataFrame]
     fresh: dict[str, pd.DataFrame]  # of the designs put up for confirmation, cheapest first
     winner: str | None
+    notes: list[str]
 
     def verdict(self, name: str) -> str:
         if name in self.fresh:
@@ -137,7 +138,8 @@ def search(designs: dict[str, Scenario], target: Target, replications: int, **op
             fresh |= run(range(FRESH, FRESH + replications), [name])
             if mostly_stable(fresh[name]["stable"]) and target.slack(fresh[name]).low >= 0:
                 winner = name
-    return Search(target, designs, next(iter(runner.cases.values())).engine, runs, fresh, winner)
+    engine = next(iter(runner.cases.values())).engine
+    return Search(target, designs, engine, runs, fresh, winner, study_notes(runner))
 
 
 def summary_with_deadline(hours: float, scenario: Scenario, layout: Layout, number: int, engine: str) -> Row:
@@ -145,8 +147,7 @@ def summary_with_deadline(hours: float, scenario: Scenario, layout: Layout, numb
     record = run_record(scenario, layout, number, engine)
     placed, delivered = record.packages["placed_min"], record.packages["delivered_min"]
     on_time = (delivered - placed)[delivered >= record.start_min] <= 60 * hours + 1e-9
-    summary = summarise(record, scenario, replay=layout.region.demand.replay is not None)
-    return summary | {ON_TIME: float(on_time.mean()) if len(on_time) else None}
+    return study_row(record, scenario, layout) | {ON_TIME: float(on_time.mean()) if len(on_time) else None}
 
 
 def _around(scenario: Scenario, key: str) -> list[int]:

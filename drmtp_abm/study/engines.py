@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..layout import Layout, build_layout
 from ..model.record import Record
 from ..results.metrics import summarise
+from ..results.short_run import understated_by
 from ..routing.jit import has_numba, why_no_numba
 from ..scenario import KEYS, Scenario
 from ..storage import Arrays, cached, fingerprint
@@ -25,6 +26,7 @@ type Engine = Literal["mesa", "compiled"]
 log = logging.getLogger(__name__)
 
 ENGINES = ("auto", "mesa", "compiled")
+UNDERSTATED = "_understated"
 COMPILED_SYSTEMS = ("drmtp", "truck_only")
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
@@ -83,14 +85,20 @@ def run_record(scenario: Scenario, layout: Layout, replication: int, engine: str
 
 
 def run_summary(scenario: Scenario, layout: Layout, replication: int, engine: str) -> dict[str, Any]:
-    """The summary of `run_record`."""
+    """The row of `run_record`, from no more of the record than it takes."""
     if choose_engine(scenario, engine) == "compiled":
         from . import compiled
 
         record = compiled.run_untidy(scenario, layout, replication)
     else:
         record = run_record(scenario, layout, replication, "mesa")
-    return summarise(record, scenario, replay=layout.region.demand.replay is not None)
+    return study_row(record, scenario, layout)
+
+
+def study_row(record: Record, scenario: Scenario, layout: Layout) -> dict[str, Any]:
+    """What a study keeps of a run: its summary, and what the study's notes need."""
+    summary = summarise(record, scenario, layout)
+    return summary | {UNDERSTATED: understated_by(record, summary)}
 
 
 def _beyond_compiled(scenario: Scenario) -> list[str]:

@@ -10,8 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ..scenario import Scenario
+from ..scenario.scenario import is_replay
 from . import statistics
 from .checks import positive, whole
+from .engines import UNDERSTATED
+from .notes import study_notes
 from .resume import Row
 from .runner import Runner
 from .statistics import Estimate
@@ -29,7 +32,8 @@ class Experiment:
     scenarios: dict[str, Scenario]
     runs: dict[str, pd.DataFrame]  # a row per replication
     engines: dict[str, str]
-    notes: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()  # on the method
+    notes: tuple[str, ...] = ()  # as a run's
 
     @property
     def replications(self) -> int:
@@ -96,18 +100,19 @@ def run_experiment(
         replications = whole("replications", replications, 1, MOST)
     if precision is not None:
         precision = positive("precision", precision, below=1, example="0.01 for 1% of the mean either way")
-    notes = [REPLAYED] if all(map(is_replay, scenarios.values())) else []
+    remarks = [REPLAYED] if all(map(is_replay, scenarios.values())) else []
     with Runner(scenarios, **options) as runner:
         if precision is None:
             rows = runner.run(range(replications or usual_count(scenarios.values())))
         else:
             rows, reached = _run_to_precision(runner, precision, replications or MOST_FOR_PRECISION)
             if not reached:
-                notes.append(
+                remarks.append(
                     f"The precision of {100 * precision:g}% was NOT reached. Allow more replications."
                 )
     engines = {name: case.engine for name, case in runner.cases.items()}
-    return Experiment(dict(scenarios), {name: frame(rows[name]) for name in rows}, engines, tuple(notes))
+    runs = {name: frame(rows[name]) for name in rows}
+    return Experiment(dict(scenarios), runs, engines, tuple(remarks), tuple(study_notes(runner)))
 
 
 def usual_count(scenarios: Iterable[Scenario], count: int = REPLICATIONS) -> int:
@@ -115,12 +120,9 @@ def usual_count(scenarios: Iterable[Scenario], count: int = REPLICATIONS) -> int
     return 2 if all(map(is_replay, scenarios)) else count
 
 
-def is_replay(scenario: Scenario) -> bool:
-    return scenario.orders is not None and not scenario.fit_orders
-
-
 def frame(rows: list[Row]) -> pd.DataFrame:
-    columns = {name: [np.nan if row[name] is None else row[name] for row in rows] for name in rows[0]}
+    names = [name for name in rows[0] if name != UNDERSTATED]
+    columns = {name: [np.nan if row[name] is None else row[name] for row in rows] for name in names}
     index = pd.RangeIndex(len(rows), name="replication")
     return pd.DataFrame({name: np.array(values) for name, values in columns.items()}, index)
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..region import build_region
 from ..scenario import Scenario
+from ..scenario.scenario import is_replay
 from .checks import blaming
-from .experiment import is_replay
 
 DEMANDS = ("normal", "double")
 SWEPT = ("tps", "trucks", "drones", "drone_speed_kmh", "drone_capacity")

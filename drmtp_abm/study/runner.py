@@ -19,6 +19,7 @@ from ..errors import InputError
 from ..layout import Layout, build_layout
 from ..layout.tps import check_limits
 from ..region import build_region
+from ..results.notes import layout_notes
 from ..routing.jit import has_numba
 from ..scenario import Scenario
 from ..storage import Recent
@@ -52,6 +53,7 @@ class Case:
     key: str = ""  # on the shelf
     rows: dict[int, Row] = field(default_factory=dict)
     saved: int = 0
+    notes: list[str] = field(default_factory=list)
 
 
 class Runner:
@@ -132,6 +134,7 @@ class Runner:
                 has_numba()  # if not, it is said here, and not by every worker
             with blaming(name if len(self.cases) > 1 else ""):
                 layout = self.layout(case.scenario)
+                case.notes = layout_notes(layout)
                 if case.engine == "mesa" and len(self.cases) > 1 and not case.rows:
                     from ..model.world import World
 

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import math
-import os
 import re
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
-from pathlib import Path
 
 import pandas as pd
 
 from ..results.wording import FIGURES, count
-from ..storage import no_formula, whole_file
+from ..writing import no_formula
 from .statistics import Estimate
 
 UNSTABLE = "UNSTABLE: the backlog keeps growing, so the figures depend on the length of the run."
@@ -93,15 +90,6 @@ def ran_on(engines: Iterable[str], replications: int) -> str:
 def method(engines: Iterable[str], replications: int) -> str:
     spread = "Each ± gives the 95% interval." if replications > 1 else "An interval needs two or more."
     return f"{ran_on(engines, replications)} {spread}"
-
-
-def save_files(folder: str | os.PathLike[str], files: Mapping[str, pd.DataFrame | str]) -> None:
-    """Write tables and texts: all or none."""
-    with ExitStack() as stack:
-        for name, content in files.items():
-            draft = stack.enter_context(whole_file(Path(folder, name)))
-            text = content if isinstance(content, str) else csv(content)
-            draft.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def csv(table: pd.DataFrame) -> str:

@@ -11,10 +11,11 @@ from ..errors import InputError
 from ..layout import Layout
 from ..results.stability import is_stable
 from ..scenario import Scenario
+from ..scenario.scenario import is_replay
 from ..units import Floats
 from .checks import whole
 from .engines import run_record
-from .experiment import is_replay
+from .notes import study_notes
 from .resume import Row
 from .runner import Runner
 from .statistics import mostly_stable
@@ -28,6 +29,7 @@ class Settling(NamedTuple):
     warmup_h: float | None  # None if the run has not settled
     stable: bool
     engine: str
+    notes: list[str]
 
 
 def analyse(scenario: Scenario, replications: int, **options: Any) -> Settling:
@@ -51,7 +53,7 @@ def analyse(scenario: Scenario, replications: int, **options: Any) -> Settling:
     warmup_h = None
     if stable and cut is not None:
         warmup_h = float(table["time_h"][cut]) if cut else 0.0
-    return Settling(table, warmup_h, stable, runner.cases[""].engine)
+    return Settling(table, warmup_h, stable, runner.cases[""].engine, study_notes(runner))
 
 
 def deliveries(scenario: Scenario, layout: Layout, replication: int, engine: str) -> Row:

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..layout import build_layout
 from ..results import wording
 from ..results.result import Result
+from ..results.short_run import MATTERS
 from ..scenario import EMBEDDED, KEYS, PRESETS, SYSTEMS, Scenario
 from ..scenario.kinds import Number
 from ..scenario.text import literal
@@ -109,8 +110,12 @@ def run_note(run: Result) -> dict[str, str]:
     """What the player says of a whole run, above its map."""
     summary, hours = run.summary, (run._record.end_min - run._record.start_min) / 60
     mean = "nothing delivered" if (h := summary["mean_delivery_h"]) is None else f"mean {60 * h:,.0f} min"
+    if not summary["stable"]:
+        mean += ", unstable"
+    elif run._understated > MATTERS:
+        mean += ", without the slowest"
     return {
-        "text": f"Over the {hours:,.0f} h measured: {mean}" + ("" if summary["stable"] else ", unstable"),
+        "text": f"Over the {hours:,.0f} h measured: {mean}",
         "warning": overload_warning(summary, run.scenario),
     }
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
-from ..storage import whole_file
+from ..scenario.scenario import inputs_of
+from ..writing import protect, whole_file
 
 if TYPE_CHECKING:
     from .clip import Clip
@@ -24,6 +25,7 @@ def kind_of(path: str | os.PathLike[str]) -> str:
 
 def write(clip: Clip, path: str | os.PathLike[str]) -> None:
     kind = kind_of(path)
+    protect(inputs_of(*(run.scenario for run in clip.runs)), [Path(path)])
     if kind == ".html":
         from .player import page
 

@@ -40,7 +40,9 @@ def report(study: Experiment, trials: Sequence[Trial], findings: pd.DataFrame) -
         headings=list(map(sheet.heading, METRICS)),
         keys=_keys([case["scenario"] for case in cases]),
         scenarios=len(trials),
-        method=" ".join([sheet.method(study.engines.values(), study.replications), *study.notes]),
+        method=" ".join(
+            [sheet.method(study.engines.values(), study.replications), *study.remarks, *study.notes]
+        ),
         unstable=sheet.UNSTABLE,
         versions={
             name: metadata.version(name) for name in ("drmtp-abm", "mesa", "numba", "numpy", "highspy")

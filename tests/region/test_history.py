@@ -77,11 +77,12 @@ def test_a_replay_is_sorted_by_time_then_row_and_starts_at_the_first_order_kept(
     ("orders", "message"),
     [
         ([(2, 0, 1), (2, 5e6, 1)], "row 3: it is placed 83,333 h after the start.*fit_orders"),
+        ([(2, 0, 1)] * 9 + [(2, 5e6, 1)], "row 11 is far from all the others.*83,333 h.*drop_far = true"),
         ([(2, 0, 1000)] * 2001, "2,001,000 packages; the limit is 2,000,000"),
         ([(2, 0, 1.5)], "row 2: packages is '1.5'. Give a whole number"),
         ([(2, -1, 1)], "row 2: placed_min is negative"),
     ],
-    ids=["long", "large", "half a package", "before the start"],
+    ids=["long", "stray", "large", "half a package", "before the start"],
 )
 def test_a_history_that_cannot_be_replayed(tmp_path, orders, message):
     with pytest.raises(InputError, match=message):

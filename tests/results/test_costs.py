@@ -21,7 +21,7 @@ PRICES = {
 def test_a_delivery_through_a_tp(tmp_path):
     # Two packages of 3 kg land at km 4 at 8 min. The truck has parked at 18, loaded at 20 and served at 27.
     summary = simulate(town(tmp_path, orders=[(6, 0, 2)], sites=[4], package_kg=3, **PRICES)).summary
-    days, kwh = 27 / 480, (23 * 4 + 17 * 4) * 9.807 / 2.1 / 3600
+    days, kwh = 1, (23 * 4 + 17 * 4) * 9.807 / 2.1 / 3600
     cost, co2 = days * (8 * 30 + 48 + 96) + 6 * 2 + kwh * 10, 6 * 0.5 + kwh * 3
     assert summary["drone_kwh_per_day"] == approx(kwh / days)
     assert (summary["cost_per_day"], summary["cost_per_package"]) == approx((cost / days, cost / 2))

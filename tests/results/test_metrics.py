@@ -129,7 +129,7 @@ def test_a_replay_is_measured_from_0_to_the_last_delivery(tmp_path):
             mean_air_h=0,
             mean_tp_h=0,
             truck_km=5,
-            truck_km_per_day=5 * 480 / 127,
+            truck_km_per_day=5,
             drone_km_per_day=0,
             drone_utilisation=None,
             routes_per_truck=1,

@@ -20,7 +20,7 @@ def run(request, tmp_path):
     return simulate(town(tmp_path, streets=grid(), sites=[(1, 1), (3, 3)], system=request.param, **keys))
 
 
-def assert_saved(folder, run):
+def assert_saved(folder, run, corrected=()):
     """All that the folder holds is in the run, which may have more."""
     for name in ("packages", "legs"):
         saved, table = pd.read_csv(folder / f"{name}.csv"), getattr(run, name)
@@ -28,6 +28,7 @@ def assert_saved(folder, run):
         table = table[saved.columns].astype(saved.dtypes)
         pd.testing.assert_frame_equal(saved, table, rtol=0, atol=0.001 / 60)
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    summary = {name: value for name, value in summary.items() if name not in corrected}
     assert summary == pytest.approx({name: run.summary[name] for name in summary})
 
 
@@ -68,7 +69,11 @@ def test_a_save_that_fails_leaves_the_folder_as_it_was(run, tmp_path, blocked):
 def test_format_1_opens_anywhere_and_runs_to_the_saved_result(tmp_path, scenario):
     """The sample stands for users' old files, so it is never written again."""
     folder = shutil.copytree(SAMPLE, tmp_path / "moved")
-    assert_saved(folder / "results", simulate(Scenario.load(folder / scenario)))
+    run = simulate(Scenario.load(folder / scenario))
+    # It is a replay of under an hour, which now counts as a day on duty.
+    by_the_day = [name for name in run.summary if name.endswith(("_per_day", "_utilisation"))]
+    assert_saved(folder / "results", run, corrected=[*by_the_day, "cost_per_package"])
+    assert run.summary["truck_km_per_day"] == run.summary["truck_km"]
 
 
 def test_the_manual_names_every_key_and_column(run):

@@ -14,10 +14,9 @@ import pytest
 from drmtp_abm import Scenario, simulate
 from drmtp_abm.errors import InputError
 from drmtp_abm.layout import build_layout
-from drmtp_abm.results.metrics import summarise
 from drmtp_abm.scenario import KEYS
 from drmtp_abm.study import engines
-from drmtp_abm.study.engines import choose_engine, run_record, run_summary
+from drmtp_abm.study.engines import choose_engine, run_record, run_summary, study_row
 
 from ..towns import at, grid, line, town, write_points
 
@@ -37,7 +36,7 @@ def assert_engines_agree(scenario, replication=0):
     record = run_record(scenario, layout, replication, "compiled")
     expected = run_record(scenario, layout, replication, "mesa")
     assert_same(record, expected)
-    summary = summarise(expected, scenario, replay=layout.region.demand.replay is not None)
+    summary = study_row(expected, scenario, layout)
     assert run_summary(scenario, layout, replication, "compiled") == summary
     return record
 
@@ -127,7 +126,7 @@ def test_a_worker_needs_no_files(tmp_path, engine):
     shutil.rmtree(tmp_path)
     scenario, layout = pickle.loads(sent)
     layout.minutes.flags.writeable = False  # as joblib and Dask deliver them
-    assert run_summary(scenario, layout, 0, engine) == expected
+    assert run_summary(scenario, layout, 0, engine).items() >= expected.items()
 
 
 def test_threads_do_not_disturb_each_other():
