@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import gzip
+import logging
 from pathlib import Path
 
 from .common import Commands, add_command, load_scenario
@@ -20,13 +21,13 @@ def roads(args: argparse.Namespace) -> None:
     check_ending(args.out, (".graphml", ".graphml.gz"))
     scenario = load_scenario(args)
     protect_inputs([Path(args.out)], scenario, args.scenario)  # the copy keeps only the tags that we use
-    from ..files.graphs import read_graph
-    from ..region.roads import roads_file
+    from ..region.roads import network_and_notes
     from ..scenario.held import graphml
     from ..storage import whole_file
 
-    graph, _ = read_graph(roads_file(scenario), scenario.crs)
-    graph.graph["crs"] = "epsg:4326"
+    graph, notes = network_and_notes(scenario)
+    for note in notes:
+        logging.getLogger(__name__).info("%s", note)
     content = graphml(graph)
     with whole_file(args.out) as draft:
         draft.write_bytes(gzip.compress(content, mtime=0) if draft.suffix.lower() == ".gz" else content)

@@ -11,11 +11,13 @@ import numpy as np
 
 from ..errors import InputError
 from ..scenario.held import Held
+from ..scenario.kinds import ColumnNames
 from .crs import to_degrees
 from .gis import Table
 from .limits import check_map_size
 from .source import Source, open_source, plain_xml, reading
 from .standard import standard_graph
+from .street_table import StreetTable
 from .tables import choose, read_tables, with_shapes
 
 ACCEPTED = "a road map: GraphML, OSM XML or PBF, or street lines in GeoJSON, a GeoPackage or a shapefile"
@@ -28,21 +30,29 @@ def embedded_map() -> Path:
     return folder / "gothenburg.graphml.gz"
 
 
-def read_graph(given: Path | Held, crs: str | None = None) -> tuple[Any, list[str]]:
-    """The graph, and what was assumed or left out. `crs` is for a file in metres that declares none."""
+def read_graph(
+    given: Path | Held, crs: str | None = None, stated: ColumnNames | None = None
+) -> tuple[Any, list[str]]:
+    """The graph, and what was assumed or left out.
+
+    `crs` is for a file in metres that declares none, and `stated` is the scenario's `road_columns`.
+    """
     source = open_source(given)
     with reading(source.name):
         if source.kind == "GraphML":
-            graph, notes = standard_graph(source.name, _read_graphml(source), crs)
+            graph, notes = standard_graph(source.name, _read_graphml(source), crs, stated)
         elif source.kind in ("OSM XML", "OSM PBF"):
             from .osm import osm_graph
 
             graph, notes = osm_graph(source)
+            if stated:
+                notes.append("road_columns is not used, since an OSM file has tags and no columns.")
         else:
-            graph, notes = _read_layers(source, crs)
+            graph, notes = _read_layers(source, crs, stated)
     check_map_size(source.name, len(graph), graph.number_of_edges())
     if not graph.number_of_edges():
-        raise InputError(f"{source.name} has no streets that a truck can drive. Give {ACCEPTED}.")
+        why = "".join(f"{note} " for note in notes if "left out" in note)
+        raise InputError(f"{source.name} has no streets that a truck can drive. {why}Give {ACCEPTED}.")
     return graph, notes
 
 
@@ -55,22 +65,30 @@ def _read_graphml(source: Source) -> Any:
     return nx.read_graphml(io.BytesIO(xml), force_multigraph=True)
 
 
-def _read_layers(source: Source, crs: str | None) -> tuple[Any, list[str]]:
-    from .lines import line_graph
+def _read_layers(source: Source, crs: str | None, stated: ColumnNames | None) -> tuple[Any, list[str]]:
+    from .lines import barrier_points, line_graph
 
     name = source.name
     tables = read_tables(source, _header_score, ACCEPTED)
     tables = {layer: with_shapes(table) for layer, table in tables.items()}
-    streets = tables[choose(name, tables, _has_lines, "roads")]
+    # GDAL turns an OSM file into several layers of lines, of which one has the streets.
+    fits = (
+        _has_highways
+        if "roads" not in map(str.lower, tables) and any(map(_has_highways, tables.values()))
+        else _has_lines
+    )
+    streets = tables[choose(name, tables, fits, "roads")]
     if not _has_lines(streets):
         raise InputError(f"{name} holds no street lines. Give {ACCEPTED}.")
     check_map_size(name, 0, len(streets.cells))
 
     if {"u", "v"} <= set(streets.cells) and "nodes" in tables and "osmid" in tables["nodes"].cells:
-        return standard_graph(name, _osmnx_graph(tables["nodes"], streets), crs)
-    graph, notes = line_graph(name, streets.cells.assign(geometry=_lines_in_degrees(name, streets, crs)))
-    graph, more_notes = standard_graph(name, graph, None)
-    return graph, notes + more_notes
+        return standard_graph(name, _osmnx_graph(tables["nodes"], streets), crs, stated)
+    barriers: set[Any] = set()
+    for table in tables.values():
+        if {"barrier", "geometry"} <= set(table.cells):
+            barriers |= barrier_points(StreetTable(name, _in_degrees(name, table, crs), None))
+    return line_graph(StreetTable(name, _in_degrees(name, streets, crs), stated), barriers)
 
 
 def _header_score(cells: list[str]) -> int:
@@ -81,19 +99,23 @@ def _has_lines(table: Table) -> bool:
     return any("Line" in getattr(cell, "geom_type", "") for cell in table.cells.get("geometry", ()))
 
 
+def _has_highways(table: Table) -> bool:
+    return "highway" in table.cells and _has_lines(table)
+
+
 def _osmnx_graph(nodes: Table, edges: Table) -> Any:
     """From the two layers that OSMnx saves. Only its undirected graphs have `from` and `to`."""
     import networkx as nx
 
     kind = nx.MultiGraph if {"from", "to"} <= set(edges.cells) else nx.MultiDiGraph
     graph = kind(crs=edges.crs)
-    for node, point in zip(nodes.cells["osmid"], nodes.cells["geometry"], strict=True):
-        graph.add_node(node, x=point.x, y=point.y)
+    for node in nodes.cells.to_dict("records"):
+        graph.add_nodes_from([(node["osmid"], node | {"x": node["geometry"].x, "y": node["geometry"].y})])
     graph.add_edges_from((edge["u"], edge["v"], edge) for edge in edges.cells.to_dict("records"))
     return graph
 
 
-def _lines_in_degrees(name: str, streets: Table, crs: str | None) -> Any:
+def _in_degrees(name: str, streets: Table, crs: str | None) -> Any:
     import shapely
 
     lines = streets.cells["geometry"].to_numpy()
@@ -103,4 +125,4 @@ def _lines_in_degrees(name: str, streets: Table, crs: str | None) -> Any:
     if not on_globe.all():
         row = streets.cells.index[rows[~on_globe][0]]
         raise InputError(f"{name}, row {row}: the line is not on the globe. Check its points and CRS.")
-    return lines
+    return streets.cells.assign(geometry=lines)

@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import math
-import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..errors import InputError
+from ..scenario.kinds import ColumnNames
 from .crs import to_degrees
+from .edges import Edge, drawn, edge_steps, has_directions
 from .numbers import clean
+from .rules import NODE_TAGS, Tags, cut_at, is_barrier
+from .street_table import StreetTable
+from .street_tags import street_tags
 
-NOT_FOR_CARS = {"footway", "path", "cycleway", "steps", "pedestrian", "bridleway", "corridor", "elevator"}
 CREDITS = ("place", "license", "attribution")
 
 
-def standard_graph(name: str, given: Any, crs: str | None) -> tuple[Any, list[str]]:
-    """A copy of `given` in that form, and what was assumed or left out."""
+def standard_graph(
+    name: str, given: Any, crs: str | None, stated: ColumnNames | None
+) -> tuple[Any, list[str]]:
+    """A copy of `given` in that form, and what was assumed or left out. `stated` is `road_columns`."""
     import networkx as nx
     import shapely
 
@@ -25,34 +31,37 @@ def standard_graph(name: str, given: Any, crs: str | None) -> tuple[Any, list[st
     graph.graph.update({key: given.graph[key] for key in CREDITS if key in given.graph})
     xy = np.array([_position(name, node, data) for node, data in given.nodes(data=True)]).reshape(-1, 2)
     in_degrees = to_degrees(name, clean(given.graph.get("crs")) or None, crs, xy)
-    for (node, data), (x, y) in zip(given.nodes(data=True), in_degrees(xy).tolist(), strict=True):
+    places = dict(zip(given, in_degrees(xy).tolist(), strict=True))
+    for node, (x, y) in places.items():
         if not (abs(y) <= 90 and abs(x) <= 180):
             raise InputError(
                 f"{name}: node {node} is at lat {y:g}, lon {x:g}. Are x and y swapped, or is its CRS wrong?"
             )
         graph.add_node(node, x=x, y=y)
-        if str(data.get("margin")) == "True":
+        if str(given.nodes[node].get("margin")) == "True":
             graph.nodes[node]["margin"] = True
+    if not given.number_of_edges():
+        return graph, []
 
-    edges = list(given.edges(data=True))
-    shapes = [data.get("geometry") or None for _, _, data in edges]
+    shapes = [data.get("geometry") or None for _, _, data in given.edges(data=True)]
     shapes = [shapely.from_wkt(shape) if isinstance(shape, str) else shape for shape in shapes]
     shapes = shapely.transform(np.array(shapes, object), in_degrees)
-    left_out = 0
-    for (u, v, data), shape in zip(edges, shapes, strict=True):
-        if _is_not_for_cars(data):
-            left_out += 1
-        elif given.is_directed():
-            graph.add_edge(u, v, **_attributes(name, u, v, data, shape))
-        else:
-            graph.add_edges_from(_directions(u, v, data), **_attributes(name, u, v, data, shape))
-
-    notes = []
-    if not given.is_directed() and not any("from" in data for _, _, data in edges):
-        notes.append("The map is undirected, so its streets are two-way.")
-    if left_out:
-        notes.append(f"Edges left out as footways, cycleways or the like: {left_out:,}.")
-    return graph, notes
+    edges = [
+        Edge(u, v, data, drawn(v, data, shape, places[u], places[v]))
+        for (u, v, data), shape in zip(given.edges(data=True), shapes, strict=True)
+    ]
+    cells = pd.DataFrame([edge.data for edge in edges], [f"{u} to {v}" for u, v, *_ in edges], dtype=object)
+    table = StreetTable(name, cells.drop(columns="geometry", errors="ignore"), stated, row="edge")
+    centre = np.median(list(places.values()), axis=0)
+    tags = street_tags(table, centre, graph=True, has_directions=has_directions(given))
+    _check_streets(given, table, tags)
+    for edge, row, shape, steps in zip(
+        edges, tags, shapes, edge_steps(given, edges, tags, table), strict=True
+    ):
+        for step in steps:
+            graph.add_edge(*edge[:2][::step], **_attributes(name, edge, row or {}, shape))
+    cut_at(graph, {node for node, data in given.nodes(data=True) if "barrier" in data and _is_barrier(data)})
+    return graph, table.notes
 
 
 def _position(name: str, node: Any, data: dict[str, Any]) -> tuple[float, float]:
@@ -64,31 +73,31 @@ def _position(name: str, node: Any, data: dict[str, Any]) -> tuple[float, float]
     )
 
 
-def _is_not_for_cars(data: dict[str, Any]) -> bool:
-    classes = set(re.findall(r"\w+", clean(data.get("highway"))))
-    return bool(classes) and classes <= NOT_FOR_CARS
+def _is_barrier(data: dict[str, Any]) -> bool:
+    return is_barrier({tag: clean(data[tag]) for tag in NODE_TAGS if clean(data.get(tag))})
 
 
-def _is_oneway(data: dict[str, Any]) -> bool:
-    return clean(data.get("oneway")).lower() in ("true", "1", "yes")
+def _check_streets(given: Any, table: StreetTable, tags: list[Tags | None]) -> None:
+    """OSMnx keeps no tag that says "railway" or "river". Such a graph shows only by having no `highway`."""
+    from_osmnx = "OSMnx" in given.graph.get("created_with", "") and any(table.osm_ids())
+    if from_osmnx and "class" not in table.stated and not any("highway" in (row or ()) for row in tags):
+        raise InputError(
+            f"{table.name} comes from OSMnx, but no edge has the highway tag of a street for cars, so it may "
+            'hold railways or paths. Download it with network_type="drive". If trucks can drive all of it, '
+            f"set {table.setting(**{'class': 'none'})}."
+        )
 
 
-def _directions(u: Any, v: Any, data: dict[str, Any]) -> list[tuple[Any, Any]]:
-    """Those of an undirected edge. OSMnx keeps a one-way street's in `from` and `to`."""
-    if str(data.get("from")) == str(v):
-        u, v = v, u
-    return [(u, v)] if "from" in data and _is_oneway(data) else [(u, v), (v, u)]
-
-
-def _attributes(name: str, u: Any, v: Any, data: dict[str, Any], shape: Any) -> dict[str, Any]:
-    kept = {tag: data[tag] for tag in ("highway", "maxspeed", "name") if clean(data.get(tag))}
-    if clean(data.get("length")):
-        kept["length"] = float(data["length"])
+def _attributes(name: str, edge: Edge, tags: Tags, shape: Any) -> dict[str, Any]:
+    kept: dict[str, Any] = {tag: tags[tag] for tag in ("highway", "maxspeed") if tag in tags}
+    if clean(edge.data.get("name")):
+        kept["name"] = edge.data["name"]
+    if clean(length := edge.data.get("length")):
+        kept["length"] = float(edge.data["length"])
         if not 0 <= kept["length"] < math.inf:
             raise InputError(
-                f"{name}: the edge from {u} to {v} has length {data['length']}. Give metres, from 0."
+                f"{name}: the edge from {edge.u} to {edge.v} has length {length}. Give metres, from 0."
             )
     if getattr(shape, "geom_type", "") == "LineString":
         kept["geometry"] = shape
-    kept["oneway"] = _is_oneway(data)
     return kept

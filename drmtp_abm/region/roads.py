@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from ..files.download import place_file
+from ..files.download import OldDownload, place_file
 from ..files.graphs import embedded_map, read_graph
 from ..files.source import content_key
+from ..files.street_speed import SpeedQuestion
+from ..notes import Caution
 from ..scenario import EMBEDDED, Scenario
 from ..scenario.held import Held
 from ..storage import Arrays, Recent, cached, fingerprint
@@ -22,6 +25,9 @@ from . import tags
 from .geo import great_circle_km, nearest
 
 log = logging.getLogger(__name__)
+
+STEP = "roads-3"
+NOTE_KINDS = (str, Caution, SpeedQuestion)  # the cache keeps each note's as its place in this list
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,23 +74,76 @@ def roads_file(scenario: Scenario) -> Path | Held:
 
 def load_roads(scenario: Scenario) -> Roads:
     given = roads_file(scenario)
-    key = fingerprint("roads-2", content_key(given), scenario.crs)
+    key = fingerprint(STEP, content_key(given), scenario.crs, scenario.road_columns)
 
     def build() -> Arrays:
         log.info("Reading the roads in %s", given.name)
-        graph, notes = read_graph(given, scenario.crs)
-        if "place" in graph.graph:
-            notes.insert(0, f"The map is of {graph.graph['place']}, with a margin for routes.")
-        if not any("maxspeed" in data for _, _, data in graph.edges(data=True)):
-            notes.append("The map has no speed limits, so each class of street has its usual one.")
-        return to_arrays(graph, given.name) | {"notes": np.array(notes, dtype=str)}
+        graph, notes = _read(given, scenario)
+        kinds = [NOTE_KINDS.index(type(note)) for note in notes]
+        return to_arrays(graph, given.name) | {
+            "notes": np.array(notes, dtype=str),
+            "kinds": np.array(kinds, int),
+        }
 
     def load() -> Roads:
-        arrays: dict[str, Any] = cached("roads-2", key, build)
-        arrays["notes"] = tuple(arrays["notes"].tolist())
-        return Roads(key, **arrays)
+        arrays: dict[str, Any] = dict(cached(STEP, key, build))
+        notes = zip(arrays.pop("kinds").tolist(), arrays.pop("notes").tolist(), strict=True)
+        return Roads(
+            key, **arrays, notes=(*_cautions(given), *(NOTE_KINDS[kind](note) for kind, note in notes))
+        )
 
-    return _recent.get(key, load)
+    roads = _recent.get(key, load)
+    _check_speeds(roads.notes, scenario)
+    return roads
+
+
+def road_network(scenario: Scenario) -> Any:
+    """The scenario's roads as an OSMnx MultiDiGraph in degrees, with a `length` in metres on every edge.
+
+    It holds every street that trucks may drive, even those outside the largest connected part.
+    """
+    return network_and_notes(scenario)[0]
+
+
+def network_and_notes(scenario: Scenario) -> tuple[Any, list[str]]:
+    import networkx as nx
+    import shapely
+
+    given = roads_file(scenario)
+    graph, notes = _read(given, scenario)
+    _check_speeds(notes, scenario)
+    for u, v, data in graph.edges(data=True):
+        curve = _curve(graph, u, v, data)
+        data.update(length=_metres(curve, data), oneway=not graph.has_edge(v, u))
+        if "geometry" in data:
+            data["geometry"] = shapely.LineString(curve[:, ::-1])
+        for tag in ("highway", "maxspeed"):
+            if data.get(tag, "").startswith("["):
+                data[tag] = tags.tag_values(data[tag])
+    graph.graph["crs"] = "epsg:4326"
+    numbered = all(str(node).isdecimal() for node in graph)  # OSMnx wants whole numbers
+    ids = {node: int(node) if numbered else number for number, node in enumerate(graph)}
+    return nx.relabel_nodes(graph, ids), [*_cautions(given), *notes]
+
+
+def _read(given: Path | Held, scenario: Scenario) -> tuple[Any, list[str]]:
+    graph, notes = read_graph(given, scenario.crs, scenario.road_columns)
+    if "place" in graph.graph:
+        notes.insert(0, f"The map is of {graph.graph['place']}, with a margin for routes.")
+    has_limits = any("maxspeed" in data for _, _, data in graph.edges(data=True))
+    if not has_limits and SpeedQuestion not in map(type, notes):
+        notes.append("The map has no speed limits, so each class of street has its usual one.")
+    return graph, notes
+
+
+def _cautions(given: Path | Held) -> list[str]:
+    return [given.caution] if isinstance(given, OldDownload) else []
+
+
+def _check_speeds(notes: Iterable[str], scenario: Scenario) -> None:
+    for note in notes:
+        if isinstance(note, SpeedQuestion) and scenario.truck_speed_kmh == "limits":
+            raise InputError(str(note))
 
 
 def to_arrays(graph: Any, name: str = "The map") -> Arrays:
@@ -105,9 +164,9 @@ def to_arrays(graph: Any, name: str = "The map") -> Arrays:
             can_stop[tail] = can_stop[head] = True
         if not tags.HOME_CLASSES.isdisjoint(classes):
             has_homes[tail] = has_homes[head] = True
-        curve = _curve(points[tail], points[head], data.get("geometry"))
+        curve = _curve(graph, kept[tail], kept[head], data)
         curves.append(curve)
-        km.append(float(data["length"]) / 1000 if "length" in data else segment_km(curve).sum())
+        km.append(_metres(curve, data) / 1000)
         limits.append(tags.limit_kmh(data.get("maxspeed"), classes))
         ranks.append(tags.rank(classes))
     if can_stop.sum() < 2:
@@ -138,7 +197,14 @@ def segment_km(curve: Floats) -> Floats:
     return great_circle_km(curve[:-1, 0], curve[:-1, 1], curve[1:, 0], curve[1:, 1])
 
 
-def _curve(start: Floats, end: Floats, geometry: Any) -> Floats:
+def _metres(curve: Floats, data: dict[str, Any]) -> float:
+    return float(data["length"] if "length" in data else 1000 * segment_km(curve).sum())
+
+
+def _curve(graph: Any, u: Any, v: Any, data: dict[str, Any]) -> Floats:
+    """An edge's points (lat, lon), from its tail to its head."""
+    start, end = ((graph.nodes[node]["y"], graph.nodes[node]["x"]) for node in (u, v))
+    geometry = data.get("geometry")
     if geometry is None or geometry.is_empty:
         return np.array([start, end])
     curve = np.array(geometry.coords)[:, 1::-1]

@@ -9,7 +9,7 @@ from urllib.parse import unquote_plus
 from tests.towns import at
 
 
-def match(geometry):
+def match(geometry, **more):
     return {
         "place_id": 1,
         "osm_type": "relation",
@@ -19,8 +19,10 @@ def match(geometry):
         "display_name": "Gridville, Nowhere",
         "importance": 0.5,
         "boundingbox": ["0", "0.02", "10", "10.02"],
+        "class": "boundary",
+        "type": "administrative",
         "geojson": geometry,
-    }
+    } | more
 
 
 def square(low, high):
@@ -46,7 +48,13 @@ class Handler(BaseHTTPRequestHandler):
         self.server.asked.append((service, unquote_plus(body), self.headers))
         replies = self.server.replies[service]
         reply = replies.pop(0) if len(replies) > 1 else replies[0]
+        if reply is None:
+            self.server.over.wait(30)
+            return
+        reply, headers = reply if isinstance(reply, tuple) else (reply, {})
         self.send_response(reply if isinstance(reply, int) else 200)
+        for header in headers.items():
+            self.send_header(*header)
         self.end_headers()
         self.wfile.write((reply if isinstance(reply, str) else json.dumps(reply)).encode())
 
@@ -58,14 +66,21 @@ class Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def serve():
-    """Each service gives its `replies` in turn, and repeats the last. A number is an HTTP status."""
+    """Each service gives its `replies` in turn, and repeats the last.
+
+    A number is an HTTP status, a pair is a status with headers, and None is no answer at all.
+    """
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.url, server.asked = f"http://127.0.0.1:{server.server_port}", []
+        server.over = threading.Event()
         server.replies = {
             "status": ["OK"],
             "search": [[match(square(-0.5, 2.5))]],
             "interpreter": [streets()],
         }
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield server
-        server.shutdown()
+        try:
+            yield server
+        finally:
+            server.over.set()
+            server.shutdown()

@@ -2,52 +2,30 @@
 
 import json
 import logging
-import socket
-import time
+import re
+import tomllib
 
+import networkx as nx
+import numpy as np
 import osmnx as ox
 import pytest
 
 from drmtp_abm import InputError, Scenario
 from drmtp_abm.cli import main
-from drmtp_abm.files import download
+from drmtp_abm.notes import Caution
 from drmtp_abm.region import build_region
-from drmtp_abm.storage import Recent
+from drmtp_abm.scenario.held import hold
+from drmtp_abm.storage import cached, fingerprint
 from tests.towns import at
 
-from .services import match, serve, square, streets
+from .services import match, square, streets
 
+pytestmark = pytest.mark.usefixtures("services")
+
+POINT = match({"type": "Point", "coordinates": [10, 0]}, lat="0.01", lon="10.01", **{"class": "place"})
+BUILDING = match(square(1, 1.05), importance=0.2, display_name="Town hall", **{"class": "amenity"})
 TOWN = Scenario(place="Gridville")
 SHORT = ["--set=duration_h=2", "--set=warmup_h=0", "--json"]
-
-
-@pytest.fixture
-def point_at(monkeypatch):
-    def point_at(url):
-        monkeypatch.setenv("DRMTP_NOMINATIM_URL", url)
-        monkeypatch.setenv("DRMTP_OVERPASS_URL", f"{url}/api")
-        monkeypatch.setattr(download, "_recent", Recent(4))  # as in a new process
-
-    return point_at
-
-
-@pytest.fixture(autouse=True)
-def services(tmp_path, monkeypatch, point_at):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("DRMTP_CACHE", str(tmp_path / "ours"))
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(time, "sleep", lambda seconds: None)
-    with serve() as server:
-        point_at(server.url)
-        yield server
-
-
-@pytest.fixture
-def dead():
-    """A loopback port of ours that refuses connections; after `listen`, one that never answers."""
-    with socket.socket() as port:
-        port.bind(("127.0.0.1", 0))
-        yield port, f"http://127.0.0.1:{port.getsockname()[1]}"
 
 
 @pytest.mark.parametrize("place", ["Gridville", {**at(1, 1), "radius_km": 1.5}])
@@ -65,9 +43,9 @@ def test_a_place_works_offline_once_downloaded_and_a_damaged_copy_is_fetched_aga
     tmp_path, services, point_at, dead
 ):
     first = build_region(TOWN)
-    point_at(dead[1])
+    point_at(dead)
     assert build_region(Scenario(place=" gridville")).roads.key == first.roads.key
-    next((tmp_path / "ours" / "places-1").iterdir()).write_bytes(b"PK")
+    next((tmp_path / "ours" / "places-2").iterdir()).write_bytes(b"PK")
     point_at(services.url)
     assert len(build_region(TOWN).customers) == 9
     assert [service for service, *_ in services.asked].count("interpreter") == 2
@@ -89,6 +67,20 @@ def test_a_place_works_offline_once_downloaded_and_a_damaged_copy_is_fetched_aga
         ("interpreter", {"elements": []}, "no drivable roads"),
         ("interpreter", "", "cannot be used"),
         ("interpreter", 429, "busy .HTTP 429.*roads="),
+        ("interpreter", (429, {"Retry-After": "3600"}), "Try again in 60 minutes"),
+        ("interpreter", 406, "refuses this client .HTTP 406.*DRMTP_OVERPASS_URL.*roads="),
+        ("search", 406, "refuses this client"),
+        (
+            "search",
+            [POINT, BUILDING],
+            "building.*Town hall.*place = { lat = 0.01, lon = 10.01, radius_km = 5 }",
+        ),
+        ("search", [BUILDING], "building.*radius_km"),
+        (
+            "search",
+            [POINT, match(square(0, 2), importance=0.1, **{"class": "aeroway"})],
+            "building or the like",
+        ),
         ("interpreter", 504, "busy .HTTP 504"),
         ("interpreter", streets() | {"remark": "runtime error: Query timed out"}, "gave up"),
     ],
@@ -101,31 +93,58 @@ def test_a_failure_is_explained_and_not_cached(tmp_path, services, service, repl
     assert not list(tmp_path.iterdir())
 
 
-def test_a_busy_service_is_tried_again(services):
-    services.replies["interpreter"][:0] = [429, 504]
+@pytest.mark.parametrize(
+    "matches",
+    [
+        [POINT, BUILDING, match(square(-0.5, 2.5), importance=0.1)],
+        [match(square(-0.5, 2.5), type="university", **{"class": "amenity"})],
+    ],
+)
+def test_a_boundary_after_a_building_or_a_campus_is_a_place(services, matches):
+    services.replies["search"] = [matches]
     assert len(build_region(TOWN).customers) == 9
 
 
-@pytest.mark.parametrize("silent", [False, True])
-def test_no_connection_names_the_ways_to_work_offline(monkeypatch, capsys, point_at, dead, silent):
-    monkeypatch.setattr("drmtp_abm.files.services.PROBE_S", 0.2)
-    if silent:
-        dead[0].listen()
-    point_at(dead[1])
+def test_the_circle_offered_for_a_building_works(services):
+    services.replies["search"] = [[POINT, BUILDING]]
+    with pytest.raises(InputError) as refusal:
+        build_region(TOWN)
+    circle = tomllib.loads(re.search(r"place = \{.*\}", str(refusal.value))[0])
+    assert len(build_region(Scenario(**circle)).customers) == 21
+
+
+def cache_as_the_first_release(inside):
+    """A street of five nodes, of which the first few are `inside` the place."""
+    graph = nx.path_graph(5).to_directed()
+    for node, data in graph.nodes(data=True):
+        data.update(x=at(node)["lon"], y=0.0, margin=node >= inside)
+    cached(
+        "places-1", fingerprint("gridville"), lambda: {"graphml": np.frombuffer(hold(graph).content, "u1")}
+    )
+
+
+def test_an_old_download_serves_only_when_there_is_no_connection(services, point_at, dead):
+    cache_as_the_first_release(inside=3)
+    point_at(dead)
+    region = build_region(TOWN)
+    assert len(region.customers) == 3
+    assert "earlier release" in next(note for note in region.roads.notes if isinstance(note, Caution))
+    point_at(services.url)
+    assert len(build_region(TOWN).customers) == 9
+
+
+def test_an_old_download_of_a_building_is_never_used(point_at, dead):
+    cache_as_the_first_release(inside=1)
+    point_at(dead)
+    with pytest.raises(InputError, match="no connection"):
+        build_region(TOWN)
+
+
+def test_no_connection_names_the_ways_to_work_offline(capsys, point_at, dead):
+    point_at(dead)
     assert main(["run", "boston"]) == 2
     message = capsys.readouterr().err
     assert all(words in message for words in ("no connection", "gothenburg", "roads="))
-
-
-def test_a_user_s_osmnx_settings_are_used_and_left_as_they_were(monkeypatch, services):
-    for name in ("nominatim", "overpass"):
-        monkeypatch.setattr(ox.settings, f"{name}_url", services.url)
-        monkeypatch.delenv(f"DRMTP_{name.upper()}_URL")
-    monkeypatch.setattr(ox.settings, "http_user_agent", "my class")
-    before, getaddrinfo = dict(vars(ox.settings)), socket.getaddrinfo
-    build_region(TOWN)
-    assert {headers["User-Agent"] for *_, headers in services.asked} == {"my class"}
-    assert (vars(ox.settings), socket.getaddrinfo) == (before, getaddrinfo)
 
 
 def test_a_saved_download_gives_the_same_run(capsys):
