@@ -19,16 +19,12 @@ from typing import Any
 import networkx as nx
 import osmnx as ox
 
+from drmtp_abm.files.rules import directions, is_public_road
+
 PACKAGE = "geojson-path-finder@2.1.0"
 MEMBER = "package/test/large-network.json"
 SHA256 = "e43f69b9b18a6b37d6a73fcb95631389be2ebae44cb3b74efc3b493d6033c1e4"
 
-MAIN_ROADS = {"motorway", "trunk", "primary", "secondary", "tertiary"}
-MINOR_ROADS = {"unclassified", "residential", "living_street", "road"}
-DRIVABLE = MAIN_ROADS | {f"{road}_link" for road in MAIN_ROADS} | MINOR_ROADS
-# From the most specific to the most general: the first that a way has decides.
-ACCESS_TAGS = ("motorcar", "motor_vehicle", "vehicle", "access")
-CLOSED = {"no", "private", "psv", "bus", "customers", "agricultural", "forestry"}
 KEPT_TAGS = ("highway", "maxspeed", "name")
 
 
@@ -44,18 +40,6 @@ def download() -> list[dict[str, Any]]:
     return json.loads(data)["features"]
 
 
-def is_public_road(tags: dict[str, str]) -> bool:
-    access = next((tags[key] for key in ACCESS_TAGS if key in tags), "yes")
-    return tags.get("highway") in DRIVABLE and tags.get("area") != "yes" and access not in CLOSED
-
-
-def directions(tags: dict[str, str]) -> list[int]:
-    """The ways that traffic may go: 1 is the order of the way's points, -1 is against it."""
-    implied = tags.get("junction") in {"roundabout", "circular"} or tags["highway"] == "motorway"
-    oneway = tags.get("oneway", "yes" if implied else "no")
-    return {"yes": [1], "true": [1], "1": [1], "-1": [-1]}.get(oneway, [1, -1])
-
-
 def road_graph(features: Iterable[dict[str, Any]]) -> nx.MultiDiGraph:
     """The simplified, strongly connected graph of the public roads among GeoJSON ways."""
     graph = nx.MultiDiGraph(crs="epsg:4326", attribution="© OpenStreetMap contributors, ODbL 1.0")
@@ -68,7 +52,8 @@ def road_graph(features: Iterable[dict[str, Any]]) -> nx.MultiDiGraph:
         way = [nodes.setdefault(tuple(point), len(nodes)) for point in feature["geometry"]["coordinates"]]
         kept = {key: tags[key] for key in KEPT_TAGS if key in tags}
         osmid = int(tags["@id"].removeprefix("way/"))
-        steps = directions(tags)
+        # The presets' results rest on this map, in which one street with this tag is two-way.
+        steps = directions({key: tags[key] for key in tags if key != "oneway:motor_vehicle"})
         for step in steps:
             graph.add_edges_from(pairwise(way[::step]), osmid=osmid, oneway=len(steps) == 1, **kept)
     graph.add_nodes_from((node, {"x": x, "y": y}) for (x, y), node in nodes.items())

@@ -17,9 +17,9 @@ class Edge(NamedTuple):
     drawn: int | None  # 1 if its street is drawn from u to v, -1 if from v to u, None if nothing tells
 
 
-def drawn(v: Any, data: dict[str, Any], shape: Any, start: Any, end: Any) -> int | None:
+def drawn(u: Any, v: Any, data: dict[str, Any], shape: Any, start: Any, end: Any) -> int | None:
     """By OSMnx's `from`, or else by the edge's line. `start` and `end` are the places of its nodes."""
-    if "from" in data:
+    if str(data.get("from")) in (str(u), str(v)):
         return -1 if str(data["from"]) == str(v) else 1
     if getattr(shape, "geom_type", "") != "LineString" or shape.is_empty:
         return None
@@ -48,7 +48,7 @@ def edge_steps(given: Any, edges: list[Edge], tags: list[Tags | None], table: St
                 f"edges are all one-way, set {table.setting(direction='none')}."
             )
         )
-    if not once and "OSMnx" in given.graph.get("created_with", "") and _is_for_walking(edges):
+    if any(table.osm_ids()) and _is_for_walking(edges):
         table.notes.append(
             Caution(
                 "The graph has footways and no one-way streets, as a network for walking does, so trucks may "

@@ -54,9 +54,7 @@ BLOCKS = {
 
 def parts(value: str) -> list[str]:
     """OSMnx writes a list where it has joined ways whose tags differ."""
-    if value.startswith("["):
-        return [part.strip("[]'\" ") for part in value.split(",")]
-    return [part.strip() for part in value.split(",")]
+    return [part.strip("[]'\" ") for part in value.split(",")]
 
 
 def is_public_road(tags: Mapping[str, str], also: Collection[str] = ()) -> bool:

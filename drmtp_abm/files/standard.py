@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..scenario.kinds import ColumnNames
+from ..scenario.text import literal
 from .crs import to_degrees
 from .edges import Edge, drawn, edge_steps, has_directions
 from .numbers import clean
@@ -17,6 +18,7 @@ from .rules import NODE_TAGS, Tags, cut_at, is_barrier
 from .street_table import StreetTable
 from .street_tags import street_tags
 
+APPLIED = "road_columns"  # a saved map says which it was made with, since it no longer has those columns
 CREDITS = ("place", "license", "attribution")
 
 
@@ -27,6 +29,8 @@ def standard_graph(
     import networkx as nx
     import shapely
 
+    if stated and given.graph.get(APPLIED) == literal(stated):
+        stated = None
     graph = nx.MultiDiGraph()
     graph.graph.update({key: given.graph[key] for key in CREDITS if key in given.graph})
     xy = np.array([_position(name, node, data) for node, data in given.nodes(data=True)]).reshape(-1, 2)
@@ -47,19 +51,20 @@ def standard_graph(
     shapes = [shapely.from_wkt(shape) if isinstance(shape, str) else shape for shape in shapes]
     shapes = shapely.transform(np.array(shapes, object), in_degrees)
     edges = [
-        Edge(u, v, data, drawn(v, data, shape, places[u], places[v]))
+        Edge(u, v, data, drawn(u, v, data, shape, places[u], places[v]))
         for (u, v, data), shape in zip(given.edges(data=True), shapes, strict=True)
     ]
     cells = pd.DataFrame([edge.data for edge in edges], [f"{u} to {v}" for u, v, *_ in edges], dtype=object)
-    table = StreetTable(name, cells.drop(columns="geometry", errors="ignore"), stated, row="edge")
+    table = StreetTable(name, cells.drop(columns="geometry", errors="ignore"), stated, is_graph=True)
     centre = np.median(list(places.values()), axis=0)
-    tags = street_tags(table, centre, graph=True, has_directions=has_directions(given))
+    tags = street_tags(table, centre, has_directions=has_directions(given))
     _check_streets(given, table, tags)
     for edge, row, shape, steps in zip(
         edges, tags, shapes, edge_steps(given, edges, tags, table), strict=True
     ):
         for step in steps:
             graph.add_edge(*edge[:2][::step], **_attributes(name, edge, row or {}, shape))
+    graph.remove_nodes_from([node for node in nx.isolates(graph) if given.degree(node)])  # those of footways
     cut_at(graph, {node for node, data in given.nodes(data=True) if "barrier" in data and _is_barrier(data)})
     return graph, table.notes
 

@@ -1,42 +1,31 @@
-"""Which column says that a street is one-way, and what its codes mean."""
+"""Which column says that a street is one-way."""
 
 from __future__ import annotations
 
 import re
-from typing import Any
 
 from ..errors import InputError
 from ..notes import Caution
-from ..scenario.road_columns import MEANINGS
 from .columns import squash
-from .rules import BACKWARD, BOTH, FORWARD, NEITHER, ONEWAYS, Steps, parts
-from .street_table import StreetTable, some
+from .direction_codes import (
+    CODES,
+    COMPASS,
+    FORBIDDEN_NAME,
+    ONEWAY_NAME,
+    TWOWAY_NAME,
+    advice,
+    by_compass,
+    clear_codes,
+    is_compass,
+    stated_codes,
+)
+from .rules import BOTH, Steps
+from .street_table import NO, YES, StreetTable, some
 
-STEPS = dict(zip(MEANINGS, (FORWARD, BACKWARD, BOTH, NEITHER), strict=True))
-# F, T and B are Geofabrik's and HERE's; FT and TF are ArcGIS's; TW and NV are New York's.
-CODES: dict[str, Steps] = {
-    **ONEWAYS,
-    **dict.fromkeys(("y", "f", "ft", "forward", "with", "indirection", "in direction"), FORWARD),
-    **dict.fromkeys(("t", "tf", "backward", "against", "inoppositedirection"), BACKWARD),
-    **dict.fromkeys(("n", "b", "tw", "both", "bothdirections", "both directions"), BOTH),
-    **dict.fromkeys(("two-way", "two way", "twoway"), BOTH),
-    "in opposite direction": BACKWARD,
-    "nv": NEITHER,
-}
-YES, NO = {"yes", "y", "true", "1"}, {"no", "n", "false", "0"}
-# Only for the line that a refusal offers: the first pattern that a code fits gives its likely meaning.
-GUESSES = {
-    "both": r"both|two|2.?way|bi.?dir|doub|dobl|dopp|beid|b[aå]da|^[3b]?$",
-    "backward": r"against|oppos|revers|invers|back|contr|gegen|^(mot|tf|to.?from|ba|t|a|2|-)$",
-    "closed": r"closed|non|^n$",
-    "forward": "",
-}
-COMPASS = re.compile(r"(n|s|)(?:orth|outh)?[ -]?(e|w|)(?:ast|est)?[ -]?(?:b|bound)?")
 USUAL_NAMES = ("oneway", "onewaydir", "isoneway")
-ONEWAY_NAME = re.compile(r"onewa?y|1way|einbahn|enkelrik|sensunique|sensounico|eenrichting")
-TWOWAY_NAME = re.compile(r"twoway|2way|bidir|bothway|doublesens")
-FORBIDDEN_NAME = re.compile(r"forbj|forbid")  # NVDB gives the direction that is not allowed
-DIRECTION_NAME = re.compile(r"dir|flow$|^sens[o]?(de|circ|$)|sentid|richt[ui]|riktn|retning|suunta|kierun")
+DIRECTION_NAME = re.compile(
+    r"dir(?!t$|ty|tr(oa)?d)|flow$|^sens[o]?(de|circ|$)|sentid|richt[ui]|riktn|retning|suunta|kierun"
+)
 OTHER_TRAFFIC = re.compile(r"bi[ck]|cycl|bus|psv|foot|^ped|walk|moped|conditional|park|sign|slope")
 DIRECTION_WORDS = re.compile(r"(one|two|1|2).?way|both.?(dir|way)|double sens|sens (un|dir|inv)|einbahn")
 
@@ -49,15 +38,15 @@ def read_directions(table: StreetTable, *, may_ask: bool = True) -> tuple[list[s
     if not columns:
         return [], [None] * len(table)
     codes = table.joined(columns)
-    if _is_compass(set(codes)) and "geometry" in table.cells and not _stated(table):
+    if is_compass(set(codes)) and "geometry" in table.cells and not stated_codes(table):
         table.notes.append(Caution(f"{some(columns)} is taken for the compass direction of one-way streets."))
-        return columns, list(map(_by_compass, codes, table.cells["geometry"]))
-    meanings = _meanings(table, columns)
+        return columns, list(map(by_compass, codes, table.cells["geometry"]))
+    meanings = clear_codes(table, columns)
     unclear = [row for row, code in enumerate(codes) if code and code not in meanings]
     if unclear and (may_ask or "direction" in table.stated):
         raise InputError(
             f"{table.where(unclear[0])}: {' with '.join(columns)} is {codes[unclear[0]][:40]!r}, whose "
-            f"meaning is not clear. {_advice(table, columns)}"
+            f"meaning is not clear. {advice(table, columns)}"
         )
     return columns, [meanings.get(code) for code in codes]
 
@@ -77,13 +66,13 @@ def _find(table: StreetTable, may_ask: bool) -> list[str]:
         best = [name for name in rivals if FORBIDDEN_NAME.search(squash(name))] or (plain or rivals)[:1]
         raise InputError(
             f"{table.name} has several columns that may give the direction of traffic: {some(rivals)}. "
-            f"Name the right one, or a list of those that belong together. {_advice(table, best)}"
+            f"Name the right one, or a list of those that belong together. {advice(table, best)}"
         )
     if rivals and not usual:
         if not plain:
             raise InputError(
                 f"{table.name} has a column {rivals[0]!r} that may give the direction of traffic, with the "
-                f"values {some(table.counts(rivals[0]))}. {_advice(table, rivals)}"
+                f"values {some(table.counts(rivals[0]))}. {advice(table, rivals)}"
             )
         table.notes.append(
             Caution(
@@ -105,6 +94,8 @@ def _may_be_direction(table: StreetTable, column: str) -> bool:
     if ONEWAY_NAME.search(name):
         return True
     if DIRECTION_NAME.search(name):  # but not the N of "N Main St", nor a bearing or a count
+        if any(re.fullmatch(r"[nsew]b|.*bound|both|two.?way", code) for code in codes):
+            return True
         others = [code for code in codes if COMPASS.fullmatch(code) or re.fullmatch(r"-?\d[\d.]+", code)]
         return len(others) <= len(codes) / 2 or codes <= set(CODES)
     in_words = sum(bool(DIRECTION_WORDS.search(code)) for code in codes) > len(codes) / 2
@@ -116,85 +107,13 @@ def _may_be_direction(table: StreetTable, column: str) -> bool:
 def _explains_itself(table: StreetTable, column: str) -> bool:
     """Whether no other reading of the codes is likely. A mere 1 or Y needs a name that says "one-way"."""
     codes, says_oneway = set(table.counts(column)), bool(ONEWAY_NAME.search(squash(column)))
-    if _is_compass(codes):
+    if is_compass(codes):
         return says_oneway
-    understood = codes <= set(_meanings(table, [column]))
+    understood = codes <= set(clear_codes(table, [column]))
     return understood and (says_oneway or not codes <= YES | NO | {"f"})
 
 
 def _differ(table: StreetTable, first: str, second: str) -> bool:
-    one, other = _meanings(table, [first]), _meanings(table, [second])
+    one, other = clear_codes(table, [first]), clear_codes(table, [second])
     pairs = set(zip(table.codes(first), table.codes(second), strict=True))
     return any(one.get(a, a or BOTH) != other.get(b, b or BOTH) for a, b in pairs)
-
-
-def _stated(table: StreetTable) -> dict[str, Steps]:
-    return {code: steps for meaning, steps in STEPS.items() for code in table.stated.get(meaning, ())}
-
-
-def _meanings(table: StreetTable, columns: list[str]) -> dict[str, Steps]:
-    """Of those codes in the columns that are clear."""
-    codes, name = set(table.joined(columns)), squash(columns[0])
-    known = {} if TWOWAY_NAME.search(name) or FORBIDDEN_NAME.search(name) else dict(CODES)
-    if "t" in codes and "b" not in codes and not table.find("fclass"):  # T and F may be true and false
-        known = {code: steps for code, steps in known.items() if code not in ("t", "f")}
-    if codes & {"b", "tw"} or ("" in codes and codes & {"ft", "tf"}):
-        known.pop("n", None)  # beside another code for two-way, it may be "no traffic"
-    if "osmid" in table.columns and (table.row == "edge" or "u" in table.columns):
-        known |= dict.fromkeys(("-1", "reverse"), FORWARD)  # OSMnx has turned those ways round
-    known |= _stated(table)
-    for code in codes - set(known):  # a list, from ways that OSMnx has joined
-        if code.startswith("[") and set(parts(code)) <= set(known):
-            known[code] = tuple(step for step in BOTH if all(step in known[part] for part in parts(code)))
-    return {code: known[code] for code in codes if code in known}
-
-
-def _advice(table: StreetTable, columns: list[str]) -> str:
-    direction, codes = columns[0] if len(columns) == 1 else columns, set(table.joined(columns))
-    if _is_compass(codes) and "geometry" in table.cells:
-        return f"Set {table.setting(direction=direction)} to read one-way streets by the compass."
-    meanings, names = _meanings(table, columns), {steps: meaning for meaning, steps in STEPS.items()}
-    lists: dict[str, list[str]] = {meaning: [] for meaning in MEANINGS}
-    for code in sorted(codes)[:30]:
-        if code or squash(columns[0]).startswith(("twoway", "bidir")):
-            meaning = names[meanings[code]] if code in meanings else _guess(code, columns, codes)
-            lists[meaning].append(code)
-    filled = {meaning: codes for meaning, codes in lists.items() if codes or meaning in table.stated}
-    return (
-        "This line is a guess, so check it against the layer's description, and then set it: "
-        f"{table.setting(direction=direction, **filled)}. The lists are forward (the way that the line is "
-        'drawn), backward, both and closed. If no column gives the direction, write direction = "none".'
-    )
-
-
-def _guess(code: str, columns: list[str], codes: set[str]) -> str:
-    name = squash(columns[0])
-    if TWOWAY_NAME.search(name):
-        return "both" if code in YES | {"t"} else "forward"
-    if len(columns) == 2 and FORBIDDEN_NAME.search(name):
-        barred = {
-            squash(c)[0] for c, part in zip(columns, code.split("/"), strict=False) if part not in {"", *NO}
-        }
-        return ("both", "backward" if "f" in barred else "forward", "closed")[len(barred)]
-    if codes <= {"t", "f", ""} and ONEWAY_NAME.search(name):
-        return "forward" if code == "t" else "both"
-    meaning = next(meaning for meaning, pattern in GUESSES.items() if re.search(pattern, code))
-    if FORBIDDEN_NAME.search(name):
-        return {"forward": "backward", "backward": "forward"}.get(meaning, meaning)
-    return meaning
-
-
-def _is_compass(codes: set[str]) -> bool:
-    """A lone N is "no", and a W beside an A is "with"."""
-    points = {code for code in codes if CODES.get(code) != BOTH or code == "n"} - {""}
-    return bool(points - {"n"}) and all(COMPASS.fullmatch(code) for code in points)
-
-
-def _by_compass(code: str, line: Any) -> Steps | None:
-    import shapely
-
-    point, xy = COMPASS.fullmatch(code), shapely.get_coordinates(line)
-    if not point or not any(point.groups()) or not len(xy):
-        return None
-    sign = {"n": 1, "e": 1, "s": -1, "w": -1, "": 0}
-    return FORWARD if (xy[-1] - xy[0]) @ (sign[point[2]], sign[point[1]]) >= 0 else BACKWARD

@@ -12,7 +12,7 @@ from .street_table import StreetTable, some
 USUAL_NAMES = ("maxspeed", "speedkph", "speedkmh", "speedmph")
 SPEED_NAME = re.compile(
     r"speed|spd|mph|kph|kmh|^(posted)?(limit)?$|hastig|^hthast|fartsgr|tempo(limit|$)|geschw|vmax|vitesse|^vit"
-    r"|veloci|snelh|nopeus"
+    r"|veloci|snelh|nopeus|postvz"
 )
 UNITS = {"mph": r"mph|mi/h", "km/h": r"km/?h|kph|km/t"}
 NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
@@ -27,7 +27,7 @@ class SpeedQuestion(str):
     __slots__ = ()
 
 
-def read_speeds(table: StreetTable, lon: float, lat: float) -> tuple[list[str], list[str]]:
+def read_speeds(table: StreetTable, lon: float, lat: float, *, from_osm: bool) -> tuple[list[str], list[str]]:
     """The columns used, and each row's limit as OpenStreetMap would write it. The map is at `lon`, `lat`."""
     nothing: tuple[list[str], list[str]] = [], [""] * len(table)
     in_miles = any(west < lon < east and south < lat < north for west, south, east, north in MILES)
@@ -35,6 +35,9 @@ def read_speeds(table: StreetTable, lon: float, lat: float) -> tuple[list[str], 
     if columns is None:
         usual = [name for name in map(table.find, USUAL_NAMES) if name and set(table.counts(name)) != {"0"}]
         columns = usual[:1] or _candidates(table)
+        if len(usual) > 1:
+            line = table.setting(speed=usual[1])
+            table.notes.append(f"The speeds in {usual[1]!r} are not used. To use them, set {line}.")
         if not usual and columns and (len(columns) > 1 or not _unit(table, columns)):
             likeliest = max(columns, key=lambda name: bool(re.search("lim|post|max", squash(name))))
             problem = f"{table.name} may have speed limits in {some(columns)}. Say which column it is"
@@ -46,19 +49,16 @@ def read_speeds(table: StreetTable, lon: float, lat: float) -> tuple[list[str], 
     unit = _unit(table, columns)
     is_osm = squash(columns[0]) == "maxspeed"  # whose plain numbers are km/h
     if not unit and (numbers := _numbers(table, columns[0])):
-        if in_miles and (not is_osm or (median(numbers) <= 35 and not _is_from_osm(table))):
+        if in_miles and (not is_osm or (median(numbers) <= 35 and not (from_osm or table.is_graph))):
             problem = f"{table.name} does not say whether {some(columns)} is in km/h or mph. Give the unit"
             table.notes.append(_question(table, problem, columns, in_miles))
             return nothing
-        if not is_osm:
+        if not (is_osm and from_osm):
             line = table.setting(speed_unit="mph")
-            table.notes.append(Caution(f"{some(columns)} is taken to be in km/h. If it is not, set {line}."))
+            note = f"{some(columns)} is taken to be in km/h. If it is not, set {line}."
+            table.notes.append(note if is_osm else Caution(note))
     limits = [[_limit(code, unit) for code in table.codes(column)] for column in columns]
     return columns, [";".join(filter(None, row)) for row in zip(*limits, strict=True)]
-
-
-def _is_from_osm(table: StreetTable) -> bool:
-    return any(table.osm_ids()) or bool(table.find("highway", "fclass")) or table.row == "edge"
 
 
 def _candidates(table: StreetTable) -> list[str]:

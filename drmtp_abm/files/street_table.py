@@ -20,14 +20,17 @@ from .rules import NODE_TAGS, OTHER_THINGS, WAY_TAGS
 TAGS = tuple(dict.fromkeys((*WAY_TAGS, *NODE_TAGS, *OTHER_THINGS)))
 PACKED = ("othertags", "alltags", "tags")  # columns that hold many tags, as GDAL's hstore or as JSON
 PACKED_TAG = re.compile(r"""["']([\w:]+)["']\s*(?:=>|:)\s*["']([^"']*)["']""")
+YES, NO = {"yes", "y", "true", "1"}, {"no", "n", "false", "0"}
 OSM_IDS = ("osmid", "osmwayid", "fullid")
 
 
 class StreetTable:
     """Gives a column as codes: text in lower case, which is empty where a cell has no value."""
 
-    def __init__(self, name: str, cells: pd.DataFrame, stated: ColumnNames | None, row: str = "row") -> None:
-        self.name, self.cells, self.row = name, cells, row
+    def __init__(
+        self, name: str, cells: pd.DataFrame, stated: ColumnNames | None, *, is_graph: bool = False
+    ) -> None:
+        self.name, self.cells, self.is_graph = name, cells, is_graph
         self.stated: dict[str, Any] = dict(stated or ())
         self.notes: list[str] = []
         self.columns = [column for column in cells if isinstance(column, str) and column != "geometry"]
@@ -91,7 +94,7 @@ class StreetTable:
         return f"road_columns = {literal({part: values[part] for part in PARTS if part in values})}"
 
     def where(self, index: int) -> str:
-        return f"{self.name}, {self.row} {self.cells.index[index]}"
+        return f"{self.name}, {'edge' if self.is_graph else 'row'} {self.cells.index[index]}"
 
     def _column(self, role: str, name: str) -> str:
         alike = [column for column in self.columns if squash(column) == squash(name)]

@@ -25,17 +25,15 @@ def plain_tags(table: StreetTable) -> list[Tags]:
     return tags
 
 
-def street_tags(
-    table: StreetTable, centre: Floats, *, graph: bool = False, has_directions: bool = False
-) -> list[Tags | None]:
+def street_tags(table: StreetTable, centre: Floats, *, has_directions: bool = False) -> list[Tags | None]:
     """Each row's tags, or None if it is no road for trucks. `centre` is the map's lon and lat.
 
     A graph `has_directions` if its edges give them, whatever its columns may say.
     """
     tags = plain_tags(table)
     direction, steps = read_directions(table, may_ask=not has_directions)
-    classes, keep = read_classes(table, tags, graph=graph)
-    speed, limits = read_speeds(table, *centre)
+    classes, keep = read_classes(table, tags)
+    speed, limits = read_speeds(table, *centre, from_osm=any("highway" in row for row in tags))
     for row, own_steps, limit in zip(tags, steps, limits, strict=True):
         if own_steps is not None:
             row["oneway"] = AS_TAG[own_steps]
@@ -45,9 +43,11 @@ def street_tags(
     used = {"the direction": direction, "the class": classes, "the speed limit": speed}
     if read := [f"{role} ({some(columns)})" for role, columns in used.items() if columns]:
         table.notes.insert(0, f"The map gives {', '.join(read)}.")
-    if not direction and not graph:
+    if not direction and not table.is_graph:
         table.notes.append("The map has no column for the direction, so its streets are two-way.")
     if left_out := keep.count(False):
-        note = f"{'Edges' if graph else 'Lines'} left out as not public roads for cars: {left_out:,}."
+        note = (
+            f"{'Edges' if table.is_graph else 'Lines'} left out as not public roads for cars: {left_out:,}."
+        )
         table.notes.append(Caution(note) if left_out > MUCH * len(keep) else note)
     return [row if kept else None for row, kept in zip(tags, keep, strict=True)]

@@ -14,11 +14,14 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError
 from ..files.download import OldDownload, place_file
 from ..files.graphs import embedded_map, read_graph
+from ..files.rules import parts
 from ..files.source import content_key
+from ..files.standard import APPLIED
 from ..files.street_speed import SpeedQuestion
 from ..notes import Caution
 from ..scenario import EMBEDDED, Scenario
 from ..scenario.held import Held
+from ..scenario.text import literal
 from ..storage import Arrays, Recent, cached, fingerprint
 from ..units import Floats, Ints
 from . import tags
@@ -119,8 +122,10 @@ def network_and_notes(scenario: Scenario) -> tuple[Any, list[str]]:
             data["geometry"] = shapely.LineString(curve[:, ::-1])
         for tag in ("highway", "maxspeed"):
             if data.get(tag, "").startswith("["):
-                data[tag] = tags.tag_values(data[tag])
+                data[tag] = parts(data[tag])
     graph.graph["crs"] = "epsg:4326"
+    if scenario.road_columns:
+        graph.graph[APPLIED] = literal(scenario.road_columns)
     numbered = all(str(node).isdecimal() for node in graph)  # OSMnx wants whole numbers
     ids = {node: int(node) if numbered else number for number, node in enumerate(graph)}
     return nx.relabel_nodes(graph, ids), [*_cautions(given), *notes]
@@ -159,7 +164,7 @@ def to_arrays(graph: Any, name: str = "The map") -> Arrays:
     can_stop, has_homes = np.zeros((2, len(number)), dtype=bool)
     curves, km, limits, ranks = [], [], [], []
     for tail, head, data in edges:
-        classes = tags.tag_values(data.get("highway"))
+        classes = parts(data.get("highway", ""))
         if not tags.MOTORWAY_CLASSES.issuperset(classes):
             can_stop[tail] = can_stop[head] = True
         if not tags.HOME_CLASSES.isdisjoint(classes):

@@ -7,6 +7,8 @@ from functools import lru_cache
 from statistics import fmean
 from typing import Any
 
+from ..files.rules import parts
+
 # For streets with no limit of their own. A ramp counts as its road's class.
 CLASS_SPEED_KMH = {
     "motorway": 100,
@@ -26,13 +28,6 @@ RANKS = {"motorway": 0, "trunk": 0, "primary": 1, "secondary": 1, "tertiary": 2}
 LOWEST_RANK = 3
 
 
-def tag_values(tag: Any) -> list[str]:
-    """OSMnx keeps a list where it has joined ways whose tags differ, and saves it as text."""
-    if isinstance(tag, str) and tag.startswith("["):
-        return [value.strip("[]'\" ") for value in tag.split(",")]
-    return [str(value) for value in (tag if isinstance(tag, list) else [tag])]
-
-
 def rank(classes: list[str]) -> int:
     """How prominent a street is on the map, from 0 (motorways) down."""
     return min(RANKS.get(name.removesuffix("_link"), LOWEST_RANK) for name in classes)
@@ -40,7 +35,7 @@ def rank(classes: list[str]) -> int:
 
 def limit_kmh(maxspeed: Any, classes: list[str]) -> float:
     """The mean of the posted limits, or else the usual one for the class."""
-    posted = [speed for value in tag_values(maxspeed) for speed in _posted_kmh(value) if speed > 0]
+    posted = [speed for value in parts(str(maxspeed)) for speed in _posted_kmh(value) if speed > 0]
     if posted:
         return fmean(posted)
     return fmean(CLASS_SPEED_KMH.get(name.removesuffix("_link"), OTHER_SPEED_KMH) for name in classes)

@@ -127,6 +127,8 @@ def test_a_graph_keeps_the_service_roads_and_busways_that_its_maker_chose():
     given = nx.MultiDiGraph(graph())
     given.add_edge(1, 0, highway="service")
     assert there_and_back(given) == BOTH
+    given[1][0][0]["highway"] = "local"
+    assert there_and_back(given) == BOTH
     given[1][0][0]["highway"] = "busway"
     assert there_and_back(given) == BOTH
     assert there_and_back(given, **pasted(cautions(given))) == FORWARD
@@ -184,6 +186,7 @@ def test_one_ways_of_an_undirected_graph():
 def test_a_saved_map_opens_in_osmnx_and_gives_the_same_run(tmp_path, monkeypatch, capsys, given):
     monkeypatch.chdir(tmp_path)
     scenario = Scenario(roads=given, tps=1, truck_speed_kmh="limits", iat_min=20, warmup_h=0, duration_h=4)
+    scenario = scenario.replace(road_columns={"direction": "Dir"})
     scenario.save("s.toml")
     assert main(["roads", "s.toml", "--out=saved.graphml"]) == 0
     saved, network = ox.load_graphml("saved.graphml"), road_network(scenario)
