@@ -27,7 +27,7 @@ def unpack(name: str, content: bytes, max_mb: int) -> tuple[bytes, dict[str, byt
     if not content.startswith(ZIP_STARTS):
         return content, {}
     archive = _open_zip(name, content, max_mb)
-    if "xl/workbook.xml" in archive.namelist():  # a workbook is a zip too
+    if {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):  # XLSX and ODS are zips too
         return content, {}
 
     members = [member for member in archive.namelist() if not CLUTTER.search(member)]
@@ -63,11 +63,12 @@ def _open_zip(name: str, content: bytes, max_mb: int) -> ZipFile:
 def _main_member(name: str, members: list[str]) -> str:
     shapefiles = [member for member in members if member.lower().endswith(".shp")]
     from_osmnx = [member for member in shapefiles if PurePosixPath(member).name == "edges.shp"]
-    mains = from_osmnx or shapefiles or members
+    kml = [member for member in members if member.lower().endswith(".kml")]  # a KMZ also holds its icons
+    mains = from_osmnx or shapefiles or kml or members
     if len(mains) != 1:
         raise InputError(
             f"{name} is an archive of {len(mains)} files ({', '.join(mains[:4])[:200]}). "
-            "Give one CSV, XLSX or map file, or a zip of one shapefile."
+            "Give one table or map file, or a zip of one shapefile."
         )
     return mains[0]
 

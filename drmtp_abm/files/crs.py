@@ -23,7 +23,7 @@ def to_degrees(name: str, declared: str | None, given: str | None, xy: Floats) -
         crs: str | None = declared
     else:
         crs = given if metres else None
-    parsed = crs and _parse_crs(name, crs)
+    parsed = crs and parse_crs(name, crs)
     if metres and (not parsed or parsed.is_geographic):
         raise InputError(
             f"{name} has coordinates such as x {known[0, 0]:,.0f}, y {known[0, 1]:,.0f}, which look like "
@@ -37,7 +37,7 @@ def to_degrees(name: str, declared: str | None, given: str | None, xy: Floats) -
     return lambda points: np.column_stack(transformer.transform(*points.T.tolist()))
 
 
-def _parse_crs(name: str, text: str) -> Any:
+def parse_crs(name: str, text: str) -> Any:
     from pyproj import CRS, exceptions
 
     try:
@@ -45,7 +45,7 @@ def _parse_crs(name: str, text: str) -> Any:
             raise ValueError  # PROJ would open the file that this names
         if re.fullmatch(r"\{[^{}]{,300}\}", text):  # as OSMnx 0.x wrote it
             parts = (f"+{k}" if v is True else f"+{k}={v}" for k, v in ast.literal_eval(text).items())
-            return _parse_crs(name, " ".join(parts))
+            return parse_crs(name, " ".join(parts))
         return CRS(re.sub(r"\+init=(epsg:\d+).*", r"\1", text, flags=re.IGNORECASE))
     except (exceptions.CRSError, ValueError, SyntaxError):
         raise InputError(

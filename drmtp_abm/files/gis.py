@@ -1,4 +1,4 @@
-"""GeoJSON, GeoPackages and shapefiles to tables with a geometry column.
+"""JSON, GeoPackages and shapefiles to tables, with a geometry column if they have shapes.
 
 GDAL follows links and runs SQL that it finds in a file, so it only ever sees a copy of a shapefile.
 """
@@ -11,11 +11,12 @@ import tempfile
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from ..errors import InputError
-from .limits import check_rows
+from .limits import check_cells, check_rows
 from .recognise import decode
 from .source import Source
 
@@ -26,15 +27,58 @@ class Table:
 
     cells: pd.DataFrame
     crs: str | None = None
+    notes: tuple[str, ...] = ()
 
 
-def read_geojson(source: Source) -> dict[str, Table]:
+def read_json(source: Source) -> dict[str, Table]:
+    """GeoJSON, or records: in a list, in lists under names, or one on each line."""
+    check_rows(source.name, source.content.count(b'"Feature"'))
+    text = decode(source.content).strip()
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
+        document = [json.loads(line) for line in text.split("\n") if line.strip()]
+    if _is_records(document) and document[0].get("type") == "Feature":
+        document = {"type": "FeatureCollection", "features": document}
+    if isinstance(document, dict) and document.get("type") in ("FeatureCollection", "Feature"):
+        return _read_features(document)
+    lists = document if isinstance(document, dict) else {"": document}
+    if tables := {key: _read_records(source.name, rows) for key, rows in lists.items() if _is_records(rows)}:
+        return tables
+    raise InputError(
+        f'{source.name} is JSON, but not GeoJSON or a list of records such as [{{"lat": 57.7, "lon": 11.97}}]. '
+        "Save it as one of those, or as CSV."
+    )
+
+
+def _is_records(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(row, dict) for row in value)
+
+
+def _read_records(name: str, records: list[dict[str, Any]]) -> Table:
+    check_rows(name, len(records))
+    records = [_flat(record) for record in records]
+    check_cells(name, len(records) * len(set().union(*records)))
+    cells = pd.DataFrame(records, range(1, len(records) + 1), dtype=object)
+    return Table(cells.where(cells.notna(), None))
+
+
+def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """With {"to": {"lat": 1}} as {"to.lat": 1}, and lists as text."""
+    flat = {}
+    for key, value in record.items():
+        if isinstance(value, dict):
+            flat |= _flat(value, f"{prefix}{key}.")
+        else:
+            flat[prefix + key] = str(value) if isinstance(value, list) else value
+    return flat
+
+
+def _read_features(document: dict[str, Any]) -> dict[str, Table]:
     from shapely.geometry import shape
 
-    check_rows(source.name, source.content.count(b'"Feature"'))
-    document = json.loads(decode(source.content))
-    if not isinstance(document, dict) or document.get("type") not in ("FeatureCollection", "Feature"):
-        raise InputError(f"{source.name} is JSON, but not GeoJSON. Give a FeatureCollection, or a CSV file.")
     features = document.get("features", [document])
     cells = pd.DataFrame([feature.get("properties") or {} for feature in features], dtype=object)
     cells["geometry"] = [shape(f["geometry"]) if f.get("geometry") else None for f in features]

@@ -22,7 +22,7 @@ from .times import CLOCK, read_times
 log = logging.getLogger(__name__)
 
 MAX_MB = 100
-ACCEPTED = "a table: CSV, TSV, XLSX, GeoJSON, a GeoPackage or a shapefile"
+ACCEPTED = "a table: CSV, XLSX, XLS, ODS, Parquet, JSON, GeoJSON, KML, KMZ, a GeoPackage or a shapefile"
 ROLES = {"customers": ("weight", "packages"), "sites": (), "orders": ("packages", "placed_min", "timestamp")}
 RANGES = {"weight": (0, 1e15), "packages": (1, 1e3), "placed_min": (0, 1e9)}
 
@@ -55,7 +55,7 @@ def read_points(scenario: Scenario, key: str) -> Points:
                 'time of ordering with columns = { timestamp = "..." }, or set customers to this file.'
             )
         rows = _coordinates(name, table, found, scenario.crs)
-        notes: list[str] = []
+        notes = list(table.notes)
         mark = decimal_mark(cells[found["lat"]], degrees=True) if "lat" in found else None
         cells = cells[rows.notna().all(axis=1)]  # the others will be refused or dropped
         for role in RANGES:

@@ -11,12 +11,14 @@ BINARY_KINDS = {
     rb"....\x0a\x09OSMHeader": "OSM PBF",
     rb"PK\x03\x04": "a workbook",  # other archives are unpacked by now
     rb"\xd0\xcf\x11\xe0": "an old or locked Office file",
+    rb"PAR1\x15": "Parquet",
     rb"%PDF": "a PDF",
     rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture",
 }
 TEXT_KINDS = {
     r"<(?:.*<)?graphml\b": "GraphML",
     r"<(?:.*<)?osm\b": "OSM XML",
+    r"<(?:.*<)?(?:\w+:)?kml\b": "KML",
     r"<[?!\w]": "some other XML or a web page",
     r'\{\s*"|\[\s*\{|.*"type"\s*:\s*"FeatureCollection"': "JSON",
     r"(?:[^\0-\x08]*+.){0,4}[^\0-\x08]*\Z": "a text table",  # at most four control characters

@@ -74,7 +74,9 @@ def plain_xml(source: Source) -> bytes:
     """The XML as UTF-8, with no entities: those can name other files, or swell without end."""
     text = decode(source.content)
     if "<!ENTITY" in text or "\0" in text:
-        raise InputError(f"{source.name} holds XML entities or binary data, as no map does. Export it again.")
+        raise InputError(
+            f"{source.name} holds XML entities or binary data, as no map or table does. Export it again."
+        )
     return re.sub(r"\A\s*(<\?xml[^>]*>)?", "", text).encode()
 
 

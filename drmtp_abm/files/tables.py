@@ -5,8 +5,8 @@ from __future__ import annotations
 import csv
 import io
 import re
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, product
 from typing import Any
 
@@ -16,9 +16,12 @@ import pandas as pd
 from ..errors import InputError
 from . import gis
 from .gis import Table
+from .kml import read_kml
 from .limits import check_cells, check_rows
+from .parquet import read_parquet
 from .recognise import decode
 from .source import Source
+from .workbooks import read_sheets
 
 type HeaderScore = Callable[[list[str]], int]  # how many of a row's cells are names that we know
 type Rows = dict[int, list[Any]]  # by their numbers in the file
@@ -33,15 +36,19 @@ def read_tables(source: Source, score: HeaderScore, accepted: str) -> dict[str, 
     match kind := source.kind:
         case "a text table":
             return {"": _read_text(source, score)}
-        case "a workbook":
-            return _read_workbook(source, score)
+        case "a workbook" | "an old or locked Office file":
+            return {title: _under_header(source, rows, score) for title, rows in read_sheets(source)}
         case "JSON":
-            return gis.read_geojson(source)
+            return gis.read_json(source)
+        case "KML":
+            return read_kml(source)
+        case "Parquet":
+            return read_parquet(source)
         case "a GeoPackage":
             return gis.read_geopackage(source)
         case "a shapefile":
             return gis.read_shapefile(source)
-    raise InputError(f"{source.name} is {kind}, which will not do here. Give {accepted}.")
+    raise InputError(f"{source.name} is {kind}, which cannot be read here. Give {accepted}.")
 
 
 def choose(name: str, tables: dict[str, Table], fits: Callable[[Table], bool], role: str) -> str:
@@ -63,7 +70,7 @@ def with_shapes(table: Table) -> Table:
             import shapely
 
             shapes = shapely.from_wkt([cell or None for cell in table.cells[column]], on_invalid="ignore")
-            return Table(table.cells.drop(columns=column).assign(geometry=shapes), table.crs)
+            return replace(table, cells=table.cells.drop(columns=column).assign(geometry=shapes))
     return table
 
 
@@ -110,19 +117,6 @@ def _check_quotes(name: str, cells: pd.DataFrame, delimiter: str) -> None:
         if cell and "\n" in cell and swallowed_row.search(cell):
             row = cells.index[index]
             raise InputError(f'{name}, row {row}: a quote (") is never closed. Close or remove it.')
-
-
-def _read_workbook(source: Source, score: HeaderScore) -> dict[str, Table]:
-    import openpyxl
-
-    tables = {}
-    with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it does not know
-        book = openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=True)
-        for sheet in book.worksheets:
-            if sheet.sheet_state == "visible":
-                sheet.reset_dimensions()  # some programs state them wrongly
-                tables[sheet.title] = _under_header(source, sheet.values, score)
-    return tables
 
 
 def _under_header(

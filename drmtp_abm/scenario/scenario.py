@@ -20,6 +20,7 @@ from .presets import PRESETS
 from .timing import TimingKeys
 
 DATA_SUFFIXES = {".csv", ".tsv", ".xlsx", ".geojson", ".gpkg", ".shp", ".graphml", ".osm", ".pbf", ".gz"}
+DATA_SUFFIXES |= {".xls", ".ods", ".kml", ".kmz", ".parquet", ".geoparquet", ".json", ".jsonl"}
 
 
 @dataclasses.dataclass(frozen=True, init=False, repr=False)

@@ -159,7 +159,7 @@ def test_a_mistake_is_named_with_its_file_and_row(row):
         (b"%PDF-1.7", "is a PDF"),
         (bytes(range(256)), "unknown kind"),
         ("<graphml/>", "is GraphML"),
-        (json.dumps([{"lat": 57.7}]), "not GeoJSON"),
+        (json.dumps({"lat": 57.7}), "not GeoJSON"),
     ],
     ids=lambda value: str(value)[:20],
 )
