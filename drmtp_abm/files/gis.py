@@ -48,8 +48,8 @@ def read_json(source: Source) -> dict[str, Table]:
     if tables := {key: _read_records(source.name, rows) for key, rows in lists.items() if _is_records(rows)}:
         return tables
     raise InputError(
-        f'{source.name} is JSON, but not GeoJSON or a list of records such as [{{"lat": 57.7, "lon": 11.97}}]. '
-        "Save it as one of those, or as CSV."
+        f"{source.name} is JSON, but not GeoJSON or a list of records. Save it as CSV, or as in "
+        '[{"lat": 57.7, "lon": 11.97}].'
     )
 
 
@@ -67,7 +67,7 @@ def _read_records(name: str, records: list[dict[str, Any]]) -> Table:
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """With {"to": {"lat": 1}} as {"to.lat": 1}, and lists as text."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict):
             flat |= _flat(value, f"{prefix}{key}.")

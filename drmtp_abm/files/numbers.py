@@ -15,7 +15,10 @@ from ..errors import InputError
 BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "\\n"}
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1.234 or 1,234
 GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}(?:,\d\d)*([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
-ANGLE = re.compile(r"""([NSEW-]?) ?([\d.]+) ?°? ?(?:([\d.]+) ?' ?)?(?:([\d.]+) ?(?:"|'') ?)?([NSEW]?)""")
+ANGLE = re.compile(
+    r"""([NSEW-]?) ?(\d+(?:\.\d+)?)(?:(?: ?(?:°|DEG|D|:) ?| )(?:(\d+(?:\.\d+)?)(?:(?: ?['M:] ?| )"""
+    r"""(?:(\d+(?:\.\d+)?) ?(?:"|''|S(?= ?[NSEW]))?)?)?)?)? ?([NSEW]?)"""
+)
 # Typeset minus signs, primes and degree signs; then characters that cannot be seen.
 SIGNS = str.maketrans("\u2212\u2013\u2019\u2032\u2033\u00ba", "--''\"°", "\u200b\u200e\u200f\ufeff")
 
@@ -42,7 +45,7 @@ def decimal_mark(cells: pd.Series, *, degrees: bool = False) -> str | None:
 
 
 def read_numbers(name: str, cells: pd.Series, mark: str | None, *, degrees: bool = False) -> pd.Series:
-    """Floats, with NaN for blanks. `mark` is the file's decimal mark, which settles "1,234"."""
+    """Floats, with NaN for what is no number. `mark` is the file's decimal mark, which settles "1,234"."""
     mark = decimal_mark(cells) or mark
     if mark != "," or degrees:
         with suppress(ValueError, TypeError):  # a clean column goes at once
@@ -61,11 +64,14 @@ def read_numbers(name: str, cells: pd.Series, mark: str | None, *, degrees: bool
         try:
             values.append(_number(text, degrees) if text else math.nan)
         except ValueError:
-            raise InputError(
-                f"{name}, row {row}: {cells.name} is {text[:60]!r}, which is not a number. "
-                "Correct it, or delete the row."
-            ) from None
+            values.append(math.nan)
     return pd.Series(values, cells.index, float, cells.name)
+
+
+def as_numbers(texts: pd.Series) -> pd.Series:
+    """A quick reading of plain numbers, with NaN for all else."""
+    points = pd.Series([text.replace(",", ".") for text in texts.tolist()], texts.index, object)
+    return pd.to_numeric(points, errors="coerce").astype(float)
 
 
 def _number(text: str, degrees: bool) -> float:
@@ -83,5 +89,7 @@ def _number(text: str, degrees: bool) -> float:
 def _angle(match: re.Match[str]) -> float:
     """From degrees, minutes and seconds, with a sign or a letter before or after them."""
     before, *parts, after = match.groups("")
+    if any(float(part or 0) > 60 for part in parts[1:]):
+        raise ValueError
     size = sum(float(part or 0) / 60**power for power, part in enumerate(parts))
     return -size if {before, after} & {"S", "W", "-"} else size

@@ -1,142 +1,177 @@
-"""Timestamps in the common spellings to instants."""
+"""A column of timestamps, of dates or of times of day, to instants."""
 
 from __future__ import annotations
 
 import re
-import warnings
-from collections.abc import Callable
 from typing import NoReturn
 
 import pandas as pd
 
 from ..errors import InputError
-from .numbers import clean
+from .clocks import slot_starts, split_clock
+from .dates import DATE, date_orders, read_dates
+from .numbers import as_numbers
+from .sheet import Sheet
+from .zones import on_one_clock, split_zone
 
-DATE = re.compile(r"(?<![\d:.])(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?![\d:]),?")
-CLOCK = r"(?i)\d\d?[:.h]\d\d([:.]\d\d(\.\d+)?)? ?([ap]\.?m\.?)? ?([a-z]{1,4}|[-+][\d:]+)?"
-ZONE = re.compile(
-    r"(?<=[\dM]) ?(?:(?:UTC|GMT)? ?(?P<hours>[-+]\d\d?):?(?P<minutes>\d\d)?(?: ?[(\[].*| [A-Z]{3,4})?"
-    r"|(?P<name>Z|(?<= )(?![AP]M)[A-Z]{2,4}|[A-Z][a-z]+/[\w/]+))$"
-)
-# Only names that mean one thing, or that come in pairs within one file.
-ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0}
-ZONE_HOURS |= {"WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
-ZONE_HOURS |= {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+SOME_DAY = pd.Timestamp("2000-01-01")  # for times of day that have no date
+# What spreadsheets, databases and pandas write before a time of day, and then a number of days.
+NO_DAY = re.compile(r"(?:1899-12-3[01]|(?P<next>1900-01-01))[ T]|(?P<days>\d) days?,? ")
 # What a bare number is, by its size: a spreadsheet's days, then Unix time.
-COUNTERS = ((2e4, 8e4, "D", "1899-12-30"), (3e8, 5e9, "s", "unix"), (3e11, 5e12, "ms", "unix"))
-
-type Refuse = Callable[[pd.Series, str], NoReturn]  # names the first of the marked rows, and says why
-
-
-def read_times(name: str, cells: pd.Series, date_order: str | None) -> pd.Series:
-    """Each row's instant. Times with zones are moved to the clock of the earliest."""
-    texts = cells.map(lambda cell: " ".join(clean(cell).split())).astype(object)
-
-    def refuse(rows: pd.Series, why: str) -> NoReturn:
-        row = rows.idxmax()
-        raise InputError(f"{name}, row {row}: {cells.name} is {texts[row][:60]!r}, {why}")
-
-    numbers = pd.to_numeric(texts.str.replace(",", "."), errors="coerce")
-    if numbers.notna().all() and not texts.str.fullmatch(r"(19|20)\d{10}(\d\d)?").all():
-        for low, high, unit, origin in COUNTERS:
-            if numbers.between(low, high).all():
-                return pd.to_datetime(numbers, unit=unit, origin=origin).dt.round("ms")
-        remedy = f'If these are minutes, set columns = {{ placed_min = "{cells.name}" }}.'
-        refuse(numbers.notna(), f"a bare number. {remedy}")
-
-    local, zones = _split_zones(texts)
-    times = _local_times(_plain_clocks(local), date_order, refuse)
-    utc = _in_utc(times.copy(), zones, refuse)
-    return utc + (times - utc)[utc.idxmin()]
+SERIAL = (2e4, 8e4, 864e5, "1899-12-30")
+COUNTERS = (SERIAL, *((3e8 * 1000**n, 5e9 * 1000**n, 1000 / 1000**n, "1970-01-01") for n in range(4)))
+COMPACT = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:[0-2]\d[0-5]\d(?:[0-5]\d)?)?"  # 20240315, 202403151430
 
 
-def _split_zones(texts: pd.Series) -> tuple[pd.Series, list[re.Match[str] | None]]:
-    zones = [ZONE.search(text) if re.search(r"\d:\d|\dT\d", text) else None for text in texts]
-    local = [text[: zone.start()] if zone else text for text, zone in zip(texts, zones, strict=True)]
-    return pd.Series(local, texts.index, object), zones
+def read_times(sheet: Sheet, texts: pd.Series, *, shift_zones: bool = True) -> pd.Series:
+    """Each row's instant, or NaT. Times with zones are moved to the clock of the earliest."""
+    parts = _split(texts)
+    if parts.attrs["slots"]:
+        sheet.caution(f"{texts.name!r} holds slots, so each order counts from the start of its slot.")
+    dates = _dates(sheet, texts, parts["date"])
+    times = _at(dates, parts["minutes"]).fillna(_counted(texts))
+    if not shift_zones:
+        return times
+    zones = parts["zone"][times.notna()]
+    if zones.nunique() > 1 and (zones == "").any():
+        _refuse(
+            sheet,
+            texts,
+            zones == "",
+            "with no time zone, though other rows have one. Give all or none a zone.",
+        )
+    shifted = on_one_clock(times, parts["zone"])
+    if (lost := shifted.isna() & times.notna()).any():
+        _refuse(
+            sheet, texts, lost, "which is no one instant in a known zone. Give an offset, as in 14:30+01:00."
+        )
+    return shifted
 
 
-def _plain_clocks(texts: pd.Series) -> pd.Series:
-    """With 14.30, 14h30 and 2:30 pm all as 14:30."""
-    texts = texts.str.replace(r"( \d\d?)[.h](\d\d)$", r"\1:\2", regex=True)
-    texts = texts.str.replace(r"( \d\d?)\.(\d\d)\.(\d\d)$", r"\1:\2:\3", regex=True)
-    texts = texts.str.replace(r"(?i)(?<![\d:])(0?\d|1[0-2])(:[\d:.]+) ?([ap])\.?m\.?$", _24_hour, regex=True)
-    if texts.str.fullmatch(CLOCK).all():
-        return "2000-01-01 " + texts  # times of one day
-    return texts
+def read_clocks(sheet: Sheet, texts: pd.Series) -> pd.Series:
+    """Minutes after midnight, or NaN."""
+    return (read_times(sheet, _on_some_day(texts)) - SOME_DAY) / pd.Timedelta(minutes=1)
 
 
-def _local_times(texts: pd.Series, date_order: str | None, refuse: Refuse) -> pd.Series:
-    """Try each order of day, month and year. Those that read the most rows must read all, and agree."""
-    orders = [date_order] if date_order else _date_orders(texts)
-    readings = {order: _parse(texts, order) for order in orders}
-    fewest_unread = min(times.isna().sum() for times in readings.values())
-    best = [order for order in orders if readings[order].isna().sum() == fewest_unread]
-    times = readings[best[0]]
-    if fewest_unread:
-        how = f" in the order {best[0]}" if DATE.search(texts[times.isna().idxmax()]) else ""
-        remedy = "Write it as 2024-03-15 14:30, or set date_order."
-        refuse(times.isna(), f"which is not a date and time{how}. {remedy}")
-    for order in best[1:]:
-        differ = (readings[order] - readings[order].min()) != (times - times.min())
-        if differ.any():
-            remedy = "Set date_order = " + " or ".join(f'"{choice}"' for choice in best)
-            refuse(differ, f"and no row shows whether the day or the month comes first. {remedy}.")
-    return times
+def glance(texts: pd.Series, *, clocks: bool = False) -> pd.Series:
+    """The likeliest instants, with no questions asked: enough to tell what a column holds."""
+    texts = _on_some_day(texts) if clocks else texts
+    parts = _split(texts)
+    dates = next(iter(_readings(parts["date"], date_orders(parts["date"])).values()))
+    return _at(dates, parts["minutes"]).fillna(_counted(texts))
 
 
-def _in_utc(times: pd.Series, zones: list[re.Match[str] | None], refuse: Refuse) -> pd.Series:
-    spelt = pd.Series([zone[0].strip() if zone else "" for zone in zones], times.index)
-    if spelt.nunique() == 1 and "/" not in spelt.iloc[0]:
-        return times  # one zone throughout shifts all alike
-    if (spelt == "").any():
-        refuse(spelt == "", "with no time zone, though other rows have one. Give all or none a zone.")
-    distinct = {zone[0].strip(): zone for zone in zones if zone}
-    for spelling, zone in distinct.items():
-        rows = spelt == spelling
-        times[rows] = _from_zone(times[rows], zone)
-    if times.isna().any():
-        refuse(times.isna(), "which is no one instant in a known zone. Give an offset, as in 14:30+01:00.")
-    return times
+def _on_some_day(texts: pd.Series) -> pd.Series:
+    """Times of day with a date before them. Any other text is left empty."""
+    # A spreadsheet writes 25:10 as 01:10 on its first day, but pandas puts every time of day on that day.
+    all_dated = all(text.startswith("1900") for text in texts if text)
+
+    def dated(text: str) -> str:
+        days = 0
+        if start := NO_DAY.match(text):
+            days, text = int(start["days"] or bool(start["next"] and not all_dated)), text[start.end() :]
+        return f"2000-01-{1 + days:02} {text}" if text else ""
+
+    texts = texts.map({text: dated(text) for text in texts.unique()}).astype(object)
+    return texts.where(_split(texts)["date"].str.len() == len("2000-01-01"), "")
 
 
-def _from_zone(times: pd.Series, zone: re.Match[str]) -> pd.Series:
-    if zone["hours"]:
-        minutes = int(zone["hours"][0] + (zone["minutes"] or "0"))  # with the sign of the hours
-        return times - pd.Timedelta(hours=int(zone["hours"]), minutes=minutes)
-    if zone["name"] in ZONE_HOURS:
-        return times - pd.Timedelta(hours=ZONE_HOURS[zone["name"]])
-    if "/" in zone["name"]:
-        return times.dt.tz_localize(zone["name"], ambiguous="NaT", nonexistent="NaT").dt.tz_convert(None)
-    return pd.NaT
-
-
-def _date_orders(texts: pd.Series) -> list[str]:
-    date = next(filter(None, map(DATE.search, texts)), None)
-    if date is None:
-        return ["ymd"]
-    if date[2] == "-" and len(date[4]) == 2:
-        return ["dmy", "mdy", "ymd"]
-    return ["dmy", "mdy"]
-
-
-def _parse(texts: pd.Series, order: str) -> pd.Series:
-    def iso(date: re.Match[str]) -> str:
-        part = dict(zip(order, date.group(1, 3, 4), strict=True))
-        year = part["y"] if len(part["y"]) == 4 else "20" + part["y"]
-        return f"{year}-{part['m']:0>2}-{part['d']:0>2}"
-
-    texts = texts.map(lambda text: DATE.sub(iso, text))
-    # The lenient parser would fill in a missing date from today's, and swap an impossible month with the day.
-    dated = texts.str.contains(
-        r"\d{4}[-/.](?:0?\d|1[0-2])[-/.]\d|^\d{8}|[A-Za-z]{3}.*\d{4}|\d[- ][A-Za-z]{3}[- ]\d\d[ T]"
+def _split(texts: pd.Series) -> pd.DataFrame:
+    """Each text's date, minutes and zone."""
+    distinct = list(texts.unique())
+    filled = [text for text in distinct if text]
+    starts = slot_starts(filled[:: len(filled) // 200 + 1]) and slot_starts(filled)
+    plain = dict(zip(filled, starts, strict=True)) if starts else {}
+    zoned = (split_zone(plain.get(text, text)) for text in distinct)
+    parts = pd.DataFrame(
+        [(*split_clock(text), zone) for text, zone in zoned],
+        distinct,
+        ["date", "minutes", "zone"],
+        dtype=object,
     )
-    with warnings.catch_warnings(action="ignore"):
-        times = pd.to_datetime(texts.where(dated), format="mixed", errors="coerce", utc=True)
-    return times.dt.tz_convert(None)
+    parts = parts.loc[texts].set_axis(texts.index).astype({"minutes": float})
+    parts.attrs["slots"] = bool(starts)
+    return parts
 
 
-def _24_hour(clock: re.Match[str]) -> str:
-    """Pandas could read these itself, but a hundred times as slowly."""
-    hour = int(clock[1]) % 12 + (12 if clock[3].lower() == "p" else 0)
-    return f"{hour:02}{clock[2]}"
+def _at(dates: pd.Series, minutes: pd.Series) -> pd.Series:
+    return (dates + pd.to_timedelta((minutes * 60_000).round(), "ms")).astype("datetime64[ms]")
+
+
+def _counted(texts: pd.Series) -> pd.Series:
+    """The instants of the cells that are bare numbers. Those of another size than most are mistakes."""
+    numbers = as_numbers(texts)
+    numbers = numbers.mask(
+        texts[numbers.notna()].str.fullmatch(COMPACT).reindex(texts.index, fill_value=True)
+    )
+    low, high, ms, origin = max(COUNTERS, key=lambda counter: numbers.between(*counter[:2]).sum())
+    since = pd.to_timedelta((numbers.where(numbers.between(low, high)) * ms).round(), "ms")
+    return (pd.Timestamp(origin) + since).astype("datetime64[ms]")
+
+
+def _readings(texts: pd.Series, orders: list[str]) -> dict[str, pd.Series]:
+    """The dates in each order that is likely, the best first: it reads most rows, over the shortest time."""
+    readings = {order: read_dates(texts, order) for order in orders}
+
+    def spread(order: str) -> pd.Timedelta:
+        dates = readings[order].dropna()
+        return (dates - dates.median()).abs().mean() if len(dates) else pd.Timedelta.max
+
+    # Nearly any date with a short year can be read year first, but then days turn into years.
+    rivals = [order for order in orders[:2] if 2 * readings[order].count() >= readings[orders[-1]].count()]
+    if len(orders) == 3 and any(spread(order) <= spread("ymd") for order in rivals):
+        orders = orders[:2]
+    orders = sorted(orders, key=lambda order: (-readings[order].count(), spread(order)))
+    return {order: readings[order] for order in orders}
+
+
+def _dates(sheet: Sheet, texts: pd.Series, spelt: pd.Series) -> pd.Series:
+    """The orders of day, month and year that read the most rows must agree."""
+    readings = _readings(spelt, date_orders(spelt))
+    best = next(iter(readings))
+    order = sheet.scenario.date_order or best
+    dates = readings[order] if order in readings else read_dates(spelt, order)
+    for other, reading in readings.items():
+        only_there = dates.isna() & reading.notna()
+        if only_there.sum() > 0.1 * len(dates):  # too many to be slips
+            remedy = "Write all dates alike, as in 2024-03-15"
+            remedy = f'Set date_order = "{other}"' if reading.count() > dates.count() else remedy
+            _refuse(sheet, texts, only_there, f"which is not a date and time in the order {order}. {remedy}.")
+    tied = [other for other, reading in readings.items() if reading.count() == dates.count()]
+    for other in () if sheet.scenario.date_order else tied:
+        differ = (readings[other] - readings[other].min() != dates - dates.min()) & dates.notna()
+        if differ.any():
+            choices = " or ".join(f'"{choice}"' for choice in tied)
+            why = "and no row shows in which order the day, the month and the year come"
+            _refuse(sheet, texts, differ, f"{why}. Set date_order = {choices}.")
+    return _unswapped(sheet, texts, spelt, dates)
+
+
+def _unswapped(sheet: Sheet, texts: pd.Series, spelt: pd.Series, dates: pd.Series) -> pd.Series:
+    """A spreadsheet set to another country swaps day and month where it can, and leaves the rest as text."""
+    as_text = spelt.isin([text for text in spelt.unique() if DATE.search(text)]) & dates.notna()
+    if not as_text.any():
+        return dates
+    dates = dates.fillna(_counted(texts))
+    cells = dates[~as_text].dropna()
+    if cells.empty or (cells.dt.day > 12).any() or (dates[as_text].dt.day <= 12).any():
+        return dates
+    swapped = pd.to_datetime({"year": cells.dt.year, "month": cells.dt.day, "day": cells.dt.month})
+    mended = dates.copy()
+    mended[cells.index] = swapped + (cells - cells.dt.normalize())
+    if (
+        mended.drop_duplicates().sort_values().diff().max()
+        >= dates.drop_duplicates().sort_values().diff().max()
+    ):
+        return dates
+    row = (mended != dates)[cells.index].idxmax()
+    sheet.caution(
+        f"{texts.name!r} mixes text with dates whose day and month a spreadsheet has swapped. They are "
+        f"swapped back, so that row {row} is on {mended[row]:%Y-%m-%d}."
+    )
+    return mended
+
+
+def _refuse(sheet: Sheet, texts: pd.Series, rows: pd.Series, why: str) -> NoReturn:
+    row = rows.idxmax()
+    raise InputError(f"{sheet.name}, row {row}: {texts.name} is {texts[row][:60]!r}, {why}")

@@ -19,9 +19,16 @@ def home_nodes(roads: Roads, area: Area | None) -> Ints:
         return nodes
     km = great_circle_km(area.lat, area.lon, roads.lat[nodes], roads.lon[nodes])
     if km.min() > area.radius_km:
+        remedy = 'Move or widen it, or set area = "none" for the whole map.'
+        turned = Area(area.lon, area.lat, area.radius_km)
+        if (
+            great_circle_km(turned.lat, turned.lon, roads.lat[nodes], roads.lon[nodes]).min()
+            <= area.radius_km
+        ):
+            remedy = f"Its latitude and longitude look swapped. Set area = {literal(turned)}."
         raise InputError(
             f"area = {literal(area)} holds no residential street; the nearest is {km.min():,.1f} km from its "
-            'centre. Move or widen it, or set area = "none" for the whole map.'
+            f"centre. {remedy}"
         )
     return nodes[km <= area.radius_km]
 

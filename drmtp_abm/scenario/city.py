@@ -67,14 +67,18 @@ class CityKeys:
     )
     packages_per_order: float = key(1.0, Number(1, 1_000), "Mean number of packages in an order.")
 
-    columns: ColumnNames | None = key(None, Columns(), "The tables' columns. If unset, found by their names.")
+    columns: ColumnNames | None = key(
+        None, Columns(), "The tables' columns. If unset, found by their names and values."
+    )
     date_order: str | None = key(
         None,
         Choice(("dmy", "mdy", "ymd")),
         "How to read a date such as 01/02/03, if the file leaves it open.",
     )
     crs: str | None = key(None, Crs(), "The coordinate system of files that are in metres and declare none.")
-    drop_far: bool = key(False, Flag(), "Leave out rows that are off the map or have no coordinates.")
+    drop_far: bool = key(
+        False, Flag(), "Leave out rows that are off the map, or whose place or time is missing or broken."
+    )
 
     def _check_city(self) -> None:
         if self.roads is None and self.place is None:

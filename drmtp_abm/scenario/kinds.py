@@ -143,7 +143,9 @@ class Location:
             try:
                 parts.append(COORDINATES[name].parse(part))
             except ValueError:
-                raise ValueError(f"{name} must be {COORDINATES[name].expects}") from None
+                swapped = name == "lat" and isinstance(part, numbers.Real) and 90 < abs(float(part)) <= 180
+                hint = ", so lat and lon may be swapped" if swapped else ""
+                raise ValueError(f"{name} must be {COORDINATES[name].expects}{hint}") from None
         return shape(*parts)
 
 
@@ -171,7 +173,10 @@ class ColumnNames(tuple[tuple[str, str], ...]):
 
 
 class Columns:
-    roles: tuple[str, ...] = ("lat", "lon", "weight", "packages", "placed_min", "timestamp")
+    roles: tuple[str, ...] = (
+        *("lat", "lon", "weight", "packages", "order", "date", "timestamp"),
+        *("placed_h", "placed_min", "placed_s", "placed_hhmm"),
+    )
     expects = f'a table such as {{ lat = "to_y", lon = "to_x" }}, with any of {", ".join(roles)}'
 
     def parse(self, value: Any) -> ColumnNames:

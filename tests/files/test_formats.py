@@ -65,7 +65,8 @@ def kml(body):
 
 def marks(field='<ExtendedData><Data name="weight"><value>{}</value></Data></ExtendedData>'):
     return "".join(
-        f"<Placemark>{field.format(weight)}<Point><coordinates> {lon}, {lat},0 </coordinates></Point></Placemark>"
+        f"<Placemark>{field.format(weight)}"
+        f"<Point><coordinates> {lon}, {lat},0 </coordinates></Point></Placemark>"
         for lat, lon, weight in ROWS
     )
 

@@ -1,0 +1,136 @@
+"""Histories with a row for each item of an order, merged to a row for each order."""
+
+from __future__ import annotations
+
+import re
+
+import pandas as pd
+
+from .amounts import choose_amount
+from .clocks import DAY_MIN
+from .columns import squash
+from .sheet import Sheet
+
+ORDER = r"(sales|purchase)?(order|invoice|receipt|basket|bestell(ung)?s?|auftrags?|pedido|commande|ordine?)"
+NUMBER = r"(id|no|nr|num|number|nummer|numero|ref|reference|code|key|name|uuid)(de|du|do)?"
+ORDER_ID = rf"{ORDER}({NUMBER})?|{NUMBER}{ORDER}"
+QUANTITY = (
+    r"(line|item|product|ordered)*(qty|quantity|units)(ordered)?|menge|anzahl|aa?ntal|cantidad|quanti[td]\w*"
+)
+WHEN_WHERE = ["placed_min", "lat", "lon"]
+
+
+def order_numbers(sheet: Sheet, rows: pd.DataFrame) -> pd.Series | None:
+    """A number for the order that each row belongs to, or None if each row is an order."""
+    if sheet.is_open("order"):
+        _choose_order(sheet, rows)
+    if "order" not in sheet.found:
+        return None
+    ids = _ids(sheet, sheet.found["order"])
+    rows.update(_filled(rows, ids))
+    # Numbers may be used again on another day, or by another shop.
+    keys = rows[["lat", "lon"]].assign(id=ids, day=rows["placed_min"] // DAY_MIN)
+    alone = keys.isna().any(axis=1)
+    numbers = keys.groupby(list(keys), sort=False, dropna=False).ngroup()
+    choose_amount(sheet, "packages")
+    choose_amount(sheet, "packages", QUANTITY)
+    return numbers.mask(alone, -alone.cumsum())
+
+
+def merge_items(sheet: Sheet, rows: pd.DataFrame, numbers: pd.Series) -> pd.DataFrame:
+    """Each order under the row number of its first line."""
+    lines = rows.groupby(numbers, sort=False)
+    merged = rows.assign(placed_min=lines["placed_min"].transform("min"))
+    several = numbers.duplicated(keep=False)
+    if not several.any():
+        return rows
+    if "packages" in rows:
+        column = sheet.found["packages"]
+        packages = lines["packages"]
+        repeated = (packages.nunique() <= 1).all() and (rows["packages"][several] > 1).any()
+        if repeated and re.search("total|package|parcel|pkg|count|^n", squash(column)):
+            how = f"{column!r} is the same on all of an order's rows, so it counts once"
+        else:
+            merged["packages"], how = packages.transform("sum"), f"Its packages are the sum of {column!r}"
+    elif sheet.is_open("packages"):
+        merged["packages"], how = lines["lat"].transform("size").astype(float), "Each row is one package"
+    else:
+        how = "Each order is one package"
+    merged = merged[~numbers.duplicated()]
+    sheet.caution(
+        f"rows with the same {sheet.found['order']!r} are one order, so {len(rows):,} rows are "
+        f"{len(merged):,} orders. {how}. If each row is an order, set {sheet.line(order='none')}."
+    )
+    return merged
+
+
+def _ids(sheet: Sheet, column: str) -> pd.Series:
+    texts = sheet.texts(column)
+    return texts.where(texts != "")
+
+
+def _filled(rows: pd.DataFrame, ids: pd.Series) -> pd.DataFrame:
+    """Some shops write the time and the address on an order's first line only."""
+    runs = (ids != ids.shift()).cumsum()
+    return rows[WHEN_WHERE].fillna(rows[WHEN_WHERE].groupby(runs).transform("first"))
+
+
+def _choose_order(sheet: Sheet, rows: pd.DataFrame) -> None:
+    """An order's number repeats, and only in rows of one time and place."""
+    named = [column for column in sheet.free() if re.fullmatch(ORDER_ID, squash(column))]
+    for column in named:
+        ids = _ids(sheet, column)
+        if not ids.dropna().duplicated().any():
+            if ids.count() > len(ids) / 2:
+                return
+            continue
+        keys = _filled(rows, ids).assign(id=ids).dropna()
+        twins = keys.duplicated().sum()
+        one_place = keys["id"].nunique() == len(keys.drop_duplicates(["id", "lat", "lon"]))
+        brief = (keys.groupby("id")["placed_min"].agg(["min", "max"]).diff(axis=1)["max"] <= 60).all()
+        # A number that starts again each day repeats at other times too, but on other days.
+        same_day = (
+            keys.assign(placed_min=keys["placed_min"] // DAY_MIN).duplicated(["id", "placed_min"]).sum()
+        )
+        if (one_place and brief) or (twins and twins >= 0.8 * same_day):
+            sheet.found["order"] = column
+            return
+
+    twins, gaps = rows.dropna().duplicated(WHEN_WHERE).sum(), rows[WHEN_WHERE].isna().any(axis=1).sum()
+    if not twins + gaps or not (rows["placed_min"] % DAY_MIN).any():
+        return
+    for column in sheet.free():
+        if _groups_lines(sheet, column, rows):
+            choices = [
+                f"{sheet.line(order=column)} if so",
+                f"{sheet.line(order='none')} if each row is an order",
+            ]
+            sheet.ask(
+                f"has rows with the same {column!r}, time and place, which may be items of one order", choices
+            )
+    same_time = rows["placed_min"].dropna().duplicated().sum()
+    if twins >= max(0.2 * len(rows), 0.8 * same_time, 2) and "timestamp" in sheet.found:
+        time = sheet.found["timestamp"]
+        sheet.caution(
+            f"{twins:,} rows repeat the time and place of another, and each counts as an order. If they are "
+            f"items of one order, set {sheet.line(order=time, timestamp=time)}."
+        )
+
+
+def _groups_lines(sheet: Sheet, column: str, rows: pd.DataFrame) -> bool:
+    """Whether a column of any name behaves as the number of an order with several lines."""
+    if (
+        sheet.mostly(column, r".*\d[.,:]\d.*")
+        or sheet.sample(column).nunique() < len(sheet.sample(column)) / 20
+    ):
+        return False  # a price, a time or a status
+    ids = _ids(sheet, column)
+    if not ids.dropna().duplicated().any() or ids.count() < 0.9 * len(ids):
+        return False
+    keys = _filled(rows, ids).assign(id=ids).dropna()
+    repeats = keys["id"].duplicated().sum()
+    if not repeats or keys.duplicated().sum() < 0.98 * repeats:
+        return False
+    # One repeat may be a customer who ordered twice, unless the same place has other numbers too.
+    is_customer = keys["id"].nunique() == len(keys.drop_duplicates(["lat", "lon"]))
+    return bool(repeats > 1 or not is_customer or len(keys) > len(rows.dropna()))

@@ -1,0 +1,68 @@
+"""The minute at which each order was placed, from whichever columns hold it."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from .amounts import read_amounts
+from .clocks import DAY_MIN
+from .days import past_midnight, read_days
+from .numbers import read_numbers
+from .sheet import Sheet
+from .time_columns import choose_time_columns
+from .time_rivals import TIME_ROLES
+from .time_units import MINUTES, from_hhmm
+from .times import read_clocks, read_times
+
+
+def read_placed(sheet: Sheet) -> pd.Series:
+    """Minutes, or NaN. Calendar times count from the midnight before the earliest order."""
+    found = sheet.found
+    kinds = choose_time_columns(sheet)
+    if not is_calendar(sheet):
+        return read_amounts(sheet, "placed_min")
+
+    kind = kinds[found["timestamp"]] if "timestamp" in found else "clock"
+    if kind == "clock" or "date" in found:
+        minutes = _from_day_and_clock(sheet, kind)
+    else:
+        times = read_times(sheet, sheet.texts(found["timestamp"]))
+        minutes = (times - times.dt.normalize().min()) / pd.Timedelta(minutes=1)
+    if minutes.count() > 1 and not (minutes % DAY_MIN).any():
+        clocks = [column for column in sheet.free() if kinds[column] in ("clock", "stamp")]
+        day = found.get("date") or found["timestamp"]
+        use = f" To use {clocks[0]!r}, set {sheet.line(date=day, timestamp=clocks[0])}." if clocks else ""
+        sheet.caution(f"{day!r} gives no time of day, so each day's orders all come at once.{use}")
+    return minutes
+
+
+def is_calendar(sheet: Sheet) -> bool:
+    """Whether the times are dates or times of day, and not minutes from the start of the run."""
+    return sheet.found.keys() & set(TIME_ROLES) != {"placed_min"}
+
+
+def _from_day_and_clock(sheet: Sheet, kind: str) -> pd.Series:
+    found, parts = sheet.found, []
+    if "timestamp" in found and kind in ("stamp", "date"):
+        times = read_times(sheet, sheet.texts(found["timestamp"]), shift_zones=False)
+        parts.append((times - times.dt.normalize()) / pd.Timedelta(minutes=1))
+    elif "timestamp" in found:
+        parts.append(read_clocks(sheet, sheet.texts(found["timestamp"])))
+    for role in (*MINUTES, "placed_hhmm"):
+        if role in found:
+            numbers = read_numbers(sheet.name, sheet.cells[found[role]], sheet.mark)
+            numbers = numbers.where(numbers.between(0, 1e9))
+            parts.append(from_hhmm(numbers) if role == "placed_hhmm" else numbers * MINUTES[role])
+    if not parts:
+        days = read_days(sheet)
+        return ((days - days.min() // 1) * DAY_MIN).round(5)
+    days = read_days(sheet) // 1 if "date" in found else pd.Series(0, sheet.cells.index)
+    clock = past_midnight(sheet, days, sum(parts[1:], parts[0]))
+    if "date" not in found and clock.max() < DAY_MIN:
+        note = "the times have no dates, so all orders are taken to be of one day."
+        if clock.dropna().is_monotonic_increasing:
+            sheet.notes.append(f"In {sheet.name}, {note}")
+        else:
+            sheet.caution(f"{note} If they are of several, add a column of dates.")
+    minutes = (days - days.min()) * DAY_MIN + clock
+    return minutes - minutes.min() // DAY_MIN * DAY_MIN
