@@ -24,7 +24,7 @@ SIGNATURES = {
     "Run.export": f"self, path, {CLIP}",
     "Run.save": "self, folder",
     "locate": "truck_time, tps, *, drone_time=None, alpha=1.0, weights=None, capacity=None, "
-    "time_limit_s=None",
+    "time_limit_s=None, rules=None",
     "plan_route": "times, method='nearest', closed=False",
     "replicate": f"scenario, replications=None, *, precision=None, {STUDY}",
     "compare": f"scenarios, *others, baseline=None, replications=None, precision=None, {STUDY}",

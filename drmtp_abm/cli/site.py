@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ..layout import Layout
     from ..scenario import Scenario
 
-EXTENSIONS = (".geojson", ".png", ".svg", ".pdf")
+EXTENSIONS = (".geojson", ".png", ".svg", ".pdf", ".lp")
 # Each column's heading, and how to write it.
 COLUMNS = {
     "tp": ("TP", "d"),
@@ -33,7 +33,7 @@ def add_commands(commands: Commands) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help="save the layout as .geojson, or its map as .png, .svg or .pdf; may be repeated",
+        help="save the layout as .geojson, its map as .png, .svg or .pdf, or the model as .lp; repeatable",
     )
     parser.add_argument("--json", action="store_true", help="print the layout as JSON")
 
@@ -50,7 +50,7 @@ def site(args: argparse.Namespace) -> None:
     layout = build_layout(scenario)
     summary = _summarise(layout, scenario)
     for name in args.out:
-        _save(layout, Path(name))
+        _save(layout, scenario, Path(name))
     print(json.dumps(summary, indent=2) if args.json else _report(summary, scenario.siting_objective))
 
 
@@ -105,11 +105,15 @@ def _table(tps: list[dict[str, Any]]) -> list[str]:
     return ["".join(row) for row in zip(*columns, strict=True)]
 
 
-def _save(layout: Layout, path: Path) -> None:
+def _save(layout: Layout, scenario: Scenario, path: Path) -> None:
     if path.suffix.lower() == ".geojson":
         from ..view.gis import write_geojson
 
         write_geojson(layout, path)
+    elif path.suffix.lower() == ".lp":
+        from ..layout.tps import write_model
+
+        write_model(scenario, path)
     else:
         from ..storage import whole_file
         from ..view.maps import layout_map

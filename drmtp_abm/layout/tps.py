@@ -4,39 +4,62 @@ from __future__ import annotations
 
 import logging
 import math
+import os
 from dataclasses import fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InfeasibleError
+from ..errors import InfeasibleError, InputError
 from ..region import Region, Travel, build_region, snap_point
 from ..region.geo import great_circle_km
 from ..scenario import Scenario
 from ..scenario.energy import battery_needed_kwh, can_fly, flight_kwh
+from ..scenario.policies import OwnPolicy
 from ..siting import Siting, locate
-from ..storage import Arrays, cached, fingerprint
+from ..siting.entry import check_memory
+from ..siting.problem import Problem
+from ..storage import Arrays, cached, fingerprint, whole_file
 from ..units import Floats, Ints
+
+if TYPE_CHECKING:
+    from ..siting.rules import Rules
 
 log = logging.getLogger(__name__)
 
 
-def site_tps(scenario: Scenario) -> tuple[Ints, Siting]:
-    """The candidate sites' nodes, and the choice among them. Placed TPs are their own only candidates."""
+class _Choice(NamedTuple):
+    """What siting needs to know. Each array but the last two has a row for every candidate site."""
+
+    sites: Ints
+    by_truck: Floats
+    by_drone: Floats
+    in_reach: Ints
+    weights: Floats | None
+
+
+def _choice(scenario: Scenario) -> _Choice:
     region = build_region(scenario)
     sites = region.sites
     if scenario.placed_tps:
         sites = np.array([snap_point(region.roads, tp, "placed_tps", scenario) for tp in scenario.placed_tps])
     check_limits(scenario, len(sites), len(region.customers))
+    check_memory(len(sites), len(region.customers))
     in_reach = _in_reach(scenario, _flight_km(region, sites))
     objective = siting_costs if scenario.siting_objective == "cost" else siting_times
-    by_truck, by_drone = objective(scenario, region, sites)
     weights = region.demand.weight if scenario.siting_by_demand else None
+    return _Choice(sites, *objective(scenario, region, sites), in_reach, weights)
+
+
+def site_tps(scenario: Scenario) -> tuple[Ints, Siting]:
+    """The candidate sites' nodes, and the choice among them. Placed TPs are their own only candidates."""
+    sites, by_truck, by_drone, in_reach, weights = _choice(scenario)
+    rules = None if scenario.siting_rules is None else _rules(scenario, sites).only(in_reach)
 
     def solve() -> Arrays:
         if not scenario.placed_tps:
             tps = "1 TP" if scenario.tps == 1 else f"{scenario.tps} TPs"
-            log.info("Choosing %s among %d sites for %d customers", tps, len(in_reach), len(region.customers))
+            log.info("Choosing %s among %d sites for %d customers", tps, len(in_reach), by_truck.shape[1])
         siting = locate(
             by_truck[in_reach],
             scenario.tps,
@@ -45,13 +68,15 @@ def site_tps(scenario: Scenario) -> tuple[Ints, Siting]:
             weights=weights,
             capacity=scenario.tp_capacity,
             time_limit_s=scenario.siting_time_limit_s,
+            rules=rules,
         )
         siting = replace(siting, sites=in_reach[siting.sites], assignment=in_reach[siting.assignment])
         return {field.name: np.asarray(getattr(siting, field.name)) for field in fields(siting)}
 
     # An unproven layout is kept too: every run of a study must use the same one.
     options = (scenario.tps, scenario.alpha, scenario.tp_capacity, scenario.siting_time_limit_s)
-    stored = cached("siting-1", fingerprint(by_truck, by_drone, in_reach, weights, options), solve)
+    ruled = [rules.key()] if rules else []
+    stored = cached("siting-1", fingerprint(by_truck, by_drone, in_reach, weights, options, *ruled), solve)
     plain: dict[str, Any] = {name: value if value.ndim else value.item() for name, value in stored.items()}
     siting = Siting(**plain)
     if not siting.proven:
@@ -60,6 +85,39 @@ def site_tps(scenario: Scenario) -> tuple[Ints, Siting]:
             100 * siting.gap,
         )
     return sites, siting
+
+
+def write_model(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+    """Save the scenario's equations 1-5, with its `siting_rules`, as an LP file."""
+    from ..siting.pairs import write_lp
+
+    sites, by_truck, by_drone, in_reach, weights = _choice(scenario)
+    cost, opening = by_truck * (1 if weights is None else weights), scenario.alpha * by_drone
+    problem = Problem(cost[in_reach], opening[in_reach], scenario.tps, scenario.tp_capacity, math.inf)
+    rules = _rules(scenario, sites).only(in_reach)
+    with whole_file(path) as draft:
+        write_lp(problem, rules, draft)
+
+
+def _rules(scenario: Scenario, sites: Ints) -> Rules:
+    from ..siting.rules import Rules
+
+    given = scenario.siting_rules
+    if given is None:
+        return Rules.of(None, len(sites))
+    if not isinstance(given, OwnPolicy):
+        raise InputError(
+            f'siting_rules = "{given}" stands for a Python function, which a file cannot hold. '
+            'Pass it in again with scenario.replace(siting_rules=...), or set siting_rules = "none".'
+        )
+    import geopandas as gpd
+
+    region = build_region(scenario)
+    lat, lon = region.roads.lat[sites], region.roads.lon[sites]
+    table = gpd.GeoDataFrame({"lat": lat, "lon": lon}, geometry=gpd.points_from_xy(lon, lat), crs="EPSG:4326")
+    utm = (32601 if lat[0] >= 0 else 32701) + int((lon[0] + 180) % 360 // 6)
+    name = "siting_rules (which also apply to placed_tps)" if scenario.placed_tps else "siting_rules"
+    return Rules.of(given.function, len(sites), name, table.to_crs(utm))
 
 
 def siting_times(scenario: Scenario, region: Region, sites: Ints) -> tuple[Floats, Floats]:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from .. import memory
 from ..storage import Arrays, Recent, cached, fingerprint
 from ..units import Floats, Ints, ticks
 from .roads import Roads, segment_km
@@ -42,6 +43,8 @@ class Streets:
         """The `cost` and, by limits, the `km` from each source to each target, or back from it."""
         graph = self._graph.T.tocsr() if backwards else self._graph
         names = ["cost", "km"] if self.by_limits else ["cost"]
+        what = f"The travel times from {len(sources):,} places to {len(targets):,}"
+        memory.need(8 * len(names) * len(sources) * len(targets), what, "Use fewer sites or customers")
         found = {name: np.empty((len(sources), len(targets))) for name in names}
         step = max(1, CELLS_AT_ONCE // graph.shape[0])
         for start in range(0, len(sources), step):
@@ -107,6 +110,8 @@ class Travel:
     def among(self, many: Ints, few: Ints) -> tuple[Floats, Floats]:
         """Minutes and km among `many` then `few` nodes. Only the part among the many is slow, and cached."""
         everyone, size = np.concatenate([many, few]), len(many)
+        what = f"The travel times and distances among {size:,} customers"
+        memory.need(16 * len(everyone) ** 2, what, "Use fewer customers (half as many need a quarter of it)")
         minutes, km = np.empty((len(everyone),) * 2), np.empty((len(everyone),) * 2)
 
         def fill(rows: slice, columns: slice, found: Arrays) -> None:

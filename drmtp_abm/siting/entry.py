@@ -1,17 +1,27 @@
 """`locate`: check a user's arrays and limits, and hand them to the solver."""
 
+from __future__ import annotations
+
 import math
 import time
+from collections.abc import Callable
+from dataclasses import replace
 from numbers import Real
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import memory
 from ..errors import InfeasibleError, InputError
-from ..units import Floats
+from ..units import Floats, Ints
+from .problem import TOLERANCE, Problem, Solution
 from .result import Siting
-from .solve import solve
 
+if TYPE_CHECKING:
+    from .rules import Rules
+
+BYTES_PER_PAIR = 64  # for the copies of the matrix that solving makes
 LARGEST = 1e100  # Far enough from overflow to multiply and add.
 
 
@@ -24,6 +34,7 @@ def locate(
     weights: ArrayLike | None = None,
     capacity: int | None = None,
     time_limit_s: float | None = None,
+    rules: Callable[[Any, Any], object] | Rules | None = None,
 ) -> Siting:
     """Open `tps` sites and give each customer to one, at the least truck time plus `alpha` x drone time.
 
@@ -31,7 +42,12 @@ def locate(
     the customer. `drone_time` holds each site's flight time from the DC, `weights` multiplies each
     customer's truck time, and `capacity` is the most customers that a TP may have. After `time_limit_s`
     the best layout so far is returned, with its gap. Raises `InfeasibleError` if no layout fits.
+
+    `rules(problem, opened)` may add linear constraints, and variables of its own, to the PuLP problem.
+    `opened[s]` is the variable that is 1 if the site in row `s` is open.
     """
+    from .rules import Rules  # PuLP is slow to import.
+
     limit = math.inf if time_limit_s is None else _amount("time_limit_s", time_limit_s, finite=False)
     deadline = time.monotonic() + limit
     times = _truck_times(truck_time)
@@ -42,7 +58,50 @@ def locate(
     tps = _count("tps", tps)
     capacity = customers if capacity is None else _count("capacity", capacity)
     _check_room(sites, customers, tps, capacity)
-    return solve(times, weights, opening, tps, capacity, deadline)
+    check_memory(sites, customers)
+    rules = rules if isinstance(rules, Rules) else Rules.of(rules, sites)
+    cost = np.where(np.isinf(times), 0, times) * weights
+    return _solve(
+        Problem(cost, opening, tps, capacity if capacity < customers else None, deadline), rules, times
+    )
+
+
+def check_memory(sites: int, customers: int) -> None:
+    what = f"Choosing among {sites:,} sites for {customers:,} customers"
+    memory.need(BYTES_PER_PAIR * sites * customers, what, "Use fewer sites or customers")
+
+
+def _solve(problem: Problem, rules: Rules, times: Floats) -> Siting:
+    from .cover import cover
+    from .solve import optimise
+
+    cost, opening, start = problem.cost, problem.opening, None
+    if (barred := np.isinf(times)).any():
+        start = cover(replace(problem, cost=barred.astype(float), opening=np.zeros(len(cost))), rules)
+        cost[barred] = 2 * (cost.max(axis=0).sum() + opening.sum()) or 1  # Dearer than any whole layout.
+    best, bound = optimise(problem, rules, start)
+    assignment = _prefer_nearest(times, best, problem.capacity or cost.shape[1])
+    objective = float(cost[assignment, np.arange(len(assignment))].sum() + opening[best.sites].sum())
+    proven = bool(bound >= objective * (1 - TOLERANCE))
+    bound = objective if proven else bound
+    return Siting(sites=best.sites, assignment=assignment, objective=objective, bound=bound, proven=proven)
+
+
+def _prefer_nearest(times: Floats, layout: Solution, capacity: int) -> Ints:
+    """Settle what the objective leaves open (ties, zero weights): the first nearest TP with room."""
+    times, tp = times[layout.sites], np.searchsorted(layout.sites, layout.assignment)
+    load = np.bincount(tp, minlength=len(times))
+    nearest, moved = times.argmin(axis=0), True
+    while moved:
+        moved = False
+        for customer in np.flatnonzero(tp != nearest):
+            load[tp[customer]] -= 1
+            room = np.flatnonzero(load < capacity)
+            choice = room[times[room, customer].argmin()]
+            load[choice] += 1
+            moved |= choice != tp[customer]
+            tp[customer] = choice
+    return layout.sites[tp]
 
 
 def _check_room(sites: int, customers: int, tps: int, capacity: int) -> None:

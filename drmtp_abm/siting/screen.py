@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..units import Floats, Ints
 from .problem import Problem, Solution
@@ -69,6 +70,14 @@ def gains(cost: Floats, prices: Floats, capacity: int | None) -> Floats:
     return reduced[:, :capacity]
 
 
+def takers(cost: Floats, prices: Floats, capacity: int | None) -> NDArray[np.bool_]:
+    """For each site and customer, whether the site would take the customer at these prices."""
+    taken = cost < prices
+    if capacity:
+        np.put_along_axis(taken, np.argpartition(cost - prices, capacity)[:, capacity:], False, axis=1)
+    return taken
+
+
 def _tighten(problem: Problem, case: _Case, best: Solution) -> tuple[_Case, Solution]:
     """Adjust the prices to raise the case's bound (the subgradient method), dropping sites on the way."""
     cost, prices, whole = problem.cost[case.sites], case.prices, len(case.quota) == 1
@@ -95,10 +104,7 @@ def _tighten(problem: Problem, case: _Case, best: Solution) -> tuple[_Case, Solu
 
         # Raise the price of customers whom nobody took, and lower it for those taken twice.
         # Remembering the last direction damps the zigzag.
-        taken = cost[chosen] < prices
-        if problem.capacity:
-            refused = np.argpartition(cost[chosen] - prices, problem.capacity)[:, problem.capacity :]
-            np.put_along_axis(taken, refused, False, axis=1)
+        taken = takers(cost[chosen], prices, problem.capacity)
         direction = 0.7 * direction + 0.3 * (1 - taken.sum(axis=0))
         prices = prices + step * (best.cost - relaxed) / max(np.square(direction).sum(), 1) * direction
 

@@ -30,11 +30,11 @@ def random_case(seed):
     return times * scale, tps, options
 
 
-def brute_force(times, tps, drone_time, alpha, weights, capacity):
+def brute_force(times, tps, drone_time, alpha, weights, capacity, obeys=bool):
     """Try every set of sites; a capacity is that many seats at each."""
     cost = np.where(np.isinf(times), np.inf, np.nan_to_num(times, posinf=0) * weights)
     best = np.inf
-    for sites in map(list, combinations(range(len(times)), tps)):
+    for sites in filter(obeys, map(list, combinations(range(len(times)), tps))):
         trucks = cost[sites].min(axis=0).sum()
         if capacity:
             seats = np.repeat(cost[sites], capacity, axis=0)

@@ -1,0 +1,86 @@
+"""The paper's integer program as it stands, with a variable for each pair of a site and a customer.
+
+    minimise  sum_s sum_i t_si x_is + alpha sum_s t_0s y_s          (1)
+    so that   sum_s x_is = 1        for each customer i             (2)
+              sum_s y_s = N_T                                       (3)
+              sum_i x_is <= C y_s   for each site s                 (4)
+              x_is, y_s in {0, 1}                                   (5)
+
+y_s says that site s is open, and x_is that it serves customer i. The y and equation 3 come from rules.py.
+"""
+
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pulp
+from numpy.typing import NDArray
+
+from .. import memory
+from ..units import Ints
+from .highs import NO_HEURISTICS, Highs, Variables, dot, values
+from .prices import bounds, bounds_under
+from .problem import Problem, Solution
+from .rules import Rules
+from .screen import Shortlist, gains
+
+# Building and loading a model takes time too, so start none that is too large for the time left.
+PAIRS_PER_SECOND = 5_000
+BYTES_PER_PAIR = 2_000
+
+
+def equations(
+    problem: Problem, rules: Rules, sites: Ints, pairs: NDArray[Any], x_kind: Literal["Binary", "Continuous"]
+) -> tuple[pulp.LpProblem, Variables, Variables]:
+    """The model, its y, and its x for the true entries of `pairs`, which has a row for each of `sites`."""
+    count = int(pairs.sum())
+    memory.need(
+        BYTES_PER_PAIR * count, f"A siting model with {count:,} pairs", "Use fewer sites or customers"
+    )
+    model, y = rules.only(sites).model(problem.tps)  # (3)
+    number, capacity = rules.rows[sites].tolist(), problem.capacity or pairs.shape[1]
+    x = {
+        (s, i): model.add_variable(f"x_{i}_{number[s]}", 0, 1, x_kind)  # (5)
+        for s, i in np.argwhere(pairs).tolist()
+    }
+    model += dot(x.values(), problem.cost[sites][pairs]) + dot(y, problem.opening[sites])  # (1)
+    for i, column in enumerate(pairs.T):
+        model += pulp.lpSum(x[s, i] for s in np.flatnonzero(column).tolist()) == 1, f"one_tp_for_{i}"  # (2)
+    for s, row in enumerate(pairs):
+        served = pulp.lpSum(x[s, i] for i in np.flatnonzero(row).tolist())
+        model += served <= capacity * y[s], f"capacity_of_{number[s]}"  # (4)
+    # (4) implies these for whole y, but they make the relaxation far tighter.
+    for (s, i), serves in x.items():
+        model += serves <= y[s], f"only_if_open_{i}_{number[s]}"
+    return model, y, list(x.values())
+
+
+def by_pairs(problem: Problem, rules: Rules, short: Shortlist) -> tuple[Solution, float]:
+    """The best layout, and a lower bound that equals its cost once it is proven."""
+    short, with_site = bounds_under(rules, problem, short) if rules.name else bounds(problem, short)
+    best, cost = short.best, problem.cost[short.sites]
+    # A pair needs no variable if, by the prices, every layout that uses it costs more than the best.
+    worst_taken = gains(cost, short.prices, problem.capacity)[:, -1:]
+    with_pair = with_site[:, None] + np.maximum(cost - short.prices - worst_taken, 0)
+    in_best = short.sites[:, None] == best.assignment
+    pairs = (with_pair < best.cost) | in_best
+    if pairs.sum() > PAIRS_PER_SECOND * problem.seconds_left:
+        return best, short.bound
+
+    # With whole y the rest is a transportation problem, whose optimum is whole without being told.
+    model, y, x = equations(problem, rules, short.sites, pairs, "Continuous")
+    for variable, start in zip([*y, *x], [*np.isin(short.sites, best.sites), *in_best[pairs]], strict=True):
+        variable.varValue = int(start)
+    stats = model.solve(Highs(problem.seconds_left, warmStart=True, **(NO_HEURISTICS if rules.name else {})))
+    if stats.has_solution:
+        best = problem.better(best, short.sites[values(y) > 0.5])
+    if stats.status == pulp.LpSolveStatus.Optimal:
+        return best, best.cost
+    return best, max(short.bound, stats.best_bound or 0)
+
+
+def write_lp(problem: Problem, rules: Rules, path: Path) -> None:
+    """Equations 1-5 in full, with the rules, for any solver that reads the LP format."""
+    every_site, every_pair = np.arange(len(problem.cost)), np.ones(problem.cost.shape, dtype=bool)
+    model, _, _ = equations(problem, rules, every_site, every_pair, "Binary")
+    model.writeLP(str(path))
