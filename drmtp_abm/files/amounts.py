@@ -22,7 +22,11 @@ def choose_amount(sheet: Sheet, role: str, names: str | None = None) -> None:
         return
     usual = [column for column in sheet.free() if re.fullmatch(names or USUAL[role], squash(column))]
     # A list of what was ordered is no count of it.
-    usual = [c for c in usual if not sheet.mostly(c, r".*[^\W\d_]{2}.*") or squash(c) == role]
+    usual = [
+        c
+        for c in usual
+        if not sheet.mostly(c, r"(?!\d+ ?(pcs?|st|x)\W*$).*[^\W\d_]{2}.*") or squash(c) == role
+    ]
     usual = [column for column in usual if squash(column) == role] or usual
     if len(usual) > 1:
         choices = (sheet.line(**{role: column}) for column in usual[:4])

@@ -14,6 +14,7 @@ SLOT = re.compile(
     r"(\d\d?)(?:[:.h](\d\d))?(?(3):00) ?([ap]m|h|uhr)?$"
 )
 RESPELLINGS = (
+    (re.compile(r"(\d{4}|-\d\d)[:_](\d\d)[-:](\d\d)[-:](\d\d)$"), r"\1 \2:\3:\4"),
     (re.compile(r"(?i) (?:kl\.?|at|um|à|a las|às|klo|-) (?=\d\d?[:.h]\d\d)"), " "),
     (re.compile(r"(?i)(:\d\d|\.\d\d) ?(?:uhr|hrs|uur|h)$"), r"\1"),
     (re.compile(r"(?i) ?(?:uhr|uur)$"), ":00"),

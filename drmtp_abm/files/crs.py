@@ -27,7 +27,8 @@ def to_degrees(name: str, declared: str | None, given: str | None, xy: Floats) -
     if metres and (not parsed or parsed.is_geographic):
         raise InputError(
             f"{name} has coordinates such as x {known[0, 0]:,.0f}, y {known[0, 1]:,.0f}, which look like "
-            'metres or feet, not degrees. Set crs to their system, as in crs = "EPSG:3006", or give degrees.'
+            'metres or feet, not degrees. Set crs to their system, as in crs = "EPSG:3006", or give degrees. '
+            "If they are degrees, their decimal mark has been lost."
         )
     if not parsed:
         return lambda points: points

@@ -11,6 +11,7 @@ from .columns import squash
 
 DATE = re.compile(r"(?<![\d:.])(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?![\d:])\.?,?")
 NO_YEAR = re.compile(r"(?:[^\W\d]+[.,]? )?(\d{1,2})[./-] ?(\d{1,2})\.?")
+SHORT_YEAR = re.compile(r"(\d\d)[- /][^\W\d]{3}[- /](\d\d)")  # 11-Mar-24, or 24-Mar-11
 MONTHS = {  # in English, German, French, Spanish, Portuguese, Italian, Dutch and the Nordic languages
     "Jan": "jan(uar[yi]?|v|vier|eiro|ner)?|ene(ro)?|gen(naio)?",
     "Feb": "feb(r|ruar[yi]?|rero|braio)?|fev(r|rier|ereiro)?",
@@ -43,7 +44,7 @@ def date_orders(texts: pd.Series) -> list[str]:
     """The orders of day, month and year that the dates could be in."""
     dates = [date for text in texts.unique() if (date := DATE.search(text) or NO_YEAR.fullmatch(text))]
     if not dates:
-        return ["ymd"]
+        return ["dmy", "mdy", "ymd"] if any(map(SHORT_YEAR.fullmatch, texts.unique())) else ["dmy"]
     return ["dmy", "mdy", "ymd"] if dates[0].re is DATE and len(dates[0][4]) == 2 else ["dmy", "mdy"]
 
 
@@ -80,8 +81,7 @@ def _iso(text: str, order: str) -> str:
 
     def numeric(date: re.Match[str]) -> str:
         part = dict(zip(order, date.group(1, 3, 4), strict=True))
-        year = part["y"] if len(part["y"]) == 4 else "20" + part["y"]
-        return f"{year}-{part['m']:0>2}-{part['d']:0>2}"
+        return f"{_year(part['y'])}-{part['m']:0>2}-{part['d']:0>2}"
 
     text = re.sub(r" ?[年년] ?| ?[月월] ?", "-", text)
     text = re.sub(r"^(\d{4})\. (\d\d?)\. (\d\d?)", r"\1-\2-\3", re.sub(r"[日일].*", "", text)).rstrip(".")
@@ -98,11 +98,15 @@ def _iso(text: str, order: str) -> str:
     match re.findall(r"\d+", text):
         case [day] if len(day) <= 2:
             return f"--{number:02}-{day:0>2}"
-        case [year, day] if len(year) == 4:
-            return f"{year}-{number:02}-{day:0>2}"
+        case [year, day] if len(year) == 4 or (order == "ymd" and SHORT_YEAR.fullmatch(text)):
+            return f"{_year(year)}-{number:02}-{day:0>2}"
         case [day, year] if len(year) in (2, 4):
-            return f"{year if len(year) == 4 else '20' + year}-{number:02}-{day:0>2}"
+            return f"{_year(year)}-{number:02}-{day:0>2}"
     return text
+
+
+def _year(digits: str) -> str:
+    return digits if len(digits) == 4 else ("19" if int(digits) >= 69 else "20") + digits
 
 
 def _in_one_run(dates: pd.Series) -> pd.Series:

@@ -51,7 +51,7 @@ def choose_date(sheet: Sheet, kinds: Kinds) -> None:
     if clock is None:
         if dates and (kinds[dates[0]] != "number" or named or part_columns(sheet, "month")):
             take(sheet, "date", dates, kinds)
-    elif found.keys() & set(CLOCK_ROLES) == {"placed_min"}:
+    elif found.keys() & set(CLOCK_ROLES) == {"placed_min"} and not re.search("day|midnight", words(clock)):
         _check_minutes_run_on(sheet, dates or weekdays)
     elif dates := dates or _delivery_dates(sheet, kinds) or weekdays[:1]:
         take(sheet, "date", dates, kinds)
@@ -96,7 +96,9 @@ def _check_one_day(sheet: Sheet, clock: str, kinds: Kinds) -> None:
             change = as_numbers(sheet.texts(column)).diff().fillna(0)
             with_clock = ((change != 0) == (steps < 0)).mean() > 0.95 and (change != 0).mean() < 0.4
             is_label = re.search(r"\bid\b|route|driver|courier|truck|vehicle|zone|store|shop", words(column))
-            dated = bool(re.search(rf"\b({PARTS['date']})\b", words(column)) or (with_clock and not is_label))
+            dated = bool(
+                re.search(rf"\b(d|{PARTS['date']})\b", words(column)) or (with_clock and not is_label)
+            )
         if dated and varies(sheet, column, kinds):
             choices = [sheet.line(date=column), f"{sheet.line(date='none')} if all orders are of one day"]
             sheet.ask(f"has times of day in {clock!r}, and {column!r} may give their days", choices)

@@ -15,7 +15,7 @@ from .numbers import as_numbers
 from .sheet import Sheet
 from .times import SOME_DAY, read_times
 
-NUMBERED_WEEKDAY = r"\bdow\b|week ?day|day of (the )?week|wochentag|veckodag|semana|semaine"
+NUMBERED_WEEKDAY = r"\bdow\b|week ?day|day ?of ?(the )?week|wochentag|veckodag|semana|semaine"
 BUSINESS_DAY = r"business|trading|shift|operat|service|geschaft|betrieb"
 MAX_DAY_NUMBER = 10_000
 
@@ -28,7 +28,7 @@ def read_days(sheet: Sheet) -> pd.Series:
     if 2 * weekdays.count() > (texts != "").sum():
         return _from_weekdays(sheet, weekdays)
     if numbers.count() and numbers.median() < MAX_DAY_NUMBER and (numbers.dropna() % 1 == 0).all():
-        if re.search(NUMBERED_WEEKDAY, words(found["date"])):
+        if re.search(NUMBERED_WEEKDAY, words(found["date"])) or ("week" in found and numbers.max() <= 7):
             return _from_weekdays(sheet, numbers)
         if "month" not in found or numbers.median() > 31:
             return _from_day_numbers(sheet, numbers)

@@ -26,7 +26,7 @@ def order_numbers(sheet: Sheet, rows: pd.DataFrame) -> pd.Series | None:
         _choose_order(sheet, rows)
     if "order" not in sheet.found:
         return None
-    ids = _ids(sheet, sheet.found["order"])
+    ids = _ids(sheet, sheet.found["order"], rows)
     rows.update(_filled(rows, ids))
     # Numbers may be used again on another day, or by another shop.
     keys = rows[["lat", "lon"]].assign(id=ids, day=rows["placed_min"] // DAY_MIN)
@@ -64,9 +64,13 @@ def merge_items(sheet: Sheet, rows: pd.DataFrame, numbers: pd.Series) -> pd.Data
     return merged
 
 
-def _ids(sheet: Sheet, column: str) -> pd.Series:
+def _ids(sheet: Sheet, column: str, rows: pd.DataFrame) -> pd.Series:
+    """Some shops leave an order's later lines empty but for the item. A remark at the end is no such line."""
     texts = sheet.texts(column)
-    return texts.where(texts != "")
+    blank = (texts == "") & rows[WHEN_WHERE].isna().all(axis=1)
+    ids = texts.where(texts != "")
+    later_lines = blank & ids.notna()[::-1].cummax()
+    return ids.mask(blank, ids.ffill()) if later_lines.sum() > 1 else ids
 
 
 def _filled(rows: pd.DataFrame, ids: pd.Series) -> pd.DataFrame:
@@ -79,7 +83,7 @@ def _choose_order(sheet: Sheet, rows: pd.DataFrame) -> None:
     """An order's number repeats, and only in rows of one time and place."""
     named = [column for column in sheet.free() if re.fullmatch(ORDER_ID, squash(column))]
     for column in named:
-        ids = _ids(sheet, column)
+        ids = _ids(sheet, column, rows)
         if not ids.dropna().duplicated().any():
             if ids.count() > len(ids) / 2:
                 return
@@ -97,7 +101,7 @@ def _choose_order(sheet: Sheet, rows: pd.DataFrame) -> None:
             return
 
     twins, gaps = rows.dropna().duplicated(WHEN_WHERE).sum(), rows[WHEN_WHERE].isna().any(axis=1).sum()
-    if not twins + gaps or not (rows["placed_min"] % DAY_MIN).any():
+    if not twins + gaps:
         return
     for column in sheet.free():
         if _groups_lines(sheet, column, rows):
@@ -109,7 +113,7 @@ def _choose_order(sheet: Sheet, rows: pd.DataFrame) -> None:
                 f"has rows with the same {column!r}, time and place, which may be items of one order", choices
             )
     same_time = rows["placed_min"].dropna().duplicated().sum()
-    if twins >= max(0.2 * len(rows), 0.8 * same_time, 2) and "timestamp" in sheet.found:
+    if twins >= max(0.2 * len(rows), 0.8 * same_time, 2) and "timestamp" in sheet.found and _has_clock(rows):
         time = sheet.found["timestamp"]
         sheet.caution(
             f"{twins:,} rows repeat the time and place of another, and each counts as an order. If they are "
@@ -124,7 +128,7 @@ def _groups_lines(sheet: Sheet, column: str, rows: pd.DataFrame) -> bool:
         or sheet.sample(column).nunique() < len(sheet.sample(column)) / 20
     ):
         return False  # a price, a time or a status
-    ids = _ids(sheet, column)
+    ids = _ids(sheet, column, rows)
     if not ids.dropna().duplicated().any() or ids.count() < 0.9 * len(ids):
         return False
     keys = _filled(rows, ids).assign(id=ids).dropna()
@@ -133,4 +137,10 @@ def _groups_lines(sheet: Sheet, column: str, rows: pd.DataFrame) -> bool:
         return False
     # One repeat may be a customer who ordered twice, unless the same place has other numbers too.
     is_customer = keys["id"].nunique() == len(keys.drop_duplicates(["lat", "lon"]))
-    return bool(repeats > 1 or not is_customer or len(keys) > len(rows.dropna()))
+    if len(keys) > len(rows.dropna()):
+        return True
+    return bool(repeats > 1 or not is_customer) if _has_clock(rows) else bool(repeats > 1 and not is_customer)
+
+
+def _has_clock(rows: pd.DataFrame) -> bool:
+    return bool((rows["placed_min"] % DAY_MIN).any())

@@ -31,8 +31,14 @@ def read_placed(sheet: Sheet) -> pd.Series:
     if minutes.count() > 1 and not (minutes % DAY_MIN).any():
         clocks = [column for column in sheet.free() if kinds[column] in ("clock", "stamp")]
         day = found.get("date") or found["timestamp"]
-        use = f" To use {clocks[0]!r}, set {sheet.line(date=day, timestamp=clocks[0])}." if clocks else ""
+        use = (
+            f" To use {clocks[0]!r}, set {sheet.line(date=day, timestamp=clocks[0])}."
+            if clocks
+            else " If a column has it, name that as timestamp in columns."
+        )
         sheet.caution(f"{day!r} gives no time of day, so each day's orders all come at once.{use}")
+    elif "placed_h" in found and not (minutes % 60).any():
+        sheet.caution(f"{found['placed_h']!r} gives only the hour, so each hour's orders all come at once.")
     return minutes
 
 
@@ -57,7 +63,7 @@ def _from_day_and_clock(sheet: Sheet, kind: str) -> pd.Series:
         days = read_days(sheet)
         return ((days - days.min() // 1) * DAY_MIN).round(5)
     days = read_days(sheet) // 1 if "date" in found else pd.Series(0, sheet.cells.index)
-    clock = past_midnight(sheet, days, sum(parts[1:], parts[0]))
+    clock = past_midnight(sheet, days, _with_am_or_pm(sheet, sum(parts[1:], parts[0])))
     if "date" not in found and clock.max() < DAY_MIN:
         note = "the times have no dates, so all orders are taken to be of one day."
         if clock.dropna().is_monotonic_increasing:
@@ -66,3 +72,12 @@ def _from_day_and_clock(sheet: Sheet, kind: str) -> pd.Series:
             sheet.caution(f"{note} If they are of several, add a column of dates.")
     minutes = (days - days.min()) * DAY_MIN + clock
     return minutes - minutes.min() // DAY_MIN * DAY_MIN
+
+
+def _with_am_or_pm(sheet: Sheet, clock: pd.Series) -> pd.Series:
+    """A 12-hour clock may have its AM and PM in a column of their own."""
+    for column in sheet.free():
+        if sheet.mostly(column, r"(?i)[ap]\.?m\.?") and 60 <= clock.min() <= clock.max() < 13 * 60:
+            sheet.found["half of the day"] = column
+            return clock % 720 + 720 * sheet.texts(column).str.lower().str.startswith("p")
+    return clock

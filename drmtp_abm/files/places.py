@@ -32,7 +32,9 @@ def holds_places(sheet: Sheet, column: str) -> bool:
     if sheet.mostly(column, WKT) or sheet.mostly(column, HEX_POINT):
         return True
     texts = sheet.sample(column)
-    if not any(re.search(r"\d[.,]\d{3}.*\d[.,]\d{3}|\d ?°.*\d ?°", text) for text in texts):
+    decimals = 1 if re.search("locat|coord|latlo?n", squash(column)) else 3
+    precise = rf"(\d[.,]\d{{{decimals}}}.*){{2}}|°.*°"
+    if PLAIN_PAIR.fullmatch(column) or not any(re.search(precise, text) for text in texts):
         return False
     return bool(2 * (np.abs(_from_one_column(sheet, texts)[0]) <= 180).all(axis=1).sum() >= len(texts))
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, product
@@ -95,15 +96,16 @@ def _split(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _dialect(sample: bytes, score: HeaderScore) -> tuple[str, str]:
-    """The code page and the delimiter that give the best header or, between equals, the most cells."""
+    """The code page and the delimiter that give the best header or, between equals, the most even rows."""
 
-    def merit(dialect: tuple[str, str]) -> tuple[int, int]:
+    def merit(dialect: tuple[str, str]) -> tuple[int, ...]:
         code_page, delimiter = dialect
         head = list(islice(_split(decode(sample, code_page), delimiter), HEADER_WITHIN))
         known = max(map(score, head), default=0)
         if delimiter == " ":  # any text has spaces, so only a clear header speaks for them
             return (known if known >= 2 else 0), 0
-        return known, sum(map(len, head))
+        widths = Counter(len(row) for row in head if len(row) > 1)
+        return known, max(widths.values(), default=0), sum(map(len, head))
 
     code_pages = CODE_PAGES[:1] if sample.isascii() else CODE_PAGES
     return max(product(code_pages, ",;\t| "), key=merit)
@@ -126,8 +128,9 @@ def _under_header(
     kept = _filled_rows(source, rows)
     if not kept:
         return Table(pd.DataFrame())
-    top = max(islice(kept, HEADER_WITHIN), key=lambda number: score(_names(kept[number])))
-    header = _names(kept[top])
+    head = {number: _names(kept[number]) for number in islice(kept, HEADER_WITHIN)}
+    top = max(head, key=lambda number: (score(head[number]), sum(map(bool, head[number])) > 1))  # not a title
+    header = head[top]
     body = {number: cells for number, cells in kept.items() if number > top and cells != kept[top]}
     if delimiter:
         if score(header):  # otherwise it is the header that is at fault

@@ -19,6 +19,7 @@ from .times import glance
 
 CLOCK_ROLES = ("timestamp", "placed_day", "placed_h", "placed_min", "placed_s", "placed_hhmm")
 TIME_ROLES = (*CLOCK_ROLES, "date")
+ROWS = 500  # by which two columns are compared
 
 type Kinds = dict[str, str]  # what each column holds, as `kind_of_time` says
 
@@ -61,7 +62,7 @@ def earliest_first(sheet: Sheet, columns: list[str], kinds: Kinds) -> list[str]:
 
 
 def some_times(sheet: Sheet, column: str, kind: str) -> pd.Series:
-    return glance(sheet.texts(column, 500), clocks=kind == "clock")
+    return glance(sheet.texts(column, ROWS), clocks=kind == "clock")
 
 
 def varies(sheet: Sheet, column: str, kinds: Kinds) -> bool:

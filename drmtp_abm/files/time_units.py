@@ -32,36 +32,48 @@ def settle_unit(sheet: Sheet, column: str, dates: list[str]) -> None:
     """Give the column the role of its unit, if its name or its values leave no doubt. Otherwise ask."""
     texts = sheet.sample(column)
     numbers = as_numbers(texts).dropna()
-    may_be_hhmm = numbers.median() >= 100 and from_hhmm(numbers).notna().mean() > 0.95
     # By chance, 4 in 10 other numbers would end in 60 or more.
     is_hhmm = texts.str.fullmatch(r"0\d{3}|0\d{5}").any() or (numbers % 100).nunique() >= 12
     is_hhmm |= (numbers % 100).isin([0, 15, 30, 45]).all() and numbers.nunique() >= 12
     role = next((role for role, unit in UNIT_WORDS.items() if re.search(unit, words(column))), None)
-    role = role or ("placed_hhmm" if may_be_hhmm and is_hhmm else None)
-    role = role or ("placed_day" if dates and 0 < numbers.median() < 1 and numbers.max() < 1.25 else None)
-    if role:
-        sheet.found[role] = column
-        return
+    role = None if dates and words(column) in ("hours", "seconds") else role  # these may be a duration
+    role = role or ("placed_hhmm" if is_hhmm and _may_be_hhmm(numbers) else None)
+    role = role or ("placed_day" if 0 < numbers.median() < 1 and numbers.max() < 1.25 and dates else None)
+    if not role:
+        example = texts[numbers.index[-1]]
+        problem = f"has bare numbers such as {example} in {column!r}, which may mean several things"
+        sheet.ask(problem, unit_choices(sheet, column, dates))
+    sheet.found[role] = column
 
-    example = texts[numbers.index].iloc[len(numbers) // 2]
-    value = numbers.iloc[len(numbers) // 2]
+
+def _may_be_hhmm(numbers: pd.Series) -> bool:
+    return bool(numbers.median() >= 100 and from_hhmm(numbers).notna().mean() > 0.95)
+
+
+def unit_choices(sheet: Sheet, column: str, dates: list[str]) -> list[str]:
+    """A line to paste for each thing that the numbers may mean, the likeliest first."""
+    numbers = as_numbers(sheet.sample(column)).dropna()
     meanings = {
         "placed_min": "they are minutes",
         "placed_s": "they are seconds",
         "placed_h": "they are hours",
     }
-    if may_be_hhmm:
-        meanings["placed_hhmm"] = "{} means {:02.0f}:{:02.0f}".format(
-            example, *divmod(from_hhmm(numbers).iloc[len(numbers) // 2] // 1, 60)
-        )
-    if 2e4 < value < 8e4:
+    likeliest = (
+        "placed_h" if numbers.max() <= 24 else "placed_s" if numbers.max() > 2 * DAY_MIN else "placed_min"
+    )
+    if _may_be_hhmm(numbers):
+        clocks = from_hhmm(numbers).dropna()
+        hour, minute = divmod(int(clocks.iloc[-1]), 60)
+        meanings["placed_hhmm"] = f"{numbers[clocks.index[-1]]:.0f} means {hour:02}:{minute:02}"
+        likeliest = "placed_hhmm" if dates or 600 <= numbers.median() < 2_400 else likeliest
+    if 2e4 < numbers.median() < 8e4 and not dates:
         meanings["date"] = "they are a spreadsheet's dates"
-    likeliest = "placed_s" if numbers.median() > 2 * DAY_MIN else "placed_min"
-    likeliest = "placed_h" if numbers.max() <= 24 else "placed_hhmm" if may_be_hhmm and dates else likeliest
+    likeliest = next(
+        (role for role in meanings if re.search(UNIT_WORDS.get(role, "$^"), words(column))), likeliest
+    )
     day = {"date": dates[0]} if dates else {}
-    choices = [
-        f"{sheet.line(**day | {r: column})} if {meanings[r]}" for r in sorted(meanings, key=likeliest.__ne__)
+    roles = sorted(meanings, key=lambda role: role != likeliest)
+    choices = [f"{sheet.line(**day | {role: column})} if {meanings[role]}" for role in roles]
+    return choices + [
+        f"{sheet.line(timestamp=date)} if they are not the time of ordering" for date in dates[:1]
     ]
-    if dates:
-        choices.append(f"{sheet.line(timestamp=dates[0])} if they are not the time of ordering")
-    sheet.ask(f"has bare numbers such as {example} in {column!r}, and does not give their unit", choices)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from datetime import date, timedelta
 from typing import NoReturn
 
 import pandas as pd
@@ -70,7 +71,9 @@ def _on_some_day(texts: pd.Series) -> pd.Series:
         days = 0
         if start := NO_DAY.match(text):
             days, text = int(start["days"] or bool(start["next"] and not all_dated)), text[start.end() :]
-        return f"2000-01-{1 + days:02} {text}" if text else ""
+        if hours := re.match(r"\d{2,4}(?=:)", text):  # a count from the start runs on for days
+            days, text = days + int(hours[0]) // 24, f"{int(hours[0]) % 24:02}{text[hours.end() :]}"
+        return f"{date(2000, 1, 1) + timedelta(days)} {text}" if text else ""
 
     texts = texts.map({text: dated(text) for text in texts.unique()}).astype(object)
     return texts.where(_split(texts)["date"].str.len() == len("2000-01-01"), "")

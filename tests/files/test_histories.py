@@ -83,22 +83,32 @@ SAME_ORDERS = [
     {"week": [9, 9, 10, 10], "day_of_week": [6, 6, 0, 1], "time": "%H:%M"},
     {"order_dow": [1, 1, 2, 3], "order_hour_of_day": CLOCK / 60, "days_since_prior_order": [7, 3, 30, 1]},
     {"created_at": "%m-%d %H:%M:%S"},
+    {"yyyy": "%Y", "MM": "%m", "dd": "%d", "hh": "%H", "mm": "%M"},
+    {"vuosi": "%Y", "kk": "%m", "pv": "%d", "tunti": "%H", "minuutti": "%M"},
+    {"date": "%Y-%m-%d", "hours": "%H", "minutes": "%M"},
+    {"date": "%Y-%m-%d", "minute_of_day": CLOCK},
+    {"dt": "%Y%m%d", "seconds_since_midnight": CLOCK * 60},
+    {"date": "%d.%m", "time": "%I:%M", "am/pm": "%p"},
+    {"Zeitpunkt": WHEN, "hour": "%H"},
+    {"week": [1, 1, 2, 2], "day": [7, 7, 1, 2], "time": "%H:%M"},
+    {"date": "%Y-%m-%d", "time": "%H:%M", "product_created_at": WHEN - pd.Timedelta(days=99)},
+    {"time": ["09:05", "14:30", "32:15", "65:40"]},
+    {"time": "%d/%b/%Y:%H:%M:%S +0100"},
+    {"time": "%a %b %d %H:%M:%S CET %Y"},
     {"created_at": "%d.%m. %H:%M"},
     {"created_at": "%b %d, %I:%M%p"},
     {"date": ["30 Dec", "30 Dec", "31 Dec", "1 Jan"], "time": "%H:%M"},
     {"created_at": "%d/%m/%y %H:%M"},
     {"created": (WHEN - pd.Timestamp(0)) // pd.Timedelta("1us"), "phone": 1710340200},
     {"date": "%Y-%m-%d", "time": ["09:05-10:05", "14:30-15:30", "08:15 - 09:15", "17:40–18:40"]},  # noqa: RUF001
-    {"date": "2024-03-11", "time": ["09:05", "14:30", "32:15", "47:00"], "right": [*RIGHT[:3], 47 * 60]},
+    {"date": ["2024-03-11"] * 3 + ["2024-03-13"], "time": ["09:05", "14:30", "32:15", "17:40"]},
 ]
 
 
 @pytest.mark.parametrize("columns", SAME_ORDERS, ids=lambda columns: ",".join(columns))
 def test_the_same_orders_in_other_columns(columns):
-    columns = dict(columns)
-    right = columns.pop("right", RIGHT)
     read = points(columns)
-    assert read.rows["placed_min"].tolist() == pytest.approx(right)
+    assert read.rows["placed_min"].tolist() == pytest.approx(RIGHT)
     assert "timestamp" in read.columns
 
 
@@ -118,8 +128,10 @@ ASKED = [
     ({"aikaleima": WHEN, "minutes": [31, 25, 48, 19]}, 0),
     ({"order_time": "%H:%M", "delivered_at": LATER}, 0),
     ({"order_time": "%H:%M", "pickup_day": "%d"}, 0),
-    ({"pickup_date": "%Y-%m-%d", "pickup_time": "%H:%M"}, 0, 0),
-    ({"t": [60 * minute for minute in RIGHT]}, 0, 0),
+    ({"pickup_date": "%Y-%m-%d", "pickup_time": "%H:%M"}, 0),
+    ({"date": "%Y-%m-%d", "seconds": CLOCK * 60}, 0),
+    ({"time": "%y-%b-%d %H:%M"}, 0),
+    ({"t": [60 * minute for minute in RIGHT]}, 0),
 ]
 
 

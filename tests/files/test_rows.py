@@ -66,6 +66,18 @@ def test_an_order_s_number_under_another_name_is_asked_about():
     assert following(partial(packages, shop), 0) == [4, 1, 4]
 
 
+def test_later_lines_may_hold_nothing_but_the_item():
+    lines = LINES.assign(order_id=IDS, qty=[1, 2, 1, 1, 3, 1])
+    lines.loc[[1, 2, 5], ["order_id", "lat", "lon", "created_at"]] = None
+    assert packages(lines) == [4, 1, 4]
+
+
+@pytest.mark.parametrize("text", ["Kunden\n\nName;Ort\nA;{}\n", "Name;Ort\nA;{}\n"])
+@pytest.mark.parametrize("place", ["57.7012, 11.9701", "57,7012, 11,9701"])
+def test_a_header_with_no_known_name_is_found(text, place):
+    assert read(text.format(place)).tolist() == [[57.7012, 11.9701]]
+
+
 def test_lines_with_no_number_get_a_note_whose_advice_merges_them():
     note = read_points(BASE.replace(orders=LINES), "orders").notes[-1]
     assert isinstance(note, Caution)
