@@ -20,7 +20,10 @@ from .standard import standard_graph
 from .street_table import StreetTable
 from .tables import choose, read_tables, with_shapes
 
-ACCEPTED = "a road map: GraphML, OSM XML or PBF, or street lines in GeoJSON, a GeoPackage or a shapefile"
+ACCEPTED = (
+    "a road map: GraphML, OSM XML or PBF, or street lines in GeoJSON, a GeoPackage, a shapefile, KML, KMZ "
+    "or GeoParquet"
+)
 
 
 def embedded_map() -> Path:
@@ -72,12 +75,8 @@ def _read_layers(source: Source, crs: str | None, stated: ColumnNames | None) ->
     tables = read_tables(source, _header_score, ACCEPTED)
     tables = {layer: with_shapes(table) for layer, table in tables.items()}
     # GDAL turns an OSM file into several layers of lines, of which one has the streets.
-    fits = (
-        _has_highways
-        if "roads" not in map(str.lower, tables) and any(map(_has_highways, tables.values()))
-        else _has_lines
-    )
-    streets = tables[choose(name, tables, fits, "roads")]
+    tagged = "roads" not in map(str.lower, tables) and any(map(_has_highways, tables.values()))
+    streets = tables[choose(name, tables, _has_highways if tagged else _has_lines, "roads")]
     if not _has_lines(streets):
         raise InputError(f"{name} holds no street lines. Give {ACCEPTED}.")
     check_map_size(name, 0, len(streets.cells))

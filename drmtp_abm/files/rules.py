@@ -53,8 +53,8 @@ BLOCKS = {
 
 
 def parts(value: str) -> list[str]:
-    """OSMnx writes a list where it has joined ways whose tags differ."""
-    return [part.strip("[]'\" ") for part in value.split(",")]
+    """OSMnx writes a list where it has joined ways whose tags differ. NumPy writes one without commas."""
+    return [part.strip("[]'\" ") for part in re.split(r",|'\s+'", value)]
 
 
 def is_public_road(tags: Mapping[str, str], also: Collection[str] = ()) -> bool:

@@ -15,7 +15,7 @@ SPEED_NAME = re.compile(
     r"|veloci|snelh|nopeus|postvz"
 )
 UNITS = {"mph": r"mph|mi/h", "km/h": r"km/?h|kph|km/t"}
-NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?:e[-+]?\d+)?")
 FASTEST = 200  # above it a number is a code, as 999 for "no limit"
 # West, south, east and north of the USA, Alaska, Hawaii and Britain, where signs are in miles an hour.
 MILES = ((-125, 24.5, -66.9, 49), (-170, 54, -141, 72), (-161, 18, -154, 23), (-8, 49.9, 1.8, 61))
@@ -91,10 +91,10 @@ def _unit(table: StreetTable, columns: list[str]) -> str | None:
 
 def _limit(code: str, unit: str | None) -> str:
     if NUMBER.fullmatch(code):
-        code = code.replace(",", ".")
-        if float(code) > FASTEST:
-            return ""
-    return f"{code} mph" if unit == "mph" and code and not re.search("[a-z]", code) else code
+        speed = float(code.replace(",", "."))
+        code = f"{speed:.15g}" if speed <= FASTEST else ""
+    needs_unit = unit == "mph" and NUMBER.search(code) and not re.search("|".join(UNITS.values()), code)
+    return f"{code} mph" if needs_unit else code
 
 
 def _question(table: StreetTable, problem: str, columns: list[str], in_miles: bool) -> SpeedQuestion:

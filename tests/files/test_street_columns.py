@@ -1,8 +1,11 @@
 """Street layers as cities and vendors publish them: each is read right, or stopped with a line that works."""
 
 import pickle
+import zipfile
 
+import geopandas as gpd
 import pytest
+from shapely import Point
 
 from drmtp_abm import InputError, Scenario
 from drmtp_abm.cli.common import parse_settings
@@ -10,6 +13,7 @@ from drmtp_abm.region import roads
 from drmtp_abm.region.roads import load_roads
 from drmtp_abm.storage import Recent
 
+from .test_graphs import A, B, line, xy
 from .triangle import BACKWARD, BOTH, CLOSED, FORWARD, advice, cautions, layer, pasted, there_and_back
 
 MPH = 1.609344
@@ -93,6 +97,30 @@ def test_the_line_that_a_refusal_offers_settles_it(columns, expected):
     assert there_and_back(given, **advice(given)) == expected
 
 
+def test_geoparquet_with_lists_of_classes(tmp_path):
+    pytest.importorskip("pyarrow")
+    layer(highway=[["primary", "tertiary"]], Dir=[-1, 0]).to_crs(32632).to_parquet(tmp_path / "a.parquet")
+    assert there_and_back(tmp_path / "a.parquet") == BACKWARD
+
+
+def test_kml_and_kmz(tmp_path):
+    layer(trafdir=["TF", "TW"]).to_file(tmp_path / "doc.kml", driver="KML")
+    with zipfile.ZipFile(tmp_path / "a.kmz", "w") as archive:
+        archive.write(tmp_path / "doc.kml", "doc.kml")
+    assert there_and_back(tmp_path / "doc.kml") == there_and_back(tmp_path / "a.kmz") == BACKWARD
+
+
+def test_of_gdal_s_layers_the_streets_and_the_barriers_are_read(tmp_path):
+    lines, path = layer(highway=["primary"]), tmp_path / "a.gpkg"
+    lines.loc[0, "geometry"] = line(A, (1, 0), B)
+    lines.to_file(path, layer="lines")
+    layer(type=["route"]).to_file(path, layer="multilinestrings")
+    assert there_and_back(path) == BOTH
+    gate = {"barrier": ["gate"], "other_tags": ['"access"=>"no"']}
+    gpd.GeoDataFrame(gate, geometry=[Point(xy((1, 0)))], crs=4326).to_file(path, layer="points")
+    assert there_and_back(path) == CLOSED
+
+
 def test_each_refusal_keeps_the_answers_before_it():
     given = layer(Direction=[1, 0], TYPE=["Local", "Local"], CLASS=[1, 2], SPEED_LIMIT=[60])
     keys = {"truck_speed_kmh": "limits"}
@@ -157,6 +185,7 @@ def in_boston(given):
     [
         ({"POSTED_MPH": [25, 0]}, [30, 25 * MPH]),
         ({"SPEED_LIMIT": ["25 mph", "40 km/h"]}, [40, 25 * MPH]),
+        ({"speed_mph": ["2.5E+01", "about 40"]}, [25 * MPH, 40 * MPH]),
         ({"maxspeed": [None], "speed_kph": [60]}, [60]),
         ({"SPEED_CAT": [6, 7], "SPEED_HUMPS": [0, 2]}, [30]),
     ],
