@@ -32,7 +32,7 @@ def need(size: float, what: str, remedy: str) -> None:
         )
 
 
-def ran_out(error: MemoryError, remedy: str = "Use fewer customers, sites or orders") -> InputError:
+def ran_out(error: Exception, remedy: str = "Use fewer customers, sites or orders") -> InputError:
     """For a shortage that `need` did not foresee. NumPy's error tells the size that it asked for."""
     detail = f" ({error})" if str(error) else ""
     return InputError(f"The memory ran out{detail}. {remedy}, or use a machine with more memory.")

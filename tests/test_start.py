@@ -173,6 +173,15 @@ def test_pip_takes_over_from_uv(machine):
     assert machine.actors() == ["venv", "uv", "pip"]
 
 
+def test_the_lowest_versions_get_an_environment_of_their_own_and_never_pip(machine):
+    lowest = {"DRMTP_LOWEST": "1", "VENV": str(machine.root / ".venv-lowest")}
+    assert machine.start("test", FAILING="uv", **lowest) == 1
+    assert machine.actors() == ["venv", "uv"]
+    assert machine.start("test", **lowest) == 0
+    assert "--resolution=lowest-direct" in machine.steps[-1]
+    assert not (machine.root / ".venv").exists()
+
+
 def test_a_failed_install_is_tried_again_and_spares_what_worked(machine):
     machine.start()
     assert machine.start("test", FAILING="uv pip") == 1

@@ -2,25 +2,35 @@
 
 from __future__ import annotations
 
+import hashlib
 import logging
 import re
 import shutil
 import subprocess
 import tarfile
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..storage import Arrays, cached, fingerprint
+from ..storage import Arrays, cache_folder, cached, fingerprint
 
-# Solara's page template names these versions.
+# Solara's page template names these versions. Colab has ipywidgets 7.
+WIDGETS = metadata.version("ipywidgets").partition(".")[0]
 VUETIFY = "@widgetti/solara-vuetify-app@10.1.1"
 REQUIREJS = "requirejs@2.3.6"
-SCRIPTS = (f"{VUETIFY}/dist/solara-vuetify-app8.min.js", f"{REQUIREJS}/require.js")
-STYLES = (f"{VUETIFY}/dist/main8.css", f"{VUETIFY}/dist/fonts.css")
+SCRIPTS = (f"{VUETIFY}/dist/solara-vuetify-app{WIDGETS}.min.js", f"{REQUIREJS}/require.js")
+STYLES = (f"{VUETIFY}/dist/main{WIDGETS}.css", f"{VUETIFY}/dist/fonts.css")
+# The `checksum` of the published files. A network's sign-in page can answer in the place of any of them.
+CHECKSUMS = {
+    "7": "ff2b6c4cadbd2514180b9372e15015861fd6b1a7e093c459ccc18d292eae7995",
+    "8": "b36a35e68c073431271ebd317b6f3d51f1e346a8be72c8b1a9f42e3b6c8239bc",
+}
 NPM_TIMEOUT_S = 180
 
 log = logging.getLogger(__name__)
@@ -32,8 +42,24 @@ class _FetchError(Exception):
 
 def files() -> dict[str, bytes]:
     """The files by their path on a CDN, such as "requirejs@2.3.6/require.js"."""
-    arrays = cached("frontend-1", fingerprint(SCRIPTS, STYLES), _fetch)
+    step, key = "frontend-1", fingerprint(SCRIPTS, STYLES)
+    arrays = cached(step, key, _fetch)
+    if not _are_genuine(arrays):
+        with suppress(OSError):
+            (cache_folder() / step / f"{key}.npz").unlink()
+        arrays = cached(step, key, _fetch)
+    if not _are_genuine(arrays):  # the cache is read-only
+        arrays = _fetch()
     return {path: array.tobytes() for path, array in arrays.items()}
+
+
+def checksum(contents: Mapping[str, Any]) -> str:
+    digests = (hashlib.sha256(contents[path]).digest() for path in sorted(contents))
+    return hashlib.sha256(b"".join(digests)).hexdigest()
+
+
+def _are_genuine(arrays: Arrays) -> bool:
+    return checksum(arrays) == CHECKSUMS[WIDGETS]
 
 
 def _fetch() -> Arrays:
@@ -46,7 +72,8 @@ def _fetch() -> Arrays:
             failures.append(f"\n  {error}")
     raise InputError(
         "Cannot fetch the front-end files that the app needs at its first start. Connect to the internet, "
-        "or point npm at a registry that you can reach, and start it again." + "".join(failures)
+        "signing in with a browser if the network asks for that, or point npm at a registry that you can "
+        "reach. Then start the app again." + "".join(failures)
     )
 
 
@@ -55,7 +82,10 @@ def _collect(read: Callable[[str], bytes]) -> Arrays:
     # Each font comes in several formats, and every current browser takes WOFF2.
     fonts = re.findall(rb"url\(([\w-]+\.woff2)", b"".join(found[path] for path in STYLES))
     found |= {path: read(path) for path in sorted({f"{VUETIFY}/dist/{font.decode()}" for font in fonts})}
-    return {path: np.frombuffer(content, np.uint8) for path, content in found.items()}
+    arrays = {path: np.frombuffer(content, np.uint8) for path, content in found.items()}
+    if not _are_genuine(arrays):
+        raise ValueError("what came is not the published files, but perhaps a sign-in page")
+    return arrays
 
 
 def _from_npm() -> Arrays:

@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import logging
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import TextIO
 
+from .. import memory
 from ..errors import InputError
 from ..scenario import KEYS
 from . import app, export, keys, paper, roads, run, site, study
 
 MODULES = (app, run, site, study, paper, export, roads, keys)
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+# How a lack of memory shows when a library is loaded or a thread is started.
+NO_MEMORY = ("failed to map segment", "can't start new thread")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -43,14 +50,43 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args.action(args)
         sys.stdout.flush()
-    except InputError as error:
-        print(f"drmtp: {error}", file=sys.stderr)
-        return 2
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # as in `drmtp keys | head`; Python would complain again when it exits
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # as in `drmtp keys | head`
+        _drop_unwritten(sys.stdout)
+    except (InputError, MemoryError, OSError, ImportError, RuntimeError) as error:
+        if not (message := _explained(error)):
+            raise
+        with suppress(OSError):
+            print(f"drmtp: {message}", file=sys.stderr)
+        _drop_unwritten(sys.stdout)
+        _drop_unwritten(sys.stderr)
+        return 2
     finally:
         log.removeHandler(handler)
         log.setLevel(logging.NOTSET)
     return 0
+
+
+def _explained(error: Exception) -> str:
+    """The cause and a remedy, or nothing for a fault in the code, whose traceback is then wanted."""
+    number, text = getattr(error, "errno", None), str(error)
+    if isinstance(error, InputError):
+        return text
+    if isinstance(error, MemoryError) or number == errno.ENOMEM or any(sign in text for sign in NO_MEMORY):
+        return str(memory.ran_out(error))
+    if isinstance(error, OSError) and (number in DISK_FULL or "No usable temporary directory" in text):
+        return (
+            f"Cannot write {error.filename or 'the output or a temporary file'}: {error.strerror}. "
+            "Free some disk space, or use another disk: TMPDIR moves the temporary files, and DRMTP_CACHE "
+            "the cache."
+        )
+    return ""
+
+
+def _drop_unwritten(stream: TextIO) -> None:
+    """Python would try to write it again when it exits, and complain."""
+    try:
+        stream.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -60,10 +60,12 @@ def locate(
     _check_room(sites, customers, tps, capacity)
     check_memory(sites, customers)
     rules = rules if isinstance(rules, Rules) else Rules.of(rules, sites)
-    cost = np.where(np.isinf(times), 0, times) * weights
-    return _solve(
-        Problem(cost, opening, tps, capacity if capacity < customers else None, deadline), rules, times
-    )
+    try:
+        cost = np.where(np.isinf(times), 0, times) * weights
+        problem = Problem(cost, opening, tps, capacity if capacity < customers else None, deadline)
+        return _solve(problem, rules, times)
+    except MemoryError as error:
+        raise memory.ran_out(error, "Use fewer sites or customers") from error
 
 
 def check_memory(sites: int, customers: int) -> None:

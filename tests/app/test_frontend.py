@@ -6,16 +6,17 @@ import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from importlib.resources import files
+from unittest.mock import Mock
 
 import pytest
 
 from drmtp_abm.app import frontend
-from drmtp_abm.app.frontend import REQUIREJS, VUETIFY
+from drmtp_abm.app.frontend import REQUIREJS, VUETIFY, WIDGETS
 from drmtp_abm.errors import InputError
 
 NEEDED = {
-    f"{VUETIFY}/dist/solara-vuetify-app8.min.js": b"// app",
-    f"{VUETIFY}/dist/main8.css": b"body {}",
+    f"{VUETIFY}/dist/solara-vuetify-app{WIDGETS}.min.js": b"// app",
+    f"{VUETIFY}/dist/main{WIDGETS}.css": b"body {}",
     f"{VUETIFY}/dist/fonts.css": b"src: url(a1.woff2?v=4), url(a1.ttf)",
     f"{VUETIFY}/dist/a1.woff2": b"\x00\xff font",
     f"{REQUIREJS}/require.js": b"// require",
@@ -47,6 +48,7 @@ def publish(tmp_path, monkeypatch):
     for name, folder in {"DRMTP_CACHE": "cache", "PATH": "bin", "SOLARA_HOME": "solara"}.items():
         monkeypatch.setenv(name, str(tmp_path / folder))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setitem(frontend.CHECKSUMS, WIDGETS, frontend.checksum(NEEDED))
 
     def put(contents):
         for path, content in contents.items():
@@ -64,7 +66,7 @@ def publish(tmp_path, monkeypatch):
 def test_the_files_are_those_that_solaras_page_names():
     template = (files("solara") / "server/templates/solara.html.j2").read_text(encoding="utf-8")
     for path in frontend.SCRIPTS + frontend.STYLES:
-        assert path in template.replace("{{ipywidget_major_version}}", "8")
+        assert path in template.replace("{{ipywidget_major_version}}", WIDGETS)
 
 
 def test_npm_comes_first_and_is_needed_only_once(tmp_path, publish):
@@ -92,6 +94,30 @@ def test_a_damaged_cache_is_fetched_again(tmp_path):
     (stored,) = (tmp_path / "cache").rglob("*.npz")
     stored.write_bytes(stored.read_bytes().replace(b"// app", b"// bad"))
     assert frontend.files() == NEEDED
+
+
+@pytest.mark.parametrize("path", NEEDED)
+def test_a_sign_in_page_is_refused_and_is_not_kept(publish, path):
+    publish(NEEDED | {path: b"<html>Sign in</html>"})
+    with pytest.raises(InputError, match=r"(?s)signing in.*CDN.*not the published files"):
+        frontend.files()
+    publish(NEEDED)
+    assert frontend.files() == NEEDED
+
+
+@pytest.mark.parametrize("read_only", [False, True])
+def test_a_sign_in_page_in_the_cache_is_replaced(publish, monkeypatch, read_only):
+    publish(dict.fromkeys(NEEDED, b"<html>Sign in</html>"))
+    with monkeypatch.context() as unchecked:
+        unchecked.setattr(frontend, "_are_genuine", bool)
+        assert frontend.files() != NEEDED
+    publish(NEEDED)
+    if read_only:
+        monkeypatch.setattr("pathlib.Path.unlink", Mock(side_effect=PermissionError))
+    assert frontend.files() == NEEDED
+    if not read_only:
+        monkeypatch.setattr(frontend, "_fetch", None)
+        assert frontend.files() == NEEDED
 
 
 def test_other_members_of_a_package_reach_neither_the_page_nor_the_disk(tmp_path, monkeypatch):

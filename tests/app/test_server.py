@@ -31,7 +31,7 @@ def Page():
 """
 MAIN = """
 import sys, webbrowser
-from drmtp_abm.app import server
+from drmtp_abm.app import frontend, server
 
 def refuse_network(event, args):
     if event in ("socket.connect", "socket.getaddrinfo"):
@@ -40,6 +40,7 @@ def refuse_network(event, args):
 
 sys.addaudithook(refuse_network)
 webbrowser.open = lambda address: print("opened", address, flush=True)
+frontend._are_genuine = bool  # the stand-ins are not
 server.PAGE = "small_page"
 server.DEFAULT_PORT = int(sys.argv[2])
 server.serve(sys.argv[1], port=None, open_browser=sys.argv[3] == "True")

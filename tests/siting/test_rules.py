@@ -7,14 +7,15 @@ import sys
 import threading
 from itertools import combinations
 
-import highspy
 import numpy as np
+import psutil
 import pulp
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.siting import locate, solve
+from drmtp_abm.siting import highs, locate, solve
 from drmtp_abm.siting.rules import Rules
+from drmtp_abm.siting.screen import Shortlist
 
 from .test_locate import STREET
 from .test_optimum import brute_force, random_case
@@ -132,30 +133,56 @@ def test_a_missing_highs_is_explained():
     assert "InputError" in last and "pip install" in last and "highspy" in last
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends a signal to one thread")
-def test_ctrl_c_stops_highs_itself(monkeypatch):
-    """Without the stop, this model would keep HiGHS busy for hours."""
-    from drmtp_abm.siting.highs import Highs
+def test_a_process_of_its_own_finds_the_optimum_from_a_poor_start(monkeypatch):
+    monkeypatch.setattr(highs, "LARGE", 50)
+    monkeypatch.setattr(solve, "swap", lambda problem, *_: problem.assign(np.arange(3)))
+    monkeypatch.setattr(solve, "shortlist", lambda _, best: Shortlist(best, 0, np.arange(8), np.zeros(16)))
+    times = np.random.default_rng(0).random((8, 16))
+    siting = locate(times, 3, capacity=6)
+    assert siting.proven and siting.sites.tolist() != [0, 1, 2]
+    assert siting.objective == pytest.approx(brute_force(times, 3, np.zeros(8), 0, 1, 6))
 
+
+def endless():
+    """This model would keep HiGHS busy for hours."""
     model = pulp.LpProblem("market_split")
     x = model.add_variable_matrix("x", range(60), cat="Binary")
     for row in np.random.default_rng(0).integers(0, 100, (7, 60)).tolist():
         model += pulp.lpDot(row, x) == sum(row) // 2
     model += pulp.lpSum(x)
-    solving, run = [], highspy.Highs.run
+    return model
 
-    def interrupted(highs):
-        solving.append(threading.current_thread())
-        main = threading.main_thread().ident
-        threading.Timer(0.3, signal.pthread_kill, [main, signal.SIGINT]).start()
-        return run(highs)
 
-    monkeypatch.setattr(highspy.Highs, "run", interrupted)
+def solvers():
+    threads = [thread for thread in threading.enumerate() if thread.name == "HiGHS"]
+    living = [child for child in psutil.Process().children() if child.status() != psutil.STATUS_ZOMBIE]
+    return threads + [child for child in living if "highs_process" in "".join(child.cmdline())]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal to one thread")
+@pytest.mark.parametrize("large", [0, 1_000], ids=["process", "thread"])
+def test_ctrl_c_stops_highs_itself(monkeypatch, large):
+    monkeypatch.setattr(highs, "LARGE", large)
+    model, seen = endless(), []
+
+    def press():
+        seen.extend(solvers())
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            model.solve(Highs(120))
+            threading.Timer(1, press).start()
+            model.solve(highs.Highs(120))
     finally:
         signal.signal(signal.SIGINT, before)
-    solving[0].join(30)
-    assert not solving[0].is_alive()
+    if large:
+        seen[0].join(30)
+    assert seen and not solvers()
+
+
+def test_a_solver_that_the_system_ends_is_explained(monkeypatch):
+    monkeypatch.setattr(highs, "LARGE", 0)
+    threading.Timer(1, lambda: solvers()[0].kill()).start()
+    with pytest.raises(MemoryError, match="HiGHS was ended"):
+        endless().solve(highs.Highs(120))
