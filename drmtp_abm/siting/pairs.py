@@ -83,4 +83,7 @@ def write_lp(problem: Problem, rules: Rules, path: Path) -> None:
     """Equations 1-5 in full, with the rules, for any solver that reads the LP format."""
     every_site, every_pair = np.arange(len(problem.cost)), np.ones(problem.cost.shape, dtype=bool)
     model, _, _ = equations(problem, rules, every_site, every_pair, "Binary")
-    model.writeLP(str(path))
+    try:
+        model.writeLP(str(path))
+    except pulp.PulpError as error:  # it wraps the system's errors
+        raise OSError(str(error)) from error
