@@ -2,7 +2,7 @@
 
     python benchmarks/siting.py boston.graphml.gz
 
-Exits with 1 if the optima differ, or if `locate` is less than 15 times as fast.
+Exits with 1 if the optima differ, or if `locate` is less than 50 times as fast.
 """
 
 import argparse
@@ -23,7 +23,7 @@ from drmtp_abm.scenario import Scenario
 from drmtp_abm.siting import locate
 from drmtp_abm.storage import cache_folder
 
-TARGET = 15
+TARGET = 50
 PEER = ["spopt==0.8.0", "pulp>=3.3,<4", "highspy>=1.16,<2"]
 
 
@@ -62,7 +62,7 @@ def main():
     parser.add_argument("--peer-env", type=Path, default=cache_folder() / "spopt", help="where spopt goes")
     parser.add_argument("--no-peer", action="store_true", help="skip spopt, which takes about a minute")
     args = parser.parse_args()
-    importlib.import_module("pulp")  # Imports are outside the timing on both sides.
+    importlib.import_module("drmtp_abm.siting.cover")  # Imports are outside the timing on both sides.
 
     boston = Scenario.load("boston").replace(roads=args.roads)
     times, flights = matrices(boston)

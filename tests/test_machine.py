@@ -4,14 +4,21 @@ import errno
 import os
 import subprocess
 import sys
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import drmtp_abm as dr
 from drmtp_abm import memory
 from drmtp_abm.cli import main
 from drmtp_abm.region import Travel, build_region
+from drmtp_abm.siting.pairs import write_lp
+from drmtp_abm.siting.problem import Problem
+from drmtp_abm.siting.rules import Rules
+from drmtp_abm.view.video.mp4 import write_mp4
 
 from .towns import town
 
@@ -85,10 +92,20 @@ def test_the_command_explains_a_shortage_wherever_it_arises(monkeypatch, capsys,
 
 
 @linux
+def test_ffmpeg_and_pulp_tell_a_full_disk_from_other_failures():
+    pictures, full = [Image.new("RGB", (64, 64))] * 5, Path("/dev/full")
+    problem = Problem(np.ones((2, 2)), np.zeros(2), 1, None, np.inf)
+    for write in (partial(write_mp4, pictures, (64, 64), 25), partial(write_lp, problem, Rules.of(None, 2))):
+        with pytest.raises(OSError) as failure:
+            write(full)
+        assert failure.value.errno == errno.ENOSPC
+
+
+@linux
 @pytest.mark.parametrize("unbuffered", ["", "1"])
 def test_output_to_a_full_disk_gives_one_line(unbuffered):
     command, env = [sys.executable, "-m", "drmtp_abm", "keys"], os.environ | {"PYTHONUNBUFFERED": unbuffered}
-    with open("/dev/full", "w") as full:  # noqa: PTH123
+    with Path("/dev/full").open("w") as full:
         done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, env=env)
     [line] = done.stderr.splitlines()
     assert done.returncode == 2 and "No space left on device" in line

@@ -9,6 +9,8 @@
 y_s says that site s is open, and x_is that it serves customer i. The y and equation 3 come from rules.py.
 """
 
+import errno
+import os
 from pathlib import Path
 from typing import Any, Literal
 
@@ -85,5 +87,6 @@ def write_lp(problem: Problem, rules: Rules, path: Path) -> None:
     model, _, _ = equations(problem, rules, every_site, every_pair, "Binary")
     try:
         model.writeLP(str(path))
-    except pulp.PulpError as error:  # it wraps the system's errors
-        raise OSError(str(error)) from error
+    except pulp.PulpError as error:  # it keeps only the text of the system's error
+        full = os.strerror(errno.ENOSPC) in str(error)
+        raise OSError(errno.ENOSPC if full else errno.EIO, str(error)) from error
