@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import InputError
 from ..scenario import Area
 from ..scenario.text import literal
-from .services import get
+from .services import get, patiently, probe
 
 log = logging.getLogger(__name__)
 
@@ -53,15 +53,11 @@ def boundary(ox: Any, place: str | Area) -> tuple[str, Any]:
 def _search(settings: Any, place: str) -> list[dict[str, Any]]:
     """Nominatim's matches, best first. OSMnx would give only the first polygon, whatever it is of."""
     log.info("Looking up %s", place)
+    url, timeout = settings.nominatim_url, min(SEARCH_S, settings.requests_timeout)
     query = {"format": "json", "polygon_geojson": 1, "dedupe": 0, "limit": 50, "q": place}
-    timeout = min(SEARCH_S, settings.requests_timeout)
-    reply = get(
-        settings,
-        settings.nominatim_url,
-        "search",
-        params=query | {"key": settings.nominatim_key},
-        timeout=timeout,
-    )
+    query["key"] = settings.nominatim_key
+    patiently(url, lambda: probe(settings, url))
+    reply = patiently(url, lambda: get(settings, url, "search", params=query, timeout=timeout))
     return sorted(reply.json(), key=lambda match: -(match.get("importance") or 0))
 
 

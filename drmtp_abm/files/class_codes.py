@@ -17,13 +17,13 @@ ROAD_WORDS = re.compile(
     r"local|arteri|collect|street|road|highway|hwy|freeway|expressway|motorway|interstate|parkway|ramp|major"
     r"|minor|main|primary|secondary|tertiary|trunk|resid|alley|lane|avenue|boulevard|bridge|tunnel|service"
     r"|carriageway|roundabout|connector|unclassified|public|state|county|city|municipal|other|unknown"
-    r"|gata|bilnät|stra(ss|ß)e|straat|route|rue|calle"
+    r"|paved|gravel|asphalt|gata|bilnät|stra(ss|ß)e|straat|route|rue|calle"
 )
 NOT_ROAD_WORDS = re.compile(
     r"\b(rail|tram|subway|foot|(side|board)?walk|path|trail|pedestr|(bi)?cycl|bike|stair|step|ferry|river\b"
     r"|stream|creek|canal|paper|proposed|planned|unbuilt|non.?physical|bus.?(way|only)|bridle|greenway|track"
     r"|gång|cykel|järnväg|spårväg|gc.?väg|fu(ss|ß)|gehweg|radweg|treppe|fiets|voetpad|sentier|escalier"
-    r"|piste cyclable|peaton|ciclov|ferrocarril)"
+    r"|ped\b|piste cyclable|peaton|ciclov|ferrocarril)"
 )
 
 

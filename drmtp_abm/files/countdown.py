@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from contextvars import ContextVar
 
-# A page sets this in its own thread, to be given the text each second, and "" at the end. It may raise.
+# A page sets this in its own thread, to be given the text each second, and "" at the end.
 on_countdown: ContextVar[Callable[[str], object] | None] = ContextVar("on_countdown", default=None)
 
 

@@ -23,7 +23,7 @@ CODES: dict[str, Steps] = {
     "nv": NEITHER,
 }
 COMPASS = re.compile(r"(n|s|)(?:orth|outh)?[ -]?(e|w|)(?:ast|est)?[ -]?(?:b|bound)?")
-ONEWAY_NAME = re.compile(r"onewa?y|1way|einbahn|enkelrik|sensunique|sensounico|eenrichting")
+ONEWAY_NAME = re.compile(r"onewa?y|^ow$|1way|einbahn|enkelrik|sensunique|sensounico|eenrichting")
 TWOWAY_NAME = re.compile(r"twoway|2way|bidir|bothway|doublesens")
 FORBIDDEN_NAME = re.compile(r"forbj|forbid")  # NVDB gives the direction that is not allowed
 OTHERWISE = 'If no column gives the direction, write direction = "none".'
@@ -34,8 +34,8 @@ SCHEMES = (
     {"4": "forward", "3": "backward", "2": "both"},
 )
 GUESSES = {
-    "both": r"both|two|2.?way|bi.?dir|doub|dobl|dopp|beid|b[aå]da|^not |^(3|bd)$",
-    "backward": r"against|oppos|revers|invers|back|contr|gegen|^(mot|tf|to.?from|ba|t|2|-)$",
+    "both": r"both|two|2.?way|bi.?dir|doub|dobl|dopp|beid|b[aå]da|^not |^(3|bd|ne[eijn]+)$",
+    "backward": r"against|oppos|revers|invers|back|contr|negat|gegen|^(mot|tf|to.?from|ba|t|2|-)$",
     "closed": r"closed|non|^n$",
     "forward": "",
 }

@@ -90,15 +90,13 @@ def _download(place: str | Area) -> Any:
 
     failed = f"Cannot download place = {literal(place)}"
     with tempfile.TemporaryDirectory() as folder, our_settings(ox.settings, folder), _explained(failed):
-        nominatim, overpass = ox.settings.nominatim_url, ox.settings.overpass_url
-        if isinstance(place, str):
-            patiently(nominatim, lambda: probe(ox.settings, nominatim))
-        found, outline = patiently(nominatim if isinstance(place, str) else "", lambda: boundary(ox, place))
+        found, outline = boundary(ox, place)
         if (km2 := area_km2(ox, outline)) > MAX_KM2:
             raise InputError(
                 f"{failed}: {found} covers {km2:,.0f} km2; the limit is {MAX_KM2:,}. "
                 f"Name a town, or give {CIRCLE}."
             )
+        overpass = ox.settings.overpass_url
         patiently(overpass, lambda: probe(ox.settings, overpass))
         log.info("Downloading the roads of %s (%.0f km2). A city can take minutes.", found, km2)
         # As OSMnx does, simplify a wider map and then cut it, so that the cut makes no false junctions.

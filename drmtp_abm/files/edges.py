@@ -103,5 +103,5 @@ def _is_open(given: Any, edge: Edge, row: Tags) -> bool:
 
 
 def _is_for_walking(edges: list[Edge]) -> bool:
-    two_way = all(str(edge.data.get("oneway")) == "False" for edge in edges)
+    two_way = all(str(edge.data.get("oneway")) in ("False", "0") for edge in edges)
     return two_way and any("footway" in str(edge.data.get("highway")) for edge in edges)

@@ -15,7 +15,7 @@ from .street_table import NO, StreetTable, some
 CLASS_NAME = re.compile(
     r"(road|rd|rw|street|st|str|strassen|way|link|seg|segment|feat|feature|carto|vag|weg|veg|nat|net)?"
     r"(class|classe|classification|cls|klass|klasse|type|typ|tipo|category|cat|kind|nature)(code|cd|id|desc)?"
-    r"|formofway|mtfcc|cfcc"
+    r"|formofway|fow|mtfcc|cfcc"
 )
 NOT_CLASS_NAME = re.compile(r"name|namn|nom|label|bi[ck]|cycl|walk|^ped|foot|cross|from|^to|surf|suffix")
 # Among the endings of streets' names, a "Trail" or a "Walk" is a street like any other.
@@ -85,14 +85,15 @@ def _find(table: StreetTable) -> list[str]:
     if usual and _has_osm_classes(table, [usual]):
         return [usual]
     doubts: list[str] = []
-    for column in table.short_columns(60):
+    for column in sorted(table.short_columns(60), key=lambda name: not CLASS_NAME.fullmatch(squash(name))):
         name, counts = squash(column), table.counts(column)
         classes, named = set(counts), bool(CLASS_NAME.fullmatch(name))
         if NOT_CLASS_NAME.search(name) or name in OTHER_THINGS or any(map(NAME_ENDING.fullmatch, classes)):
             continue
         if named and is_census(column, classes):
             return [column]
-        if is_osm(counts, usual=False) and (named or (len(classes) > 1 and classes - COMMON_WORDS)):
+        stands_out = not doubts and len(classes) > 1 and classes - COMMON_WORDS
+        if is_osm(counts, usual=False) and (named or stands_out):
             return [column]
         others, unknown = not_roads(column, classes), unclear(column, classes)
         # Under another name, the values must speak: they repeat, and most are words for kinds of way.

@@ -24,10 +24,11 @@ from .street_table import NO, YES, StreetTable, some
 
 USUAL_NAMES = ("oneway", "onewaydir", "isoneway")
 DIRECTION_NAME = re.compile(
-    r"dir(?!t$|ty|tr(oa)?d)|flow$|^sens[o]?(de|circ|$)|sentid|richt[ui]|riktn|retning|suunta|kierun"
+    r"dir(?!t$|ty|tr(oa)?d)|flow$|^sens[o]?(de|circ|$)|sentid|richt(u|i|ng)|riktn|retning|suunta|kierun"
 )
-OTHER_TRAFFIC = re.compile(r"bi[ck]|cycl|bus|psv|foot|^ped|walk|moped|conditional|park|sign|slope")
+OTHER_TRAFFIC = re.compile(r"bi[ck]|cycl|bus|psv|foot|^ped|walk|moped|conditional|park|sign|slope|unit|uom")
 DIRECTION_WORDS = re.compile(r"(one|two|1|2).?way|both.?(dir|way)|double sens|sens (un|dir|inv)|einbahn")
+TELLING = {"ft", "b", "tw", "both"}  # among the codes that we know, these are seldom anything else
 
 
 def read_directions(table: StreetTable, *, may_ask: bool = True) -> tuple[list[str], list[Steps | None]]:
@@ -89,7 +90,7 @@ def _may_be_direction(table: StreetTable, column: str) -> bool:
         return False
     if TWOWAY_NAME.search(name) or FORBIDDEN_NAME.search(name):
         return not codes <= YES or "" in table.codes(column)
-    if all(CODES.get(code) == BOTH for code in codes) and codes != {"b", "n"}:
+    if all(CODES.get(code) == BOTH for code in codes) and not (codes == {"b", "n"} and "dir" in name):
         return False  # it cannot change anything
     if ONEWAY_NAME.search(name):
         return True
@@ -99,18 +100,16 @@ def _may_be_direction(table: StreetTable, column: str) -> bool:
         others = [code for code in codes if COMPASS.fullmatch(code) or re.fullmatch(r"-?\d[\d.]+", code)]
         return len(others) <= len(codes) / 2 or codes <= set(CODES)
     in_words = sum(bool(DIRECTION_WORDS.search(code)) for code in codes) > len(codes) / 2
-    return (
-        in_words or "tf" in codes or codes == {"b", "f", "t"} or ("ft" in codes and bool(codes & {"b", "tw"}))
-    )
+    return in_words or "tf" in codes or (codes <= set(CODES) and bool(codes & TELLING))
 
 
 def _explains_itself(table: StreetTable, column: str) -> bool:
-    """Whether no other reading of the codes is likely. A mere 1 or Y needs a name that says "one-way"."""
+    """Whether no other reading of the codes is likely. A digit or a letter needs the right name."""
     codes, says_oneway = set(table.counts(column)), bool(ONEWAY_NAME.search(squash(column)))
     if is_compass(codes):
         return says_oneway
-    understood = codes <= set(clear_codes(table, [column]))
-    return understood and (says_oneway or not codes <= YES | NO | {"f"})
+    vague = YES | NO | ({"f"} if DIRECTION_NAME.search(squash(column)) else {"f", "t", "b", "ft"})
+    return codes <= set(clear_codes(table, [column])) and (says_oneway or not codes <= vague)
 
 
 def _differ(table: StreetTable, first: str, second: str) -> bool:
