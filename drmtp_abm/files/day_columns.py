@@ -11,23 +11,8 @@ from .columns import words
 from .days import NUMBERED_WEEKDAY
 from .numbers import as_numbers
 from .sheet import Sheet
-from .time_kinds import (
-    CUSTOMER_EVENT,
-    LIKELY,
-    OTHER,
-    PARTS,
-    UNKNOWN,
-    is_date,
-    part_columns,
-    rank,
-)
-from .time_rivals import (
-    CLOCK_ROLES,
-    Kinds,
-    likeliest,
-    take,
-    varies,
-)
+from .time_kinds import CUSTOMER_EVENT, LIKELY, OTHER, PARTS, UNKNOWN, is_date, part_columns, rank
+from .time_rivals import CLOCK_ROLES, Kinds, likeliest, take, varies
 from .times import glance
 
 

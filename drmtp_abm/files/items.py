@@ -80,23 +80,18 @@ def _filled(rows: pd.DataFrame, ids: pd.Series) -> pd.DataFrame:
 
 
 def _choose_order(sheet: Sheet, rows: pd.DataFrame) -> None:
-    """An order's number repeats, and only in rows of one time and place."""
-    named = [column for column in sheet.free() if re.fullmatch(ORDER_ID, squash(column))]
-    for column in named:
-        ids = _ids(sheet, column, rows)
-        if not ids.dropna().duplicated().any():
-            if ids.count() > len(ids) / 2:
-                return
+    """An order's number repeats, and only in rows of one day and place."""
+    for column in sheet.free():
+        if not re.fullmatch(ORDER_ID, squash(column)):
             continue
+        ids = _ids(sheet, column, rows)
+        if ids.nunique() == ids.count() > 0.9 * len(ids):
+            return
         keys = _filled(rows, ids).assign(id=ids).dropna()
-        twins = keys.duplicated().sum()
-        one_place = keys["id"].nunique() == len(keys.drop_duplicates(["id", "lat", "lon"]))
-        brief = (keys.groupby("id")["placed_min"].agg(["min", "max"]).diff(axis=1)["max"] <= 60).all()
-        # A number that starts again each day repeats at other times too, but on other days.
-        same_day = (
-            keys.assign(placed_min=keys["placed_min"] // DAY_MIN).duplicated(["id", "placed_min"]).sum()
-        )
-        if (one_place and brief) or (twins and twins >= 0.8 * same_day):
+        at_once = keys.duplicated().sum()
+        keys["placed_min"] //= DAY_MIN  # the numbers may start again each day
+        repeats = keys.duplicated(["id", "placed_min"]).sum()
+        if repeats and (keys.duplicated().sum() == keys["id"].duplicated().sum() or at_once >= 0.8 * repeats):
             sheet.found["order"] = column
             return
 
@@ -139,7 +134,9 @@ def _groups_lines(sheet: Sheet, column: str, rows: pd.DataFrame) -> bool:
     is_customer = keys["id"].nunique() == len(keys.drop_duplicates(["lat", "lon"]))
     if len(keys) > len(rows.dropna()):
         return True
-    return bool(repeats > 1 or not is_customer) if _has_clock(rows) else bool(repeats > 1 and not is_customer)
+    if _has_clock(rows):
+        return bool(repeats > 1 or not is_customer)
+    return bool(repeats > 1 and not is_customer and keys["id"].nunique() > 2)  # many orders share a date
 
 
 def _has_clock(rows: pd.DataFrame) -> bool:

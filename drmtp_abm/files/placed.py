@@ -7,10 +7,10 @@ import pandas as pd
 from .amounts import read_amounts
 from .clocks import DAY_MIN
 from .days import past_midnight, read_days
-from .numbers import read_numbers
+from .numbers import clean, read_numbers
 from .sheet import Sheet
 from .time_columns import choose_time_columns
-from .time_rivals import TIME_ROLES
+from .time_rivals import CLOCK_ROLES, TIME_ROLES
 from .time_units import MINUTES, from_hhmm
 from .times import read_clocks, read_times
 
@@ -28,6 +28,9 @@ def read_placed(sheet: Sheet) -> pd.Series:
     else:
         times = read_times(sheet, sheet.texts(found["timestamp"]))
         minutes = (times - times.dt.normalize().min()) / pd.Timedelta(minutes=1)
+    if minutes.count():
+        earliest = " ".join(map(clean, time_cells(sheet, minutes.idxmin())))
+        sheet.notes.append(f"In {sheet.name}, time counts from the earliest order, {earliest[:60]}.")
     if minutes.count() > 1 and not (minutes % DAY_MIN).any():
         clocks = [column for column in sheet.free() if kinds[column] in ("clock", "stamp")]
         day = found.get("date") or found["timestamp"]
@@ -40,6 +43,14 @@ def read_placed(sheet: Sheet) -> pd.Series:
     elif "placed_h" in found and not (minutes % 60).any():
         sheet.caution(f"{found['placed_h']!r} gives only the hour, so each hour's orders all come at once.")
     return minutes
+
+
+def time_cells(sheet: Sheet, row: int) -> pd.Series:
+    """The cells that give a row's time."""
+    roles = ("year", "month", "date", *CLOCK_ROLES)
+    return sheet.cells.loc[
+        row, list(dict.fromkeys(sheet.found[role] for role in roles if role in sheet.found))
+    ]
 
 
 def is_calendar(sheet: Sheet) -> bool:

@@ -17,7 +17,7 @@ from .gis import Table
 from .items import merge_items, order_numbers
 from .numbers import clean, decimal_mark, read_numbers
 from .place_columns import choose_place
-from .placed import is_calendar, read_placed
+from .placed import is_calendar, read_placed, time_cells
 from .places import SHAPES, Place, has_shapes, holds_places, read_places
 from .sheet import Sheet, row_list
 from .source import open_source, reading
@@ -75,7 +75,7 @@ def _open_sheet(scenario: Scenario, key: str) -> Sheet:
     tables = {layer: with_shapes(table) for layer, table in read_tables(source, score, ACCEPTED).items()}
     layer = choose(source.name, tables, partial(_has_points, scenario=scenario), key)
     name, table = f"{source.name} ({layer})" if len(tables) > 1 else source.name, tables[layer]
-    if table.cells.empty and (set(table.cells) <= {"geometry"} or _has_points(table, scenario)):
+    if table.cells.empty and (table.cells.columns.empty or score(list(table.cells))):
         raise InputError(f"{name} is empty: it has no rows of {key}. Add them under the header.")
     if has_shapes(table.cells) and not _has_points(table, scenario):
         raise InputError(f"{name} holds lines, not points. If it is a street map, set roads to it.")
@@ -138,7 +138,7 @@ def _with_times(sheet: Sheet, rows: pd.DataFrame) -> pd.DataFrame:
         )
         return rows[~untimed]
     row = untimed.idxmax()
-    cells = sheet.cells.loc[row, list(dict.fromkeys(sheet.found[r] for r in TIME_ROLES if r in sheet.found))]
+    cells = time_cells(sheet, row)
     if is_calendar(sheet):
         said = " and ".join(
             f"{c} is {repr(clean(cell)[:60]) if clean(cell) else 'empty'}" for c, cell in cells.items()

@@ -102,8 +102,8 @@ def _dialect(sample: bytes, score: HeaderScore) -> tuple[str, str]:
         code_page, delimiter = dialect
         head = list(islice(_split(decode(sample, code_page), delimiter), HEADER_WITHIN))
         known = max(map(score, head), default=0)
-        if delimiter == " ":  # any text has spaces, so only a clear header speaks for them
-            return (known if known >= 2 else 0), 0
+        if delimiter == " ":  # any text has spaces, so they count only if nothing else gives a header
+            return (2 if known >= 2 else 0), 0
         widths = Counter(len(row) for row in head if len(row) > 1)
         return known, max(widths.values(), default=0), sum(map(len, head))
 

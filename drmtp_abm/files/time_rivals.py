@@ -8,13 +8,7 @@ import pandas as pd
 
 from .columns import listing, squash
 from .sheet import Sheet
-from .time_kinds import (
-    LIKELY,
-    UNKNOWN,
-    USUAL_NAME,
-    part_columns,
-    rank,
-)
+from .time_kinds import LIKELY, UNKNOWN, USUAL_NAME, part_columns, rank
 from .times import glance
 
 CLOCK_ROLES = ("timestamp", "placed_day", "placed_h", "placed_min", "placed_s", "placed_hhmm")

@@ -27,7 +27,7 @@ COMPACT = r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:[0-2]\d[0-5]\d(?:[0-5]\d)?)?
 def read_times(sheet: Sheet, texts: pd.Series, *, shift_zones: bool = True) -> pd.Series:
     """Each row's instant, or NaT. Times with zones are moved to the clock of the earliest."""
     parts = _split(texts)
-    if parts.attrs["slots"]:
+    if parts["slot"].any():
         sheet.caution(f"{texts.name!r} holds slots, so each order counts from the start of its slot.")
     dates = _dates(sheet, texts, parts["date"])
     times = _at(dates, parts["minutes"]).fillna(_counted(texts))
@@ -80,7 +80,7 @@ def _on_some_day(texts: pd.Series) -> pd.Series:
 
 
 def _split(texts: pd.Series) -> pd.DataFrame:
-    """Each text's date, minutes and zone."""
+    """Each text's date, minutes and zone, and whether it is a slot."""
     distinct = list(texts.unique())
     filled = [text for text in distinct if text]
     starts = slot_starts(filled[:: len(filled) // 200 + 1]) and slot_starts(filled)
@@ -92,9 +92,7 @@ def _split(texts: pd.Series) -> pd.DataFrame:
         ["date", "minutes", "zone"],
         dtype=object,
     )
-    parts = parts.loc[texts].set_axis(texts.index).astype({"minutes": float})
-    parts.attrs["slots"] = bool(starts)
-    return parts
+    return parts.loc[texts].set_axis(texts.index).astype({"minutes": float}).assign(slot=bool(starts))
 
 
 def _at(dates: pd.Series, minutes: pd.Series) -> pd.Series:
