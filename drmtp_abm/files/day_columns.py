@@ -6,6 +6,7 @@ import re
 
 import pandas as pd
 
+from ..errors import InputError
 from .clocks import DAY_MIN
 from .columns import words
 from .days import NUMBERED_WEEKDAY
@@ -87,3 +88,19 @@ def _check_one_day(sheet: Sheet, clock: str, kinds: Kinds) -> None:
         if dated and varies(sheet, column, kinds):
             choices = [sheet.line(date=column), f"{sheet.line(date='none')} if all orders are of one day"]
             sheet.ask(f"has times of day in {clock!r}, and {column!r} may give their days", choices)
+    _check_restarts(sheet, clock, steps < 0)
+
+
+def _check_restarts(sheet: Sheet, clock: str, restarts: pd.Series) -> None:
+    """A clock that runs for many rows and then starts again shows days, unless rows are grouped by driver."""
+    if not 2 <= restarts.sum() < len(restarts) / 6:
+        return
+    for column in sheet.cells:
+        texts = sheet.texts(column)
+        changes = texts != texts.shift()
+        if changes[restarts].all() and changes.mean() < 0.4:
+            return
+    raise InputError(
+        f"{sheet.name}, row {restarts.idxmax()}: the time in {clock!r} starts again, as on a new day, but no "
+        f"column gives the day. Add one named date, or set {sheet.line(date='none')} if all are of one day."
+    )

@@ -89,7 +89,7 @@ def _outdoes(sheet: Sheet, rival: Place, place: Place) -> bool:
     if _side(rival) < 0 or _side(place) > 0:
         return False
     mine, theirs = _distinct(sheet, place), _distinct(sheet, rival)
-    return _side(place) < 0 or theirs >= 2 * mine or (_side(rival) > 0 and theirs > mine)
+    return _side(place) < 0 or theirs >= 2 * mine or (_side(rival) > 0 and theirs > 1)
 
 
 def _decimal_columns(sheet: Sheet, taken: Place | tuple[()] = ()) -> dict[str, float]:

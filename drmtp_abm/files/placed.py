@@ -39,9 +39,11 @@ def read_placed(sheet: Sheet) -> pd.Series:
             if clocks
             else " If a column has it, name that as timestamp in columns."
         )
-        sheet.caution(f"{day!r} gives no time of day, so each day's orders all come at once.{use}")
+        sheet.caution(f"{day!r} gives no time of day, so a replay places each day's orders at once.{use}")
     elif "placed_h" in found and not (minutes % 60).any():
-        sheet.caution(f"{found['placed_h']!r} gives only the hour, so each hour's orders all come at once.")
+        sheet.caution(
+            f"{found['placed_h']!r} gives only the hour, so a replay places each hour's orders at once."
+        )
     return minutes
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from zoneinfo import available_timezones
 
 import pandas as pd
 
@@ -44,6 +45,6 @@ def _in_utc(times: pd.Series, spelling: str) -> pd.Series:
         return times - pd.Timedelta(hours=int(zone["hours"]), minutes=minutes)
     if spelling in ZONE_HOURS:
         return times - pd.Timedelta(hours=ZONE_HOURS[spelling])
-    if "/" in spelling:
+    if "/" in spelling and spelling in available_timezones():
         return times.dt.tz_localize(spelling, ambiguous="NaT", nonexistent="NaT").dt.tz_convert(None)
     return times.mask(times.notna())

@@ -27,8 +27,8 @@ def home_nodes(roads: Roads, area: Area | None) -> Ints:
         ):
             remedy = f"Its latitude and longitude look swapped. Set area = {literal(turned)}."
         raise InputError(
-            f"area = {literal(area)} holds no residential street; the nearest is {km.min():,.1f} km from its "
-            f"centre. {remedy}"
+            f"The area {literal(area)} holds no residential street; the nearest is {km.min():,.1f} km from "
+            f"its centre. {remedy}"
         )
     return nodes[km <= area.radius_km]
 

@@ -8,7 +8,7 @@ import pytest
 from drmtp_abm import InputError
 
 LINE = re.compile(
-    r'\b(?:(?:columns|depot|area) = \{[^{}]*\}(?!,? which| holds)|placed_tps = \[.*?\]|date_order = "\w+"'
+    r'\b(?:(?:columns|depot|area) = \{[^{}]*\}|placed_tps = \[.*?\]|date_order = "\w+"'
     r"|drop_far = true)"
 )
 

@@ -174,6 +174,13 @@ def test_a_slot_counts_from_its_start(slots):
     assert any("slots" in note and isinstance(note, Caution) for note in read.notes)
 
 
+def test_a_clock_that_starts_again_with_no_column_of_days_is_asked_about():
+    columns = {"time": [f"{hour}:00" for hour in range(9, 17)] * 3}
+    one_day = list(range(540, 1020, 60)) * 3
+    assert following(partial(placed, columns), 0) == one_day
+    assert placed(columns | {"driver": ["A"] * 8 + ["B"] * 8 + ["C"] * 8}) == one_day
+
+
 def test_an_offset_is_no_slot_and_the_day_starts_at_local_midnight():
     assert placed(
         {"time": ["2024-03-10 01:00-05:00", "2024-03-10 03:00-04:00", "2024-03-10 14:00-04:00"]}

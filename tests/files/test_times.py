@@ -74,6 +74,7 @@ def test_day_or_month_first_is_asked_only_when_it_matters():
         (("2024-03-01 08:00", None), "row 1: .*not a date"),
         (("2024-03-01 08:00Z", "2024-03-01 09:00"), "row 1: .*no time zone"),
         (("2024-03-01 08:00 UTC", "2024-03-01 09:00 IST"), "row 1: .*Give an offset"),
+        (("2024-03-01 08:00 UTC", "2024-03-01 09:00 Some/Where"), "row 1: .*Give an offset"),
         (("24-03-13 08:00", "24-03-14 08:00"), "date_order"),
         ((5, 10), 'columns = { placed_min = "Order time" }'),
     ],
