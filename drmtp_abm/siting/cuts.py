@@ -93,7 +93,10 @@ def by_cuts(problem: Problem, rules: Rules, short: Shortlist) -> tuple[Solution,
         stats = model.solve(Highs(problem.seconds_left, warmStart=True, **NO_HEURISTICS))
         bound = max(bound, stats.best_bound or 0)
         if stats.has_solution:
-            best = problem.better(best, short.sites[values(y) > 0.5])
+            found = problem.better(best, short.sites[values(y) > 0.5])
+            if found is not best and not rules.allow(found.sites):  # HiGHS bent a rule, within its tolerance
+                break
+            best = found
         if stats.status != pulp.LpSolveStatus.Optimal:
             break
         if bound >= best.target or not cuts.cut_off_solution():

@@ -54,7 +54,19 @@ def apply(
         variable.name, variable.varValue = f"own_{number}_{_plain(variable.name)}", None
     for number, constraint in enumerate(problem.constraints()):
         constraint.name = f"rule_{number}_{_plain(constraint.name)}"
+        _rescale(constraint, name)
     _add_groups(problem, y)
+
+
+def _rescale(constraint: pulp.LpConstraint, name: str) -> None:
+    """HiGHS takes tiny coefficients for zero, and cannot load huge ones."""
+    largest = max(map(abs, constraint.values()), default=0)
+    if largest >= 1e15:
+        raise InputError(f"{name} has a coefficient of {largest:g}. Use a larger unit, to stay below 1e15.")
+    if 0 < largest < 1:
+        for variable, factor in constraint.items():
+            constraint[variable] = factor / largest
+        constraint.constant /= largest
 
 
 def _terms(expression: Any) -> dict[int, float]:

@@ -74,11 +74,11 @@ def by_pairs(problem: Problem, rules: Rules, short: Shortlist) -> tuple[Solution
     for variable, start in zip([*y, *x], [*np.isin(short.sites, best.sites), *in_best[pairs]], strict=True):
         variable.varValue = int(start)
     stats = model.solve(Highs(problem.seconds_left, warmStart=True, **(NO_HEURISTICS if rules.name else {})))
-    if stats.has_solution:
-        best = problem.better(best, short.sites[values(y) > 0.5])
-    if stats.status == pulp.LpSolveStatus.Optimal:
-        return best, best.cost
-    return best, max(short.bound, stats.best_bound or 0)
+    found = problem.better(best, short.sites[values(y) > 0.5]) if stats.has_solution else best
+    bound = max(short.bound, stats.best_bound or 0)
+    if found is not best and not rules.allow(found.sites):  # HiGHS bent a rule, within its tolerance
+        return best, bound
+    return found, found.cost if stats.status == pulp.LpSolveStatus.Optimal else bound
 
 
 def write_lp(problem: Problem, rules: Rules, path: Path) -> None:

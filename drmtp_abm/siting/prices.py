@@ -35,20 +35,22 @@ class _Cheapest:
         self.columns = np.array([each.id for each in y])
         self.limits = [(each.lowBound, each.upBound) for each in y]
 
-    def shares(self, value: Floats) -> Floats:
+    def solve(self, value: Floats) -> float:
+        """The least sum of the values: infinite if there are no such shares, and NaN if HiGHS cannot tell."""
         self.highs.changeColsCost(len(value), self.columns, value)
         self.highs.run()
+        known = {"kOptimal": self.highs.getObjectiveValue(), "kInfeasible": np.inf}
+        return known.get(self.highs.getModelStatus().name, np.nan)
+
+    def shares(self) -> Floats:
         return np.array(self.highs.getSolution().col_value)[self.columns]
 
-    def value_with(self, site: int) -> float:
-        """The least sum of the last values if this site is open."""
-        if self.limits[site][1] < 1:
-            return np.inf
-        self.highs.changeColBounds(self.columns[site], 1, 1)
-        self.highs.run()
-        status, value = self.highs.getModelStatus().name, self.highs.getObjectiveValue()
+    def solve_with(self, site: int, value: Floats) -> float:
+        """A lower bound on that sum if this site is open."""
+        self.highs.changeColBounds(self.columns[site], 1, self.limits[site][1])
+        least = self.solve(value)
         self.highs.changeColBounds(self.columns[site], *self.limits[site])
-        return {"kOptimal": value, "kInfeasible": np.inf}.get(status, -np.inf)
+        return -np.inf if np.isnan(least) else least
 
 
 def bounds_under(rules: Rules, problem: Problem, short: Shortlist) -> tuple[Shortlist, Floats]:
@@ -60,9 +62,11 @@ def bounds_under(rules: Rules, problem: Problem, short: Shortlist) -> tuple[Shor
     bound, prices, kept = -np.inf, short.prices, short.prices
     step, stalled, direction, lately = 0.3, 0, np.zeros(len(prices)), np.zeros(len(problem.cost))
     while problem.seconds_left and bound < best.target and step > 3e-4:
-        value = _values(problem, prices)
-        share = cheapest.shares(value)
-        relaxed, lately = float(prices.sum() + value @ share), 0.97 * lately + 0.03 * share
+        relaxed = float(prices.sum()) + cheapest.solve(_values(problem, prices))
+        if not np.isfinite(relaxed):
+            break
+        share = cheapest.shares()
+        lately = 0.97 * lately + 0.03 * share
         stalled = 0 if relaxed > bound + 1e-3 * (best.cost - relaxed) else stalled + 1
         if relaxed > bound:
             bound, kept = relaxed, prices
@@ -76,7 +80,7 @@ def bounds_under(rules: Rules, problem: Problem, short: Shortlist) -> tuple[Shor
         direction = 0.7 * direction + 0.3 * (1 - served)
         prices = prices + step * (best.cost - relaxed) / max(np.square(direction).sum(), 1) * direction
 
-    cheapest.shares(_values(problem, kept))
-    with_site = [cheapest.value_with(s) if problem.seconds_left else -np.inf for s in short.sites]
+    value = _values(problem, kept)
+    with_site = [cheapest.solve_with(s, value) if problem.seconds_left else -np.inf for s in short.sites]
     short = replace(short, best=best, bound=max(short.bound, bound), prices=kept)
     return short, kept.sum() + np.array(with_site)

@@ -66,7 +66,8 @@ class Rules:
     def allow(self, sites: Ints) -> bool:
         """Whether this layout obeys the rules. It takes a solver, as they may have their own variables."""
         model, y = self.model(len(sites))
-        model += pulp.lpSum(y[s] for s in sites) == len(sites)
+        for variable, is_open in zip(y, np.isin(range(len(y)), sites).tolist(), strict=True):
+            variable.bounds(max(variable.lowBound, int(is_open)), min(variable.upBound, int(is_open)))
         model += pulp.lpSum(y)
         return bool(model.solve(Highs(FIRST_LAYOUT_S)).has_solution)
 
@@ -80,6 +81,8 @@ class Rules:
             if moved is layout:
                 break
             layout = moved
+        if not self.allow(layout.sites):
+            raise InputError(f"HiGHS cannot meet {self.name} exactly. Use fewer digits, or a larger unit.")
         return layout
 
     def _move(self, problem: Problem, layout: Solution) -> Ints:

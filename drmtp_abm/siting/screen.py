@@ -39,7 +39,7 @@ class _Case:
         return replace(self, sites=self.sites[keep], district=self.district[keep], share=self.share[keep])
 
 
-def shortlist(problem: Problem, best: Solution) -> Shortlist:
+def shortlist(problem: Problem, best: Solution, split: bool = True) -> Shortlist:
     """The sites that are left, with a bound and the best layout met on the way."""
     count, customers = problem.cost.shape
     paid = problem.cost[best.assignment, np.arange(customers)]
@@ -48,7 +48,7 @@ def shortlist(problem: Problem, best: Solution) -> Shortlist:
     cases = [whole]
     # The bound falls short where it gives a district, say, 2.5 TPs. So try each whole number in turn.
     # That makes up to tps + 1 cases a split, and HiGHS, which takes over, is far slower with a capacity.
-    for _ in range((3000 if problem.capacity else 120) // problem.tps):
+    for _ in range((3000 if problem.capacity else 120) // problem.tps if split else 0):
         cases = sorted((case for case in cases if case.bound < best.target), key=lambda case: case.bound)
         left = {site for case in cases for site in case.sites}
         if not problem.seconds_left or len(left) <= problem.tps + 1:

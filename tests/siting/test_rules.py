@@ -111,6 +111,7 @@ def add_to_objective(problem, opened):
         (lambda problem, opened: problem.remove_variables(opened[:1]), "nor remove"),
         (lambda problem, opened: problem.addConstraint(opened[0] + opened[1]), "PuLP refuses"),
         (lambda problem, opened: problem.addConstraint(opened[3] == 0), r"opened\[0\] to opened\[2\]"),
+        (lambda problem, opened: problem.addConstraint(1e18 * opened[0] <= 1), "larger unit"),
         (lambda problem: None, r"Let it take \(problem, opened\)"),
         ("ban 3", "is not a function"),
     ],
@@ -118,6 +119,16 @@ def add_to_objective(problem, opened):
 def test_what_would_not_be_honoured_is_refused(rules, message):
     with pytest.raises(dr.InputError, match=message):
         locate(STREET, 2, rules=rules)
+
+
+@pytest.mark.parametrize("capacity", [None, 3])
+@pytest.mark.parametrize("unit", [1e-12, 1e-3, 1e9])
+def test_a_rule_is_obeyed_in_any_unit(unit, capacity):
+    def budget(problem, opened):
+        problem += unit * (opened[0] + opened[2]) <= 2 * unit - min(1, unit / 2)
+
+    siting = locate(STREET, 2, capacity=capacity, rules=budget)
+    assert siting.sites.tolist() != [0, 2] and siting.objective == 9
 
 
 def test_rules_that_cannot_be_met_are_named():
@@ -136,7 +147,9 @@ def test_a_missing_highs_is_explained():
 def test_a_process_of_its_own_finds_the_optimum_from_a_poor_start(monkeypatch):
     monkeypatch.setattr(highs, "LARGE", 50)
     monkeypatch.setattr(solve, "swap", lambda problem, *_: problem.assign(np.arange(3)))
-    monkeypatch.setattr(solve, "shortlist", lambda _, best: Shortlist(best, 0, np.arange(8), np.zeros(16)))
+    monkeypatch.setattr(
+        solve, "shortlist", lambda _, best, __: Shortlist(best, 0, np.arange(8), np.zeros(16))
+    )
     times = np.random.default_rng(0).random((8, 16))
     siting = locate(times, 3, capacity=6)
     assert siting.proven and siting.sites.tolist() != [0, 1, 2]
