@@ -14,8 +14,8 @@ import numpy as np
 import simpy_baseline
 
 from drmtp_abm import Scenario
+from drmtp_abm.api.model import run_on
 from drmtp_abm.layout import build_layout
-from drmtp_abm.study.engines import run_record, run_summary
 
 COMPILED_RUNS = 100  # in each round, which then lasts about as long as the others'
 
@@ -32,7 +32,7 @@ def check_same_deliveries(scenario, layout):
     """This also warms every engine up."""
     theirs = simpy_baseline.replicate(scenario, layout, 0)["delivered_min"]
     for engine in ("mesa", "compiled"):
-        ours = run_record(scenario, layout, 0, engine).packages["delivered_min"]
+        ours = run_on(scenario, layout, 0, engine).packages["delivered_min"]
         np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-9, err_msg=engine)
     print(f"All three give the same times for {len(theirs):,} packages.")
 
@@ -50,9 +50,9 @@ def main():
     simpy, mesa, compiled = [], [], []
     for turn in range(args.rounds):
         many = range(turn * COMPILED_RUNS, (turn + 1) * COMPILED_RUNS)
-        mesa.append(seconds_each(lambda n: run_summary(scenario, layout, n, "mesa"), many[:1]))
+        mesa.append(seconds_each(lambda n: run_on(scenario, layout, n, "mesa").summary, many[:1]))
         simpy.append(seconds_each(lambda n: simpy_baseline.replicate(scenario, layout, n), many[:2]))
-        compiled.append(seconds_each(lambda n: run_summary(scenario, layout, n, "compiled"), many))
+        compiled.append(seconds_each(lambda n: run_on(scenario, layout, n, "compiled", False).summary, many))
 
     for name, seconds in (("SimPy", simpy), ("Mesa", mesa), ("compiled", compiled)):
         median = statistics.median(seconds)

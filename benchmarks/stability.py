@@ -14,9 +14,10 @@ from collections import defaultdict
 import numpy as np
 
 from drmtp_abm import Scenario
+from drmtp_abm.api.model import run_on
 from drmtp_abm.layout import build_layout
 from drmtp_abm.results.stability import backlog, is_stable
-from drmtp_abm.study.engines import choose_engine, run_record
+from drmtp_abm.study.engines import choose_engine
 
 WINDOWS_H = [(70, 150), (0, 4), (0, 8), (0, 24), (0, 48)]
 
@@ -41,7 +42,7 @@ def cases(preset, scenario, sweeps):
 
 
 def overloaded(scenario, layout):
-    record = run_record(scenario.replace(warmup_h=0, duration_h=1000), layout, 0, choose_engine(scenario))
+    record = run_on(scenario.replace(warmup_h=0, duration_h=1000), layout, 0, choose_engine(scenario))._record
     quarters = backlog(record, np.linspace(0, record.end_min, 4000)).reshape(4, -1).mean(axis=1)
     return quarters[3] > 1.75 * quarters[1]
 
@@ -77,7 +78,7 @@ def main():
             truth = "OVERLOADED" if overloaded(case, layout) else "settles"
             for replication in range(args.replications):
                 began = time.process_time()
-                record = run_record(case, layout, replication, engine)
+                record = run_on(case, layout, replication, engine)._record
                 ran = time.process_time()
                 is_stable(record)
                 test_s.append(time.process_time() - ran)

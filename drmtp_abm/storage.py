@@ -66,12 +66,20 @@ def cached(step: str, key: str, build: Callable[[], Arrays]) -> Arrays:
     arrays = build()
     try:
         with whole_file(path) as draft:
-            np.savez(draft, allow_pickle=False, _names=list(arrays), **arrays)
+            _write_arrays(draft, arrays)
     except InputError as error:
         if cache_folder() not in _unwritable:
             log.warning("Going on without the cache; set DRMTP_CACHE to move it. (%s)", error.__cause__)
         _unwritable.add(cache_folder())
     return arrays
+
+
+def _write_arrays(path: Path, arrays: Arrays) -> None:
+    """As `np.savez`, which before NumPy 2.2 cannot be told to write no pickles."""
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, array in {"_names": np.array(list(arrays)), **arrays}.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
 
 
 def _read_arrays(path: Path) -> Arrays:

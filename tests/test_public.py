@@ -12,11 +12,14 @@ from drmtp_abm.scenario import KEYS
 from .conftest import ROOT
 from .towns import town
 
-STUDY = "workers=None, engine='auto', cluster=None, out=None, progress=True"
+STUDY = "workers=None, engine='auto', cluster=None, out=None, progress=True, metrics=None"
 CLIP = "against=None, *, start_h=None, hours=None, titles=None"
 SIGNATURES = {
     "simulate": "scenario, replication=0",
-    "DeliveryModel": "scenario, replication=0",
+    "DeliveryModel": "scenario=None, replication=0, *, rng=None, **keys",
+    "road_graph": "scenario",
+    "open_app": "scenario=None, against=None, *, port=None, open_browser=True",
+    "Run.geodata": "self, layer",
     "Scenario.load": "source='gothenburg'",
     "Scenario.replace": "self, **changes",
     "Scenario.save": "self, path",
@@ -35,7 +38,8 @@ SIGNATURES = {
     f"tps=None, replications=None, {STUDY}",
 }
 CLASSES = """Comparison DesignSearch Drone InfeasibleError InputError Order PaperStudy Replications
-ResultWarning Run Scenario Siting Sweep TransshipmentPoint Truck Warmup"""
+ResultWarning Run Scenario Siting Sweep TransshipmentPoint Truck Warmup
+System DroneResupply TruckOnly DroneDirect TruckLaunched Rendezvous"""
 SHARED = "--replications --workers --engine --cluster --out --json"
 FLAGS = {
     "app": "--port --no-open",
@@ -51,7 +55,17 @@ FLAGS = {
     "design": f"{SHARED} --mean-h --deadline-h --share --trucks --drones --tps",
     "paper": f"{SHARED} --precision --sparse --set-sparse",
 }
-LATER_KEYS = {"overtime_factor": 1.5, "road_columns": None, "siting_rules": None}  # than defaults.toml
+LATER_KEYS = {
+    "extra": {},
+    "promise_h": 2,
+    "truck_choice": "closest",
+    "truck_loading": "all",
+    "truck_waiting": "never",
+    "drone_waiting": "never",
+    "overtime_factor": 1.5,
+    "road_columns": None,
+    "siting_rules": None,
+}  # than defaults.toml
 REFERENCE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
 
 

@@ -12,8 +12,10 @@ from ..scenario import Scenario
 from ..study import sheet
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import Experiment, run_experiment, usual_count
+from ..study.measure import Metrics
 from ..study.progress import Listener
 from ..study.variants import all_systems, named
+from .options import study_options
 from .shown import Files, Folder, Shown, saved
 
 if TYPE_CHECKING:
@@ -36,6 +38,7 @@ class Comparison(Shown):
         super().__init__(experiment.scenarios.values(), experiment.notes)
         self._experiment = experiment
         self.scenarios, self.engines, self.baseline = experiment.scenarios, experiment.engines, baseline
+        self._shown = [*RANKED, *experiment.own_metrics]
         self.table, self.summary = experiment.table(), experiment.summary()
         pairs = [(name, baseline) for name in self.scenarios if name != baseline]
         self.differences = experiment.differences(pairs)
@@ -45,10 +48,10 @@ class Comparison(Shown):
         self.ranking = ranking.sort_values(list(RANKED), kind="stable")
 
     def plot(self, *metrics: str, dark: bool = False) -> Figure:
-        """Bars with their intervals: of time, truck km, cost and CO2, or of the metrics named."""
+        """Bars with their intervals: of time, truck km, cost, CO2 and your own metrics, or of those named."""
         from ..view.study_charts import comparison_chart
 
-        chosen = [one_of("metric", metric, self._experiment.metrics) for metric in metrics or RANKED]
+        chosen = [one_of("metric", metric, self._experiment.metrics) for metric in metrics or self._shown]
         return comparison_chart(self._experiment, list(self.ranking.index), chosen, dark)
 
     def _files(self) -> Files:
@@ -63,11 +66,11 @@ class Comparison(Shown):
         experiment, levels, changes = self._experiment, [], []
         for name, ranks in self.ranking.iterrows():
             label = name if ranks["stable"] else f"{name} UNSTABLE"
-            places = ["" if pd.isna(ranks[metric]) else f" #{ranks[metric]}" for metric in RANKED]
-            means = [sheet.plus_minus(experiment.estimate(name, metric), metric) for metric in RANKED]
+            places = ["" if pd.isna(ranks.get(metric)) else f" #{ranks[metric]}" for metric in self._shown]
+            means = [sheet.plus_minus(experiment.estimate(name, metric), metric) for metric in self._shown]
             levels.append([label, *(f"{mean}{place:<3}" for mean, place in zip(means, places, strict=True))])
             if name != self.baseline:
-                found = (experiment.change(name, self.baseline, metric) for metric in RANKED)
+                found = (experiment.change(name, self.baseline, metric) for metric in self._shown)
                 changes.append([label, *map(sheet.percent, found)])
         notes = [sheet.method(self.engines.values(), experiment.replications), *experiment.remarks]
         if not self.ranking["stable"].all():
@@ -76,8 +79,8 @@ class Comparison(Shown):
         levels_title = "Ranked from lowest; a difference within its interval is a tie"
         changes_title = f"Change from {against}, paired by replication"
         return [
-            sheet.Sheet(levels_title, ("", *HEADER), levels),
-            sheet.Sheet(changes_title, ("", *RANKED.values()), changes, notes),
+            sheet.Sheet(levels_title, ("", *HEADER, *experiment.own_metrics), levels),
+            sheet.Sheet(changes_title, ("", *RANKED.values(), *experiment.own_metrics), changes, notes),
         ]
 
 
@@ -92,6 +95,7 @@ def compare(
     cluster: Any = None,
     out: Folder | None = None,
     progress: Listener = True,
+    metrics: Metrics | None = None,
 ) -> Comparison:
     """Run scenarios on the same orders: several, a dictionary of named ones, or one under every system.
 
@@ -103,8 +107,8 @@ def compare(
     if isinstance(scenarios, Scenario) and not others and replications is None and precision is None:
         replications = usual_count([scenarios], SYSTEM_REPLICATIONS)
     baseline = next(iter(rivals)) if baseline is None else one_of("baseline", baseline, rivals)
-    options = {"workers": workers, "engine": engine, "cluster": cluster, "out": out, "progress": progress}
-    return saved(Comparison(run_experiment(rivals, replications, precision, **options), baseline), out)
+    options = study_options(workers, engine, cluster, out, progress, metrics)
+    return saved(Comparison(run_experiment(rivals, replications, precision, options), baseline), out)
 
 
 def _rivals(first: object, others: Sequence[Scenario]) -> dict[str, Scenario]:

@@ -15,12 +15,14 @@ from ..scenario import Scenario
 from ..scenario.fleet import Fleet, fleet_of
 from ..scenario.scenario import inputs_of, is_replay
 from ..study import sheet
-from ..study.checks import need_scenario, positive
+from ..study.checks import need_scenario, one_of, positive
 from ..study.design import COST, ON_TIME, Search, Target, design_space, search
 from ..study.experiment import REPLAYED, TIME, usual_count
+from ..study.measure import Metrics
 from ..study.progress import Listener
 from ..study.statistics import Estimate
 from ..writing import protect
+from .options import study_options
 from .shown import Files, Folder, Shown, saved
 
 if TYPE_CHECKING:
@@ -41,11 +43,13 @@ class DesignSearch(Shown):
         self.engine = found.engine
         self.message = self._answer()
 
-    def plot(self, *, dark: bool = False) -> Figure:
-        """Each design's cost against its delivery time, or its share on time."""
+    def plot(self, metric: str | None = None, *, dark: bool = False) -> Figure:
+        """Each design's cost against the target's figure, or against one of your own metrics."""
         from ..view.study_charts import design_chart
 
-        return design_chart(self.table, self._search.target, self._search.winner, dark)
+        found = self._search
+        metric = one_of("metric", metric or found.target.metric, [found.target.metric, *found.own_metrics])
+        return design_chart(self.table, found.target, metric, found.winner, dark)
 
     def save(self, folder: Folder) -> None:
         """Write designs.csv, and the winner as best.toml."""
@@ -106,6 +110,7 @@ class DesignSearch(Shown):
         headings = {COST: "USD a day", TIME: "Mean time (h)"}
         if self._search.target.metric == ON_TIME:
             headings[ON_TIME] = "On time"
+        headings |= {name: name for name in self._search.own_metrics}
         rows = []
         for row in listed.to_dict("records"):
             vehicles = [str(row[key]) for key in Fleet._fields]
@@ -136,6 +141,7 @@ def find_design(
     cluster: Any = None,
     out: Folder | None = None,
     progress: Listener = True,
+    metrics: Metrics | None = None,
 ) -> DesignSearch:
     """Find the cheapest stable fleet that meets a target, at the scenario's unit costs.
 
@@ -150,8 +156,8 @@ def find_design(
     if isinstance(out, str | os.PathLike):
         protect(inputs_of(scenario), [Path(out, "best.toml")])
     replications = usual_count([scenario]) if replications is None else replications
-    options = {"workers": workers, "engine": engine, "cluster": cluster, "out": out, "progress": progress}
-    return saved(DesignSearch(search(designs, target, replications, **options)), out)
+    options = study_options(workers, engine, cluster, out, progress, metrics)
+    return saved(DesignSearch(search(designs, target, replications, options)), out)
 
 
 def _target(mean_h: float | None, deadline_h: float | None, share: float | None) -> Target:

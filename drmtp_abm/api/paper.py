@@ -11,9 +11,11 @@ from ..study import sheet
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import Experiment, run_experiment
 from ..study.findings import findings, tally
+from ..study.measure import Metrics
 from ..study.paper import Trial, plan
 from ..study.progress import Listener
 from ..study.verdicts import NOT_VALIDATION
+from .options import study_options
 from .shown import Files, Folder, Shown, saved
 
 if TYPE_CHECKING:
@@ -34,7 +36,7 @@ class PaperStudy(Shown):
         self.findings = findings(experiment, trials)
 
     def plot(self, case: str = "dense", *, dark: bool = False) -> Figure:
-        """The sensitivity of time and distance to each key, at both demands."""
+        """The sensitivity of time, distance and your own metrics to each key, at both demands."""
         from ..view.report import sensitivity_chart
 
         one_of("case", case, dict.fromkeys(trial.case for trial in self._trials))
@@ -82,6 +84,7 @@ def paper_study(
     cluster: Any = None,
     out: Folder | None = None,
     progress: Listener = True,
+    metrics: Metrics | None = None,
 ) -> PaperStudy:
     """Run the paper's study on a dense case and, if given, a sparse one, and judge its findings.
 
@@ -89,6 +92,6 @@ def paper_study(
     """
     cases = {"dense": need_scenario(dense)} | ({} if sparse is None else {"sparse": need_scenario(sparse)})
     trials = plan(cases)
-    options = {"workers": workers, "engine": engine, "cluster": cluster, "out": out, "progress": progress}
+    options = study_options(workers, engine, cluster, out, progress, metrics)
     scenarios = {trial.name: scenario for trial, scenario in trials.items()}
-    return saved(PaperStudy(run_experiment(scenarios, replications, precision, **options), list(trials)), out)
+    return saved(PaperStudy(run_experiment(scenarios, replications, precision, options), list(trials)), out)

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..results import wording
-from ..scenario import SYSTEMS, Scenario
+from ..scenario import Scenario
 from ..study import sheet
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import TIME, Experiment, run_experiment
+from ..study.measure import Metrics
 from ..study.progress import Listener
+from .options import study_options
 from .shown import Files, Folder, Shown, saved
 
 if TYPE_CHECKING:
@@ -42,19 +44,20 @@ class Replications(Shown):
         return {"replications.csv": self.table.reset_index(), "summary.csv": self.summary.reset_index()}
 
     def _sheets(self) -> list[sheet.Sheet]:
+        means = {name: None if pd.isna(mean) else mean for name, mean in self.summary["mean"].items()}
         rows = [
-            (label, f"{sheet.plus_minus(self._experiment.estimate(NAME, name), name)} {sheet.unit(name)}")
-            for name, (label, _) in wording.FIGURES.items()
-            if name not in wording.RARE or self.table[name].any()
+            (
+                wording.figure(name)[0],
+                f"{sheet.plus_minus(self._experiment.estimate(NAME, name), name)} {sheet.unit(name)}",
+            )
+            for name in wording.listed(means)
         ]
         notes = [sheet.method([self.engine], len(self.table)), *self._experiment.remarks]
         if unstable := int((~self.table["stable"]).sum()):
             notes.append(f"The backlog kept growing in {unstable:,} of them.")
         if not self.stable:
-            means = {name: None if pd.isna(mean) else mean for name, mean in self.summary["mean"].items()}
-            notes += [sheet.UNSTABLE, wording.bottleneck(means, self.scenario.system)]
-        title = f"{SYSTEMS[self.scenario.system]}: {wording.fleet(self.scenario)}"
-        return [sheet.Sheet(title, ("", ""), rows, notes, words=2)]
+            notes += [sheet.UNSTABLE, wording.bottleneck(means, self.scenario)]
+        return [sheet.Sheet(wording.heading(self.scenario), ("", ""), rows, notes, words=2)]
 
 
 def replicate(
@@ -67,6 +70,7 @@ def replicate(
     cluster: Any = None,
     out: Folder | None = None,
     progress: Listener = True,
+    metrics: Metrics | None = None,
 ) -> Replications:
     """Run a scenario many times, each time with other orders.
 
@@ -77,7 +81,9 @@ def replicate(
     cluster: the address of a Dask scheduler, to run there instead.
     out: a folder for the tables. An interrupted study resumes from it.
     progress: True shows a bar for long work. A function gets (done, total), and cancels by raising.
+    metrics: your own figures by name, each a function from a `Run` to a number, as in
+        {"worst_min": lambda run: run.packages.delivery_time_min.max()}.
     """
-    options = {"workers": workers, "engine": engine, "cluster": cluster, "out": out, "progress": progress}
-    experiment = run_experiment({NAME: need_scenario(scenario)}, replications, precision, **options)
+    options = study_options(workers, engine, cluster, out, progress, metrics)
+    experiment = run_experiment({NAME: need_scenario(scenario)}, replications, precision, options)
     return saved(Replications(experiment), out)

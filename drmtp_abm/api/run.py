@@ -1,27 +1,22 @@
-"""One run: the Mesa model of a scenario, and its result."""
+"""One run's result, with its pictures."""
 
 from __future__ import annotations
 
-import numbers
 import os
 from collections.abc import Sequence
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
-from ..layout import build_layout
-from ..model.world import World
-from ..notes import warn
 from ..results import wording
 from ..results.result import Result
-from ..scenario import Scenario
-from ..study.checks import need_scenario
+from ..study.checks import one_of
 from ..study.sheet import Sheet
 from ..view.clip import cut
 from ..view.export import write
 
 if TYPE_CHECKING:
     from anywidget import AnyWidget
+    from geopandas import GeoDataFrame
     from matplotlib.figure import Figure
 
 
@@ -62,6 +57,16 @@ class Run(Result):
         clip = cut([self] if against is None else [against, self], start_h, hours, titles)
         write(clip, path)
 
+    def geodata(self, layer: str) -> GeoDataFrame:
+        """A layer of the run's map, in latitude and longitude (EPSG:4326).
+
+        layer: "tps", "customers", "sites" (the DC, the TPs and the candidates, told apart by `kind`),
+        "zones" (the area that each TP serves) or "routes" (a line for each drive and flight).
+        """
+        from ..view.gis import LAYERS, layer_of
+
+        return layer_of(self, one_of("layer", layer, LAYERS))
+
     def plot_layout(self, *, dark: bool = False) -> Figure:
         """A map of the DC, the TPs, their zones and the customers."""
         from ..view.maps import layout_map
@@ -93,26 +98,3 @@ def _charts() -> ModuleType:
     from ..view import charts  # Matplotlib is slow to import
 
     return charts
-
-
-class DeliveryModel(World):
-    """The Mesa model of a scenario. `run_for(30)`, then look at its `trucks`, `drones` and `tps`."""
-
-    def __init__(self, scenario: Scenario, replication: int = 0) -> None:
-        need_scenario(scenario)
-        if not isinstance(replication, numbers.Integral) or replication < 0:
-            raise InputError(f"replication = {replication!r} will not do. Give a whole number from 0.")
-        super().__init__(scenario, build_layout(scenario), int(replication))
-
-    def result(self) -> Run:
-        """The run so far."""
-        return Run(self.params, self.layout, self.record())
-
-
-def simulate(scenario: Scenario, replication: int = 0) -> Run:
-    """Run a scenario to its end. Each replication has other orders."""
-    model = DeliveryModel(scenario, replication)
-    model.run_model()
-    run = model.result()
-    warn(run.notes)
-    return run

@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..scenario import Scenario
+from ..scenario.scenario import value_of
 from ..study import sheet
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import TIME, Experiment, run_experiment
+from ..study.measure import Metrics
 from ..study.progress import Listener
-from ..study.variants import shown, vary
+from ..study.variants import column, shown, spread_extra, vary
 from .compare import HEADER, RANKED
+from .options import study_options
 from .shown import Files, Folder, Shown, saved
 
 if TYPE_CHECKING:
@@ -36,19 +39,22 @@ class Sweep(Shown):
         self._baselines = {name: first[group] for name, group in varied.items()}
         self._settings = pd.DataFrame({"scenario": list(varied), "varied": list(varied.values())})
         for key in keys:
-            values = [getattr(scenario, key) for scenario in self.scenarios.values()]
+            values = [value_of(scenario, key) for scenario in self.scenarios.values()]
             numeric = all(isinstance(value, int | float) for value in values)
-            self._settings[key] = values if numeric else list(map(shown, values))
+            self._settings[column(key)] = values if numeric else list(map(shown, values))
         pairs = [(name, baseline) for name, baseline in self._baselines.items() if name != baseline]
         self.table = self._settings.merge(experiment.table())
         self.summary = self._settings.merge(experiment.summary())
         self.differences = self._settings.merge(experiment.differences(pairs))
 
     def plot(self, *metrics: str, dark: bool = False) -> Figure:
-        """Mean delivery time, or the metrics named, against each key. In a grid, other keys make lines."""
+        """Mean delivery time and your own metrics, or those named, against each key. A grid has lines."""
         from ..view.sweep_chart import sweep_chart
 
-        chosen = [one_of("metric", metric, self._experiment.metrics) for metric in metrics or [TIME]]
+        chosen = [
+            one_of("metric", metric, self._experiment.metrics)
+            for metric in metrics or [TIME, *self._experiment.own_metrics]
+        ]
         return sweep_chart(self._experiment, self._varied, chosen, dark)
 
     def _files(self) -> Files:
@@ -59,16 +65,18 @@ class Sweep(Shown):
         }
 
     def _sheets(self) -> list[sheet.Sheet]:
-        experiment, rows = self._experiment, []
+        experiment, own, rows = self._experiment, self._experiment.own_metrics, []
         for name, baseline in self._baselines.items():
-            time, *rest = (sheet.plus_minus(experiment.estimate(name, metric), metric) for metric in RANKED)
+            time, *rest = (
+                sheet.plus_minus(experiment.estimate(name, metric), metric) for metric in (*RANKED, *own)
+            )
             change = "" if name == baseline else sheet.percent(experiment.change(name, baseline, TIME))
             rows.append([name if experiment.stable(name) else f"{name} UNSTABLE", time, change, *rest])
         notes = [sheet.method(self.engines.values(), experiment.replications), *experiment.remarks]
         if not self.summary["stable"].all():
             notes.append(sheet.UNSTABLE)
         title = "Sweep; each change in time is from the first stable value, paired by replication"
-        return [sheet.Sheet(title, ("", HEADER[0], "Change", *HEADER[1:]), rows, notes)]
+        return [sheet.Sheet(title, ("", HEADER[0], "Change", *HEADER[1:], *own), rows, notes)]
 
 
 def sweep(
@@ -82,13 +90,16 @@ def sweep(
     cluster: Any = None,
     out: Folder | None = None,
     progress: Listener = True,
+    metrics: Metrics | None = None,
     **values: Iterable[Any],
 ) -> Sweep:
     """Try values of any keys, as in `sweep(scenario, trucks=[5, 6, 7], tps=range(1, 6))`.
 
+    A name in the scenario's `extra` is swept like a key: `door_s=[60, 120]`.
     grid: try every combination, not one key at a time. The other options are those of `replicate`.
     """
+    values = spread_extra(values)
     scenarios, varied = vary(need_scenario(scenario), values, grid=grid)
-    options = {"workers": workers, "engine": engine, "cluster": cluster, "out": out, "progress": progress}
-    experiment = run_experiment(scenarios, replications, precision, **options)
+    options = study_options(workers, engine, cluster, out, progress, metrics)
+    experiment = run_experiment(scenarios, replications, precision, options)
     return saved(Sweep(experiment, list(values), varied), out)

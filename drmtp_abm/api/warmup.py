@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from ..scenario import Scenario
 from ..study import sheet
 from ..study.checks import need_scenario
 from ..study.experiment import REPLICATIONS
+from ..study.measure import Metrics
 from ..study.progress import Listener
+from ..study.statistics import Estimate, estimate
 from ..study.warmup import Settling, analyse
+from .options import study_options
 from .shown import Files, Shown
 
 if TYPE_CHECKING:
@@ -17,12 +22,17 @@ if TYPE_CHECKING:
 
 
 class Warmup(Shown):
-    """`warmup_h` is MSER-5's advice, or None if the run does not settle. `table` holds Welch's curve."""
+    """`warmup_h` is MSER-5's advice, or None if the run does not settle. `table` holds Welch's curve.
+
+    `summary` has the mean and interval of each of your own `metrics`.
+    """
 
     def __init__(self, scenario: Scenario, found: Settling, replications: int) -> None:
         super().__init__([scenario], found.notes)
         self.scenario, self._replications = scenario, replications
-        self.table, self.warmup_h, self.stable, self.engine, _ = found
+        self.table, self.warmup_h, self.stable, self.engine, _, own = found
+        estimates = [estimate(own[name]) for name in own]
+        self.summary = pd.DataFrame(estimates, pd.Index(own.columns, name="metric"), Estimate._fields)
 
     def plot(self, *, dark: bool = False) -> Figure:
         """Welch's plot, with MSER-5's warm-up and the scenario's."""
@@ -31,7 +41,8 @@ class Warmup(Shown):
         return warmup_chart(self.table, self.warmup_h, self.scenario.warmup_h, self.stable, dark)
 
     def _files(self) -> Files:
-        return {"warmup.csv": self.table.reset_index()}
+        own: Files = {"summary.csv": self.summary.reset_index()} if len(self.summary) else {}
+        return {"warmup.csv": self.table.reset_index()} | own
 
     def _sheets(self) -> list[sheet.Sheet]:
         own = f"The scenario's warmup_h = {self.scenario.warmup_h:g}"
@@ -42,7 +53,10 @@ class Warmup(Shown):
         else:
             title = f"MSER-5 puts the warm-up at {self.warmup_h:.1f} h."
             note = f"{own} is {'enough' if self.scenario.warmup_h >= self.warmup_h else 'TOO SHORT'}."
-        return [sheet.Sheet(title, (), [], [note, sheet.ran_on([self.engine], self._replications)])]
+        rows = [
+            (name, sheet.plus_minus(Estimate(*found), name)) for name, *found in self.summary.itertuples()
+        ]
+        return [sheet.Sheet(title, ("", ""), rows, [note, sheet.ran_on([self.engine], self._replications)])]
 
 
 def find_warmup(
@@ -53,7 +67,8 @@ def find_warmup(
     engine: str = "auto",
     cluster: Any = None,
     progress: Listener = True,
+    metrics: Metrics | None = None,
 ) -> Warmup:
     """Find when delivery times settle after the empty start. The options are those of `replicate`."""
-    options = {"workers": workers, "engine": engine, "cluster": cluster, "progress": progress}
-    return Warmup(scenario, analyse(need_scenario(scenario), replications, **options), replications)
+    options = study_options(workers, engine, cluster, None, progress, metrics)
+    return Warmup(scenario, analyse(need_scenario(scenario), replications, options), replications)

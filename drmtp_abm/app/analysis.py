@@ -6,10 +6,10 @@ from typing import Any
 
 import solara
 
-from ..api.run import Run
+from ..api.day import quick_run
 from ..results import wording
 from ..scenario import Scenario
-from ..view.clip import quick_run, titles_of
+from ..view.clip import titles_of
 from .jobs import Progress, use_job
 from .parts import Choices, Status, Tag, as_image
 
@@ -27,8 +27,7 @@ def draw(request: tuple[tuple[Scenario, ...], str, bool], progress: Progress) ->
     figures: list[Any] = []
     for scenario in sides:
         progress(len(figures), len(sides))
-        result = quick_run(scenario)
-        figures.append(getattr(Run(scenario, result._layout, result._record), CHARTS[chart])(dark=dark))
+        figures.append(getattr(quick_run(scenario), CHARTS[chart])(dark=dark))
     _share_scale(chart, [figure.axes[0] for figure in figures if figure.axes])
     return list(zip(titles_of(sides), map(wording.fleet, sides), map(as_image, figures), strict=True))
 

@@ -12,7 +12,7 @@ from solara import v
 
 from ..layout import build_layout
 from ..results import wording
-from ..scenario import PRESETS, SYSTEMS, Scenario
+from ..scenario import PRESETS, Scenario
 from ..scenario.held import Held
 from ..scenario.scenario import merge, values_of
 from .drafts import files_of, open_scenario, read_keys
@@ -55,7 +55,7 @@ def preview(request: tuple[Draft, bool], progress: Progress) -> Preview:
         f"{wording.count(len(orders.customer), 'order')} to replay."
         if orders
         else f"{60 / region.demand.iat_min(scenario):.3g} orders an hour.",
-        f"{SYSTEMS[scenario.system]}: {wording.fleet(scenario)}.",
+        f"{wording.heading(scenario)}.",
         *region.notes,
     ]
     return Preview(scenario, facts, as_image(layout_map(layout, dark=dark)))

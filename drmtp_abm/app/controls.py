@@ -10,7 +10,8 @@ import solara
 from solara import v
 
 from ..region import build_region
-from ..scenario import SYSTEMS, Scenario
+from ..scenario import Scenario
+from ..scenario.systems import system_class
 from .lessons import LESSONS, Lesson
 from .parts import Choices, Heading, Menu, Tag
 from .stage import Edit, Stage
@@ -84,9 +85,8 @@ def _iat_min(scenario: Scenario) -> float:
 
 
 def _uses(scenario: Scenario, key: str) -> bool:
-    if key == "tps":
-        return scenario.system == "drmtp"
-    return scenario.system != "truck_only" or not key.startswith("drone")
+    system = system_class(scenario.system)
+    return system.uses_tps if key == "tps" else system.uses_drones or not key.startswith("drone")
 
 
 @solara.component
@@ -120,8 +120,9 @@ def Slider(
 
 @solara.component
 def Sides(stage: Stage, edit: Edit) -> None:
-    system_of = {name: system for system, name in SYSTEMS.items()}
-    left = SYSTEMS[stage.sides[0].system] if len(stage.sides) > 1 else NO_RIVAL
+    system_of = stage.systems()
+    titles = {system: title for title, system in system_of.items()}
+    left = titles[stage.sides[0].system] if len(stage.sides) > 1 else NO_RIVAL
 
     def set_right(name: str) -> None:
         edit(lambda stage: stage.with_right(system_of[name]))
@@ -133,7 +134,7 @@ def Sides(stage: Stage, edit: Edit) -> None:
             left,
             lambda name: edit(lambda s: s.with_left(system_of.get(name))),
         )
-        Menu("Right", list(system_of), SYSTEMS[stage.sides[-1].system], set_right)
+        Menu("Right", list(system_of), titles[stage.sides[-1].system], set_right)
         days = ["From empty", "After warm-up"]
         Choices("Day", days, days[stage.warm], lambda day: edit(lambda s: replace(s, warm=day == days[1])))
 

@@ -11,7 +11,8 @@ from typing import Any
 import solara
 from solara import v
 
-from ..view.clip import Clip, quick_run
+from ..api.day import quick_run
+from ..view.clip import Clip
 from ..view.player import page
 from .drafts import scenario_files, zipped
 from .parts import Tag

@@ -8,13 +8,15 @@ from dataclasses import dataclass
 
 import solara
 
+from ..api.day import quick_run
+from ..api.options import study_options
 from ..layout import build_layout
-from ..results.short_run import TOO_SHORT
+from ..results.unfinished import TOO_SHORT
 from ..scenario import Scenario
 from ..study import sheet
 from ..study.engines import choose_engine
 from ..study.experiment import REPLICATIONS, TIME, Experiment, run_experiment
-from ..view.clip import overload_warning, quick_run, run_note
+from ..view.clip import overload_warning, run_note
 from .jobs import Progress, use_job
 from .parts import Heading, Status, Tag
 from .stage import Edit, Stage
@@ -27,9 +29,9 @@ _one_at_a_time = threading.Lock()
 def _experiment(scenarios: dict[str, Scenario], progress: Progress) -> Experiment:
     quick = all(choose_engine(scenario) == "compiled" for scenario in scenarios.values())
     if not quick:
-        return run_experiment(scenarios, SLOW_REPLICATIONS, progress=progress)
+        return run_experiment(scenarios, SLOW_REPLICATIONS, None, study_options(progress=progress))
     with _one_at_a_time:  # each uses every core, so the first answer comes sooner this way
-        return run_experiment(scenarios, REPLICATIONS, progress=progress)
+        return run_experiment(scenarios, REPLICATIONS, None, study_options(progress=progress))
 
 
 def _minutes(experiment: Experiment, name: str) -> str:

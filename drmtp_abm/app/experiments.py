@@ -14,7 +14,8 @@ from ..api.design import find_design
 from ..api.sweep import sweep
 from ..errors import InputError
 from ..results import wording
-from ..scenario import SYSTEMS, Scenario
+from ..scenario import Scenario
+from ..scenario.fleet import title_of
 from ..scenario.text import parse_value
 from .jobs import Progress, use_job
 from .parts import Choices, Menu, Status, Tag, as_image
@@ -22,7 +23,7 @@ from .parts import Choices, Menu, Status, Tag, as_image
 KINDS = {
     "Sweep": "Try several values of one key, on the same orders.",
     "Cheapest fleet": "Search the mixes of trucks, drones and TPs for the cheapest that meets a target.",
-    "Rank the systems": "Run all five delivery systems on the same orders. Race any two under More controls.",
+    "Rank the systems": "Run all the delivery systems on the same orders. Race any two under More controls.",
 }
 SWEEPS = {
     "TPs": ("tps", "1, 2, 3, 4, 5"),
@@ -97,7 +98,7 @@ def Experiments(scenario: Scenario, dark: bool, on_watch: Callable[[Scenario], N
         Tag(
             "p",
             "hint",
-            f"{KINDS[kind.value]} It starts from: {SYSTEMS[scenario.system]}, {wording.fleet(scenario)}.",
+            f"{KINDS[kind.value]} It starts from: {title_of(scenario)}, {wording.fleet(scenario)}.",
         )
         with Tag("div", "row inputs"):
             if kind.value == "Sweep":

@@ -12,6 +12,7 @@ from typing import Any
 import solara
 
 from ..errors import InputError
+from ..files.countdown import on_countdown
 
 type Progress = Callable[[int, int], None]
 
@@ -31,6 +32,7 @@ class Job[T]:
     error: str = ""
     busy: bool = False
     share_done: float | None = None
+    waiting: str = ""  # a countdown, while a map service is busy
 
 
 def use_job[R, T](work: Callable[[R, Progress], T], request: R | None, *, delay_s: float = 0) -> Job[T]:
@@ -55,7 +57,12 @@ def use_job[R, T](work: Callable[[R, Progress], T], request: R | None, *, delay_
                 shown_at = time.monotonic()
                 update(share_done=done / total)
 
+        def count_down(text: str) -> None:
+            progress(0, 0)
+            update(waiting=text)
+
         def run(request: R) -> None:
+            on_countdown.set(count_down)
             try:
                 if not overtaken.wait(delay_s):
                     update(value=work(request, progress), asked=request, busy=False)
@@ -67,7 +74,7 @@ def use_job[R, T](work: Callable[[R, Progress], T], request: R | None, *, delay_
                 log.exception("The app met a fault of its own")
                 update(error=f"This failed: {error!r}. The terminal has the details.", busy=False)
 
-        update(busy=request is not None, error="", share_done=None)
+        update(busy=request is not None, error="", share_done=None, waiting="")
         if request is not None:
             threading.Thread(target=run, args=[request], daemon=True).start()
         return overtaken.set

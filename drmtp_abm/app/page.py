@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,8 +11,8 @@ import solara.lab
 
 from ..errors import InputError
 from ..scenario import Scenario
-from ..scenario.text import loads
 from ..view import theme
+from . import server
 from .analysis import Analysis
 from .city import City
 from .controls import Lessons, WhatIf
@@ -37,8 +36,9 @@ def style() -> str:
 
 
 def first_stage() -> Stage:
-    text = os.environ.get("DRMTP_SCENARIO")
-    return Stage().opened(Scenario(**loads(text, "The scenario")) if text else Scenario.load())
+    *rivals, scenario = offered = tuple(server.opening) or (Scenario.load(),)
+    stage = Stage(offered=offered).opened(scenario)
+    return stage.against(rivals[0]) if rivals else stage
 
 
 @solara.component
@@ -119,7 +119,7 @@ def Page() -> None:
                     )
             with Tag("div", "toasts"):
                 if day.busy:
-                    Tag("p", "busy", "Preparing the day…", role="status")
+                    Tag("p", "busy", day.waiting or "Preparing the day…", role="status")
                 if problem:
                     with Tag("p", "problem", problem, role="alert"):
                         Tag("button", "", "OK", on_click=lambda: set_problem(""))

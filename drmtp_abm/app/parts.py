@@ -72,7 +72,7 @@ def Status(job: Job[Any], doing: str) -> None:
     """A job's progress while it runs, and its error if it fails."""
     with Tag("div", "status"):
         if job.busy:
-            Tag("p", "hint", doing, role="status")
+            Tag("p", "hint", job.waiting or doing, role="status")
             v.ProgressLinear(
                 indeterminate=job.share_done is None, value=100 * (job.share_done or 0), rounded=True
             )

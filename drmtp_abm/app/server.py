@@ -10,11 +10,13 @@ import threading
 import time
 import warnings
 import webbrowser
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
+from ..scenario import Scenario
 from ..storage import cache_folder
 from . import frontend
 
@@ -30,13 +32,15 @@ FRONTEND_URL = "/frontend"
 # Not from `mimetypes`, which on Windows may call scripts plain text.
 MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".woff2": "font/woff2"}
 
+opening: list[Scenario] = []  # what a new tab shows: a scenario, or a rival and a scenario
 
-def serve(scenario_toml: str, *, port: int | None, open_browser: bool) -> None:
+
+def serve(sides: Sequence[Scenario], *, port: int | None, open_browser: bool) -> None:
     """Serve the app until Ctrl-C or SIGTERM. Port 0 is any free one. Call it once, from the main thread."""
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with suppress(KeyboardInterrupt), _listen(port) as listener:
-            os.environ["DRMTP_SCENARIO"] = scenario_toml
+            opening[:] = sides
             # Solara reads these while it is imported, which fetching may already do.
             os.environ["SOLARA_APP"] = PAGE
             os.environ["SOLARA_HOME"] = os.environ["IPYTHONDIR"] = str(cache_folder() / "solara")

@@ -9,7 +9,9 @@ from typing import Any
 from ..errors import InputError
 from ..layout import build_layout
 from ..region import build_region
-from ..scenario import Point, Scenario
+from ..scenario import KEYS, SYSTEMS, Point, Scenario
+from ..scenario.systems import BASELINE, system_class
+from ..study.variants import unused
 from .lessons import Lesson
 
 type Edit = Callable[[Callable[[Stage], Stage]], None]  # takes a change to make to the newest stage
@@ -24,15 +26,24 @@ class Stage:
     warm: bool = True
     lesson: Lesson | None = None
     take: int = 0  # counts the fresh starts, at which the clock and the view start again
+    offered: tuple[Scenario, ...] = ()  # the app was started with these, so their systems stay on the menu
 
     def opened(self, scenario: Scenario) -> Stage:
         """A scenario against trucks alone or, if it is that, against drone resupply."""
-        if scenario.system == "truck_only":
-            return self._fresh((scenario, _as_system(scenario, "drmtp")))
-        return self._fresh((_as_system(scenario, "truck_only"), scenario))
+        baseline = _as_system(scenario, BASELINE)
+        if baseline.system == scenario.system:
+            return self._fresh((scenario, _as_system(scenario, KEYS["system"].default)))
+        return self._fresh((baseline, scenario))
 
     def against(self, rival: Scenario) -> Stage:
         return self._fresh((rival, self.sides[-1]))
+
+    def systems(self) -> dict[str, Any]:
+        """By title: the built-in ones, and the user's own."""
+        found: dict[str, Any] = {}
+        for system in dict.fromkeys([*SYSTEMS, *(scenario.system for scenario in self.offered)]):
+            found[unused(system_class(system).title, found)] = system
+        return found
 
     def teach(self, lesson: Lesson) -> Stage:
         return replace(self._fresh(lesson.sides()), lesson=lesson)
@@ -47,15 +58,15 @@ class Stage:
         )
         return replace(self, sides=tuple(sides))
 
-    def with_left(self, system: str | None) -> Stage:
+    def with_left(self, system: Any) -> Stage:
         """None leaves the right side alone on the stage."""
         if system is None:
             return replace(self, sides=self.sides[-1:], first=self.first[-1:])
-        sides = (_as_system(self.sides[0], system), self.sides[-1])
+        sides = (self._with_system(self.sides[0], system), self.sides[-1])
         return replace(self, sides=sides, first=(self.first[0], self.first[-1]))
 
-    def with_right(self, system: str) -> Stage:
-        return replace(self, sides=(*self.sides[:-1], _as_system(self.sides[-1], system)))
+    def with_right(self, system: Any) -> Stage:
+        return replace(self, sides=(*self.sides[:-1], self._with_system(self.sides[-1], system)))
 
     def move(self, side: int, hub: int, point: Point) -> Stage:
         """Drop a TP, or the DC (hub 0), which moves on every side that shares it. Nothing else moves."""
@@ -77,10 +88,15 @@ class Stage:
         pairs = zip(self.sides, self.first, strict=True)
         return replace(self, sides=tuple(now.replace(depot=was.depot, placed_tps=None) for now, was in pairs))
 
+    def _with_system(self, side: Scenario, system: Any) -> Scenario:
+        """A user's system brings its parameters along, as a lesson's scenario has none."""
+        extra: Any = next((scenario.extra for scenario in self.offered if scenario.system == system), {})
+        return _as_system(side.replace(extra={**extra, **side.extra}), system)
+
     def _fresh(self, sides: tuple[Scenario, ...]) -> Stage:
-        return Stage(sides, sides, self.warm, take=self.take + 1)
+        return Stage(sides, sides, self.warm, take=self.take + 1, offered=self.offered)
 
 
-def _as_system(scenario: Scenario, system: str) -> Scenario:
-    placed = scenario.placed_tps if system == "drmtp" else None
+def _as_system(scenario: Scenario, system: Any) -> Scenario:
+    placed = scenario.placed_tps if system_class(system).uses_tps else None
     return scenario.replace(system=system, drones=scenario.drones or 1, placed_tps=placed)

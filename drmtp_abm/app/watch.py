@@ -8,9 +8,10 @@ from typing import Any
 
 import solara
 
+from ..api.day import simulate_day
 from ..scenario import Point
 from ..storage import Recent
-from ..view.clip import Clip, simulate_day
+from ..view.clip import Clip
 from ..view.player import Player
 from ..view.scene import pack_maps, pack_scene
 from .jobs import Progress

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import argparse
 
-from ..scenario.scenario import values_of
-from ..scenario.text import dumps
 from .common import Commands, add_command, load_scenario
 
 
@@ -18,10 +16,6 @@ def add_commands(commands: Commands) -> None:
 def app(args: argparse.Namespace) -> None:
     """Watch and change a delivery day in the browser."""
     scenario = load_scenario(args)
-    from ..app.server import serve
-    from ..view.clip import simulate_day
-    from ..view.scene import pack_scene
+    from ..app.launch import open_app
 
-    # So that bad input is reported here, and the page opens ready.
-    pack_scene(simulate_day([scenario], warm=True))
-    serve(dumps(values_of(scenario), None), port=args.port, open_browser=not args.no_open)
+    open_app(scenario, port=args.port, open_browser=not args.no_open)

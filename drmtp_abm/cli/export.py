@@ -47,7 +47,7 @@ def export(args: argparse.Namespace) -> None:
 
     kind_of(args.out)
     protect(inputs_of(*scenarios), [Path(args.out)])
-    from ..api.run import simulate
+    from ..api.model import simulate
     from ..view.clip import cut
 
     runs = [simulate(scenario) for scenario in scenarios]

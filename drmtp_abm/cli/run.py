@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> None:
     scenario = load_scenario(args)
     if args.out:
         _check_out(Path(args.out), scenario)
-    from ..api.run import simulate
+    from ..api.model import simulate
     from ..results.wording import report
 
     result = simulate(scenario)

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +14,7 @@ import numpy as np
 from ..region import Region, Travel, build_region
 from ..region.geo import EARTH_RADIUS_KM, great_circle_km, on_sphere
 from ..scenario import Scenario
+from ..scenario.fleet import fleet_of
 from ..siting import Siting
 from ..storage import Recent, fingerprint
 from ..units import Floats, Ints
@@ -73,11 +77,26 @@ _recent = Recent[tuple[Floats, Floats]](3)
 _recent_large = Recent[tuple[Floats, Floats]](1)  # a pair of matrices can take gigabytes
 
 
+_given = ContextVar[tuple[Scenario, Layout] | None]("layout", default=None)
+
+
+@contextmanager
+def laid_out(scenario: Scenario, layout: Layout) -> Iterator[None]:
+    """Meanwhile this is the scenario's layout. A study has built it, and its workers have no files."""
+    token = _given.set((scenario, layout))
+    try:
+        yield
+    finally:
+        _given.reset(token)
+
+
 def build_layout(scenario: Scenario) -> Layout:
+    if (given := _given.get()) and given[0] is scenario:
+        return given[1]
     region = build_region(scenario)
     travel = Travel(region.roads, scenario.truck_speed_kmh, scenario.traffic_factor)
     siting, tps, customer_tp = None, region.sites[:0], np.full(len(region.customers), -1)
-    if scenario.system == "drmtp":
+    if fleet_of(scenario).tps:
         sites, siting = site_tps(scenario)
         tps, customer_tp = sites[siting.sites], np.searchsorted(siting.sites, siting.assignment)
     hubs = np.append(region.depot, tps)

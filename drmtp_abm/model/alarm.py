@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-import mesa
-from mesa.time import Event
+from mesa.time import Event, EventList
 
 type Step = Callable[[], None]
 
@@ -27,9 +26,9 @@ class Alarm(Event):
 
     then: Step
 
-    def __init__(self, model: mesa.Model, turn: float) -> None:
+    def __init__(self, events: EventList, turn: float) -> None:
         super().__init__(0.0, self.execute, Turn(turn))
-        self.events = model._event_list
+        self.events = events
         self.is_set = False
 
     def set(self, at: float, then: Step) -> None:
@@ -39,6 +38,13 @@ class Alarm(Event):
             )
         self.time, self.then, self.is_set = at, then, True
         self.events.add_event(self)
+
+    def cleared(self) -> Alarm:
+        """An alarm that is not set. One that is in Mesa's list can only be cancelled, never used again."""
+        if not self.is_set:
+            return self
+        self.cancel()
+        return Alarm(self.events, self.priority)
 
     def execute(self) -> None:
         self.is_set = False

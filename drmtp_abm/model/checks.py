@@ -5,7 +5,10 @@ from __future__ import annotations
 import inspect
 import reprlib
 from collections.abc import Iterable, Sequence, Set
-from numbers import Integral
+from contextlib import suppress
+from math import inf
+from numbers import Integral, Real
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -14,11 +17,14 @@ from ..errors import InputError
 from ..scenario import Scenario
 from ..scenario.policies import PREFIX, OwnPolicy
 from .order import Package
-from .tp import TransshipmentPoint
 
 ARGUMENTS = {
     "drone_loading": ("drone", "queue"),
+    "drone_waiting": ("drone", "load"),
+    "truck_choice": ("tp", "trucks"),
     "truck_dispatch": ("truck", "requests"),
+    "truck_loading": ("truck", "queue"),
+    "truck_waiting": ("truck", "load"),
     "routing": ("times",),
 }
 
@@ -28,11 +34,14 @@ def check_policies(params: Scenario) -> None:
     for name, arguments in ARGUMENTS.items():
         policy = getattr(params, name)
         if isinstance(policy, OwnPolicy):
+            by_name = dict.fromkeys(OwnRouting(policy).wanted if name == "routing" else ())
             try:
-                inspect.signature(policy.function).bind(*arguments)
+                inspect.signature(policy.function).bind(*arguments, **by_name)
             except TypeError as error:
+                more = ", and if you like arguments named packages and truck" if name == "routing" else ""
                 raise InputError(
-                    f"{name} = {policy} cannot be called: {error}. Let it take ({', '.join(arguments)})."
+                    f"{name} = {policy} cannot be called: {error}. Let it take "
+                    f"({', '.join(arguments)}){more}."
                 ) from None
             except ValueError:  # some built-in callables do not tell their signature
                 pass
@@ -43,30 +52,59 @@ def check_policies(params: Scenario) -> None:
             )
 
 
-def checked_load(params: Scenario, queue: list[Package], answer: Any) -> list[Package]:
+class OwnRouting:
+    """Calls a user's routing with `times`, and with `packages` and `truck` only if it names them."""
+
+    def __init__(self, policy: Any) -> None:
+        self.policy, self.wanted = policy, list[str]()
+        with suppress(AttributeError, ValueError):  # a built-in policy, or no signature
+            later = list(inspect.signature(policy.function).parameters)[1:]
+            bound = getattr(policy.function, "keywords", ())  # of a partial
+            self.wanted = [name for name in ("packages", "truck") if name in later and name not in bound]
+
+    def __call__(self, times: Any, **more: Any) -> Any:
+        return self.policy(times, **{name: more[name] for name in self.wanted})
+
+
+def some_packages(params: Scenario, name: str, queue: list[Package], answer: Any) -> list[Package]:
     load = _as_list(answer)
     if not load or not all(isinstance(package, Package) for package in load):
-        remedy = "Return a list of one or more of the packages in queue."
+        waiting = name.replace("loading", "waiting")
+        remedy = f"Return a list of one or more of the packages in queue. To wait for more, set {waiting}."
     elif len(set(load)) < len(load) or not set(load) <= set(queue):
         remedy = "Return only packages that are in queue, each once."
-    elif len(load) > params.drone_capacity:
+    else:  # a set's order would differ from one run to the next
+        return sorted(load, key=attrgetter("number")) if isinstance(answer, Set) else load
+    raise _refusal(params, name, load or answer, remedy)
+
+
+def drone_load(params: Scenario, queue: list[Package], answer: Any) -> list[Package]:
+    load = some_packages(params, "drone_loading", queue, answer)
+    if len(load) > params.drone_capacity:
         remedy = f"That is {len(load)} packages. Return at most drone_capacity = {params.drone_capacity}."
     elif len(tps := {package.tp for package in load}) > 1:
         remedy = f"Those are for the TPs {sorted(tps)}. Return packages for one TP."
     else:
         return load
-    raise _refusal(params, "drone_loading", load or answer, remedy)
+    raise _refusal(params, "drone_loading", load, remedy)
 
 
-def checked_request(
-    params: Scenario, requests: Sequence[TransshipmentPoint], answer: Any
-) -> TransshipmentPoint:
-    if not any(answer is request for request in requests):
-        raise _refusal(params, "truck_dispatch", answer, "Return one of the TPs in requests.")
+def one_of[T](params: Scenario, name: str, options: Sequence[T], answer: Any, remedy: str) -> T:
+    if not any(answer is option for option in options):
+        raise _refusal(params, name, answer, remedy)
     return answer
 
 
-def checked_route(params: Scenario, size: int, answer: Any) -> list[int]:
+def minutes_to_wait(params: Scenario, name: str, answer: Any) -> float:
+    if isinstance(answer, bool | np.bool_):
+        return inf if answer else 0.0
+    if not isinstance(answer, Real) or answer != answer:
+        remedy = "Return the minutes to wait, or 0 to go now. True waits until more packages come."
+        raise _refusal(params, name, answer, remedy)
+    return float(answer)
+
+
+def route(params: Scenario, size: int, answer: Any) -> list[int]:
     order = [] if isinstance(answer, Set) else _as_list(answer)  # a set has no order
     whole = all(isinstance(stop, Integral) for stop in order)
     if not whole or order[:1] != [0] or sorted(order) != list(range(size)):

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..routing import best_route, nearest_neighbour
 from ..scenario.policies import OwnPolicy
-from ..units import Floats
-from . import policies
-from .checks import checked_load, checked_request, checked_route
+from ..units import Floats, tick
+from . import checks, policies
+from .alarm import Step
 from .order import Package
 
 if TYPE_CHECKING:
@@ -21,38 +21,82 @@ if TYPE_CHECKING:
     from .truck import Truck
     from .world import World
 
+SHORTEST_WAIT_MIN = 1 / 60  # or a policy could ask for ever shorter ones, and stop the clock
+
 
 def choose_load(drone: Drone, queue: list[Package]) -> list[Package]:
     model, params = drone.model, drone.model.params
-    if params.drone_loading == "fifo" or model.time - queue[0].placed_min >= params.patience_min:
+    if params.drone_loading == "fifo" or _is_overdue(model, queue[0]):
         load = policies.fifo(drone, queue)
     else:
-        load = checked_load(params, queue, _function(params.drone_loading)(drone, tuple(queue)))
+        load = checks.drone_load(params, queue, _function(params.drone_loading)(drone, tuple(queue)))
     if params.battery_kwh is None:
         return load
-    tp = model.tps[load[0].tp]
-    return load[: model.room_to[tp.place]]
+    return load[: model.max_load_to[model.tps[load[0].tp].place]]
+
+
+def choose_truck(tp: TransshipmentPoint, idle: Sequence[Truck]) -> Truck:
+    params = tp.model.params
+    answer = _function(params.truck_choice)(tp, tuple(idle))
+    return checks.one_of(params, "truck_choice", idle, answer, "Return one of the trucks in trucks.")
 
 
 def choose_request(truck: Truck, requests: Sequence[TransshipmentPoint]) -> TransshipmentPoint:
     params = truck.model.params
-    if truck.model.time - requests[0].queue[0].at_tp_min >= params.patience_min:
+    if _is_overdue(truck.model, requests[0].queue[0]):
         return requests[0]
-    return checked_request(params, requests, _function(params.truck_dispatch)(truck, tuple(requests)))
+    answer = _function(params.truck_dispatch)(truck, tuple(requests))
+    return checks.one_of(params, "truck_dispatch", requests, answer, "Return one of the TPs in requests.")
 
 
-def choose_route(model: World, start: int, customers: Iterable[int]) -> list[int]:
-    """The order in which to visit `customers`, who are listed once for each of their packages."""
-    params, packages = model.params, Counter(customers)
-    places = [start, *packages]
+def choose_truck_load(truck: Truck, queue: list[Package]) -> list[Package]:
+    model, params = truck.model, truck.model.params
+    if params.truck_loading == "all" and len(queue) <= truck.capacity:
+        return queue
+    queue = sorted(queue, key=attrgetter("waiting_since", "number"))
+    if params.truck_loading == "all":
+        return queue[: truck.capacity]
+    answer = _function(params.truck_loading)(truck, tuple(queue))
+    overdue = [package for package in queue if _is_overdue(model, package)]
+    load = overdue + checks.some_packages(params, "truck_loading", queue, answer)
+    return list(dict.fromkeys(load))[: truck.capacity]
+
+
+def waits_for_more(
+    vehicle: Truck | Drone, load: list[Package], queue: list[Package], ask_again: Step
+) -> bool:
+    """Whether the vehicle holds back from `load`. If so, it waits for more, or until its time is up."""
+    model, params, key = vehicle.model, vehicle.model.params, f"{vehicle.family}_waiting"
+    if (policy := getattr(params, key)) == "never":
+        return False
+    latest = tick(queue[0].waiting_since + params.patience_min)
+    if not vehicle.is_filled_by(load) and model.time < latest:
+        minutes = checks.minutes_to_wait(params, key, _function(policy)(vehicle, tuple(load)))
+        if minutes > 0:
+            vehicle.wait_until(
+                tick(min(latest, model.time + max(minutes, SHORTEST_WAIT_MIN))), then=ask_again
+            )
+            return True
+    vehicle.stop_waiting()
+    return False
+
+
+def choose_route(truck: Truck, start: int, packages: list[Package]) -> list[int]:
+    """The order in which to visit the customers of these packages."""
+    model, params = truck.model, truck.model.params
+    stops: dict[int, list[Package]] = {}
+    for package in packages:
+        stops.setdefault(package.customer, []).append(package)
+    places = [start, *stops]
     index = np.array(places)
     times = model.layout.minutes[index[:, None], index]
-    if isinstance(params.routing, OwnPolicy):
-        order = checked_route(params, len(places), params.routing(times))
-    elif params.routing == "nearest":
+    if params.routing == "nearest":
         order = nearest_neighbour(times.tolist())
+    elif isinstance(params.routing, OwnPolicy):
+        answer = model.own_routing(times, packages=((), *map(tuple, stops.values())), truck=truck)
+        order = checks.route(params, len(places), answer)
     else:
-        order = _optimised(model, places, times, np.array([0.0, *packages.values()]))
+        order = _optimised(model, places, times, np.array([0.0, *map(len, stops.values())]))
     return [places[stop] for stop in order[1:]]
 
 
@@ -65,6 +109,10 @@ def _optimised(model: World, places: list[int], times: Floats, packages: Floats)
     # "homeward" also counts the wait of the truck's next load, taken to be as large as this one.
     next_load = packages.sum() if params.routing == "homeward" else 0.0
     return best_route(times + params.service_s / 60, to_pick_up, packages, next_load)
+
+
+def _is_overdue(model: World, package: Package) -> bool:
+    return model.time - package.waiting_since >= model.params.patience_min
 
 
 def _function(policy: str) -> Callable[..., Any]:

@@ -8,6 +8,8 @@ The system (see `systems/drmtp.py`) starts the round by calling `load`.
 
 from __future__ import annotations
 
+from typing import ClassVar
+
 import numpy as np
 
 from ..scenario.energy import flight_kwh
@@ -19,7 +21,10 @@ from .vehicle import Vehicle
 
 
 class Drone(Vehicle):
-    kind = "drone"
+    """A vehicle that flies. To change a step of its round, subclass it and set a system's `drone_class`."""
+
+    kind = symbol = family = "drone"
+    cost_per_day: ClassVar[float | str] = "drone_cost_per_day"
     holds_as = "on_drone"
     first_turn = DRONES_TURN
     km_flown = package_km_flown = 0.0  # since its battery was full
@@ -74,6 +79,9 @@ class Drone(Vehicle):
         if params.charge_kw is None:
             return params.battery_swap_s
         return flight_kwh(params, km, package_km) / params.charge_kw * 3600
+
+    def is_filled_by(self, load: list[Package]) -> bool:
+        return len(load) >= self.model.params.drone_capacity
 
     def minutes_to(self, place: int) -> float:
         return self.model.layout.flight_km(self.place, place) * 60 / self.model.params.drone_speed_kmh

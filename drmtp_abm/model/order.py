@@ -36,6 +36,11 @@ class Package:
         return f"<Package {self.number} {self.state}>"
 
     @property
+    def waiting_since(self) -> float:
+        """When it joined its queue: at a TP, or else at the DC."""
+        return self.placed_min if isnan(self.at_tp_min) else self.at_tp_min
+
+    @property
     def state(self) -> str:
         if not isnan(self.delivered_min):
             return "delivered"
@@ -67,12 +72,6 @@ class Order(mesa.Agent["World"]):
         if package.holder is not None:
             return package.holder.position
         return self.model.position_of(self.model.layout.depot if self.undelivered else self.customer)
-
-    def receive(self, package: Package) -> None:
-        package.delivered_min, package.holder = self.model.time, None
-        self.undelivered -= 1
-        if not self.undelivered:
-            self.model.close(self)
 
     def _last_package(self) -> Package:
         return min(self.packages, key=lambda package: STATES.index(package.state))

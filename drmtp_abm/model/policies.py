@@ -1,8 +1,12 @@
 """The built-in policies. Each is a plain function, and a user's own takes the same arguments.
 
 drone_loading(drone, queue)      -> the packages to take, all for one TP
+drone_waiting(drone, load)       -> the minutes to wait for more, or 0
+truck_choice(tp, trucks)         -> the idle truck to send
 truck_dispatch(truck, requests)  -> the TP to go to
-routing(times)                   -> the stops in order; for the built-in ones see `decisions`
+truck_loading(truck, queue)      -> the packages to take
+truck_waiting(truck, load)       -> the minutes to wait for more, or 0
+routing(times, packages, truck)  -> the stops in order; for the built-in ones see `decisions`
 """
 
 from __future__ import annotations
@@ -48,6 +52,16 @@ def lookahead(drone: Drone, queue: Sequence[Package]) -> list[Package]:
     return min(loads, key=minutes_per_package)
 
 
+def closest(tp: TransshipmentPoint, trucks: Sequence[Truck]) -> Truck:
+    """The paper's rule: the least road time to the TP, and then the lowest number."""
+    return min(trucks, key=lambda truck: (truck.minutes_to(tp.place), truck.number))
+
+
+def longest_idle(tp: TransshipmentPoint, trucks: Sequence[Truck]) -> Truck:
+    """It shares the work out evenly."""
+    return trucks[0]
+
+
 def oldest(truck: Truck, requests: Sequence[TransshipmentPoint]) -> TransshipmentPoint:
     """The request that has waited longest."""
     return requests[0]
@@ -55,14 +69,13 @@ def oldest(truck: Truck, requests: Sequence[TransshipmentPoint]) -> Transshipmen
 
 def per_minute(truck: Truck, requests: Sequence[TransshipmentPoint]) -> TransshipmentPoint:
     """The TP with the most packages per minute of driving there and parking."""
-    minutes, park = truck.model.layout.minutes, truck.model.params.park_s / 60
-    return min(requests, key=lambda tp: (minutes.item(truck.place, tp.place) + park) / len(tp.queue))
+    park = truck.model.params.park_s / 60
+    return min(requests, key=lambda tp: (truck.minutes_to(tp.place) + park) / len(tp.queue))
 
 
 def nearby(truck: Truck, requests: Sequence[TransshipmentPoint]) -> TransshipmentPoint:
     """The TP with the shortest drive, less half a minute for each package that waits there."""
-    minutes = truck.model.layout.minutes
-    return min(requests, key=lambda tp: minutes.item(truck.place, tp.place) - len(tp.queue) / 2)
+    return min(requests, key=lambda tp: truck.minutes_to(tp.place) - len(tp.queue) / 2)
 
 
 def _loads(drone: Drone, queue: Sequence[Package]) -> list[list[Package]]:
@@ -70,4 +83,4 @@ def _loads(drone: Drone, queue: Sequence[Package]) -> list[list[Package]]:
     by_tp: dict[int, list[Package]] = {}
     for package in queue:
         by_tp.setdefault(package.tp, []).append(package)
-    return [load[: drone.model.room_to[drone.model.tps[tp].place]] for tp, load in by_tp.items()]
+    return [load[: drone.model.max_load_to[drone.model.tps[tp].place]] for tp, load in by_tp.items()]

@@ -13,7 +13,7 @@ from ..storage import Arrays
 if TYPE_CHECKING:
     from .order import Package
 
-VEHICLES = ("truck", "drone")
+VEHICLES = ("truck", "drone")  # the two families: on the road, and in the air
 ACTIVITIES = (
     "loading",
     "driving",
@@ -33,7 +33,7 @@ PACKAGE_TIMES = ("placed_min", "left_dc_min", "at_tp_min", "on_truck_min", "laun
 class Leg(NamedTuple):
     """One thing that a vehicle does. Between legs it is idle, where the last one ended."""
 
-    vehicle: str
+    vehicle: str  # its family
     number: int
     activity: str
     start_min: float
@@ -52,6 +52,7 @@ class Record:
     legs: Arrays  # the fields of Leg, with vehicle and activity as indices; each vehicle's in order of time
     start_min: float  # the window that is measured; the run ends with it
     end_min: float
+    activities: tuple[str, ...] = ACTIVITIES  # and after them any of the system's own
 
 
 def package_columns(packages: list[Package]) -> Arrays:
@@ -59,8 +60,12 @@ def package_columns(packages: list[Package]) -> Arrays:
     return {name: np.fromiter(map(attrgetter(name), packages), types[name]) for name in types}
 
 
-def leg_columns(legs: list[Leg]) -> Arrays:
-    words = {"vehicle": VEHICLES, "activity": ACTIVITIES}
+def activities_of(legs: list[Leg]) -> tuple[str, ...]:
+    return (*ACTIVITIES, *sorted({leg.activity for leg in legs}.difference(ACTIVITIES)))
+
+
+def leg_columns(legs: list[Leg], activities: tuple[str, ...]) -> Arrays:
+    words = {"vehicle": VEHICLES, "activity": activities}
     columns = {}
     for name in Leg._fields:
         values = map(attrgetter(name), legs)

@@ -7,19 +7,20 @@ from typing import TYPE_CHECKING
 import mesa
 
 from .order import Package
+from .pick_up import PickUp
 
 if TYPE_CHECKING:
     from .world import World
 
 
-class TransshipmentPoint(mesa.Agent["World"]):
+class TransshipmentPoint(PickUp, mesa.Agent["World"]):
     holds_as = "at_tp"
 
     def __init__(self, model: World, number: int, place: int) -> None:
-        super().__init__(model)
-        self.number, self.place = number, place
-        self.position = model.position_of(place)
-        self.queue: list[Package] = []
+        PickUp.__init__(self, model, place)
+        mesa.Agent.__init__(self, model)
+        self.number, self.position = number, model.position_of(place)
+        self.has_called = False  # for a truck, which has not yet begun to load
 
     def __repr__(self) -> str:
         return (
@@ -34,11 +35,17 @@ class TransshipmentPoint(mesa.Agent["World"]):
     def receive(self, packages: list[Package]) -> None:
         for package in packages:
             package.holder, package.at_tp_min = self, self.model.time
-        was_empty = not self.queue
         self.queue += packages
-        if was_empty:
-            self.model.system.truck_requested(self)
+        self.load_trucks()
+        self.call_truck()
 
-    def hand_over(self) -> list[Package]:
-        packages, self.queue = self.queue, []
+    def hand_over(self, packages: list[Package] | None = None) -> list[Package]:
+        """That answers the call. If packages are left, it calls again."""
+        packages, self.has_called = super().hand_over(packages), False
+        self.call_truck()
         return packages
+
+    def call_truck(self) -> None:
+        if self.queue and not self.has_called:
+            self.has_called = True
+            self.model.system.truck_requested(self)

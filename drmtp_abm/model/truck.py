@@ -5,20 +5,23 @@
                                                 +---- more on board ----+
 
 Each step starts a leg and names, in `then`, the step that follows when it ends. The system (see
-`systems/drmtp.py`) calls `go_to_pick_up` and `load`. Drones may serve too, so `serve` is in `Vehicle`.
+`systems/drmtp.py`) calls `go_to_pick_up`, and the place (`pick_up.py`) calls `load`. Drones may serve too,
+so `serve` is in `Vehicle`.
 """
 
 from __future__ import annotations
 
+import sys
 from collections import deque
 from itertools import pairwise
 from math import isnan
 from operator import attrgetter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..units import Floats
 from .alarm import TRUCKS_TURN, Step
 from .decisions import choose_route
+from .fleet import setting
 from .order import Package
 from .record import Leg
 from .vehicle import Vehicle
@@ -28,13 +31,22 @@ if TYPE_CHECKING:
 
 
 class Truck(Vehicle):
-    kind = "truck"
+    """A vehicle on the roads. To change a step of its round, subclass it and set a system's `truck_class`."""
+
+    kind = symbol = family = "truck"
+    cost_per_km: ClassVar[float | str] = "truck_cost_per_km"
+    cost_per_h: ClassVar[float | str] = "driver_cost_per_h"
+    co2_kg_per_km: ClassVar[float | str] = "truck_co2_kg_per_km"
+    speed_kmh: Any = None  # along the trucks' paths; None is the scenario's speed
+    capacity: Any = None  # in packages
     holds_as = "on_truck"
     first_turn = TRUCKS_TURN
 
     def __init__(self, model: World, number: int) -> None:
         super().__init__(model, number)
         self.route: deque[int] = deque()  # the customers after the one that it is at or going to
+        self.speed_kmh = setting(model.params, type(self), "speed_kmh")
+        self.capacity = int(setting(model.params, type(self), "capacity") or sys.maxsize)
 
     # The round.
 
@@ -55,8 +67,7 @@ class Truck(Vehicle):
     def set_off(self) -> None:
         self.sign_for(self.cargo)
         self.cargo.sort(key=attrgetter("number"))  # so that ties go to the lowest package number
-        customers = map(attrgetter("customer"), self.cargo)
-        self.route = deque(choose_route(self.model, self.place, customers))
+        self.route = deque(choose_route(self, self.place, self.cargo))
         self.go_on()
 
     def go_on(self) -> None:
@@ -67,14 +78,28 @@ class Truck(Vehicle):
         if self.route:
             self.drive(self.route.popleft(), then=self.serve)
         else:
-            self.rest()
-            self.model.system.truck_free(self)
+            self.report_free()
+
+    def report_free(self) -> None:
+        self.rest()
+        self.model.system.truck_free(self)
 
     # Driving and bookkeeping.
 
     def drive(self, to: int, then: Step) -> None:
-        layout = self.model.layout
-        self.move("driving", layout.minutes.item(self.place, to), to, layout.km.item(self.place, to), then)
+        km = self.model.layout.km.item(self.place, to)
+        self.move("driving", self.minutes_between(self.place, to), to, km, then)
+
+    def minutes_between(self, origin: int, destination: int) -> float:
+        if self.speed_kmh is None:
+            return self.model.layout.minutes.item(origin, destination)
+        return self.model.layout.km.item(origin, destination) * 60 / self.speed_kmh
+
+    def minutes_to(self, place: int) -> float:
+        return self.minutes_between(self.place, place)
+
+    def is_filled_by(self, load: list[Package]) -> bool:
+        return len(load) >= self.capacity
 
     def sign_for(self, packages: list[Package]) -> None:
         for package in packages:
@@ -86,7 +111,7 @@ class Truck(Vehicle):
         """In how many minutes, and where, its known stops end. A load yet to be routed is not known."""
         if self.leg is None:
             return 0.0, self.place
-        places, drive = [self.place, *self.route], self.model.layout.minutes.item
+        places, drive = [self.place, *self.route], self.minutes_between
         to_a_customer = self.state == "driving" and self.cargo
         services = len(self.route) + (1 if to_a_customer else 0)
         minutes = self.leg.end_min - self.model.time + services * self.model.params.service_s / 60

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 import mesa
 import numpy as np
 
+from ..errors import InputError
 from ..units import Floats, tick
 from .alarm import Alarm, Step
 from .order import Package
@@ -18,7 +19,15 @@ if TYPE_CHECKING:
 
 
 class Vehicle(mesa.Agent["World"]):
-    kind: ClassVar[str]
+    # What a subclass may declare. A price is a number, or the name of a key or of an entry in `extra`.
+    kind: ClassVar[str]  # its name in tables and on the map
+    symbol: ClassVar[str]  # "truck", "bike" or "drone"
+    cost_per_km: ClassVar[float | str] = 0
+    cost_per_h: ClassVar[float | str] = 0  # on duty, busy or idle
+    cost_per_day: ClassVar[float | str] = 0
+    co2_kg_per_km: ClassVar[float | str] = 0
+
+    family: ClassVar[str]  # "truck" for all that use the roads, or "drone"
     holds_as: ClassVar[str]  # the state of a package on board
     first_turn: ClassVar[int]  # who acts first at one instant; see `alarm`
 
@@ -28,11 +37,11 @@ class Vehicle(mesa.Agent["World"]):
         self.place = model.layout.depot  # where it is, or where it is going
         self.cargo: list[Package] = []
         self.leg: Leg | None = None  # None while idle
-        self._alarm = Alarm(model, self.first_turn + number / 1e6)
+        self._alarm = Alarm(model._event_list, self.first_turn + number / 1e6)
 
     def __repr__(self) -> str:
         where = "{:.4f}, {:.4f}".format(*self.position)
-        return f"<{self.kind.title()} {self.number} {self.state} at {where}, {len(self.cargo)} on board>"
+        return f"<{self.kind.capitalize()} {self.number} {self.state} at {where}, {len(self.cargo)} on board>"
 
     @property
     def state(self) -> str:
@@ -60,12 +69,13 @@ class Vehicle(mesa.Agent["World"]):
             package.holder = self
 
     def serve(self) -> None:
+        """At a customer's door."""
         self.stay("serving", self.model.params.service_s, then=self.hand_over)
 
     def hand_over(self) -> None:
         for package in [package for package in self.cargo if package.customer == self.place]:
             self.cargo.remove(package)
-            self.model.open_orders[package.order].receive(package)
+            self.model.deliver(package)
         self.go_on()
 
     def go_on(self) -> None:
@@ -75,21 +85,38 @@ class Vehicle(mesa.Agent["World"]):
     # Legs.
 
     def stay(self, activity: str, seconds: float, then: Step) -> None:
+        """Spend time here on an activity of any name, and then call the next step."""
         self.move(activity, seconds / 60, self.place, 0.0, then)
 
     def move(self, activity: str, minutes: float, to: int, km: float, then: Step) -> None:
         """Start a leg, and call `then` when it ends."""
         model, now = self.model, self.model.time
+        if not 0 <= minutes < inf:
+            raise InputError(f"{self!r} cannot spend {60 * minutes} s on {activity!r}. Give a time from 0.")
         end = max(now, tick(now + minutes))
-        self.leg = Leg(self.kind, self.number, activity, now, end, self.place, to, km, len(self.cargo))
+        self.leg = Leg(self.family, self.number, activity, now, end, self.place, to, km, len(self.cargo))
         self.place = to
         model.legs.append(self.leg)
         self._alarm.set(end, then)
+        if len(model.legs) >= model.watchdog.next_check:
+            model.watchdog.check_pace()
 
     def wait(self) -> None:
-        """Stand until another vehicle ends the wait. Only then is the leg known, and recorded."""
+        """Stand until something calls `stop_waiting`. Only then is the leg known, and recorded."""
         now, here = self.model.time, self.place
-        self.leg = Leg(self.kind, self.number, "waiting", now, inf, here, here, 0.0, len(self.cargo))
+        self.leg = Leg(self.family, self.number, "waiting", now, inf, here, here, 0.0, len(self.cargo))
+
+    def wait_until(self, minute: float, then: Step) -> None:
+        """Begin a wait, or go on with one, that ends by itself at that time."""
+        if self.state != "waiting":
+            self.wait()
+        self._alarm = self._alarm.cleared()
+        self._after_waiting = then
+        self._alarm.set(minute, self._give_up_waiting)
+
+    def _give_up_waiting(self) -> None:
+        self.stop_waiting()
+        self._after_waiting()
 
     def wait_so_far(self) -> list[Leg]:
         """The wait under way as a leg that ends now, if there is one and it has taken any time."""
@@ -100,7 +127,8 @@ class Vehicle(mesa.Agent["World"]):
 
     def stop_waiting(self) -> None:
         self.model.legs += self.wait_so_far()
-        self.leg = None
+        self.leg, self._alarm = None, self._alarm.cleared()
 
     def rest(self) -> None:
+        """Be idle, until the system has work for it."""
         self.leg = None

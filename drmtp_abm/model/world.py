@@ -5,24 +5,29 @@ from __future__ import annotations
 from collections import deque
 from functools import cached_property
 from itertools import count
-from math import inf
-from typing import NamedTuple
+from math import inf, isnan
+from typing import Any, NamedTuple
 
 import mesa
 import numpy as np
 
+from ..errors import InputError
 from ..layout import Layout
 from ..scenario import Scenario
 from ..scenario.energy import most_packages
+from ..scenario.systems import system_class
 from ..units import tick
 from .alarm import ORDERS_TURN, Alarm
-from .checks import check_policies
+from .checks import OwnRouting, check_policies
 from .drone import Drone
+from .fleet import squads_of
 from .order import Order, Package
-from .record import Leg, Record, forget_after, leg_columns, package_columns
-from .systems import SYSTEMS
+from .pick_up import PickUp
+from .record import Leg, Record, activities_of, forget_after, leg_columns, package_columns
+from .systems.base import System
 from .tp import TransshipmentPoint
 from .truck import Truck
+from .watchdog import Watchdog
 
 
 class _ComingOrder(NamedTuple):
@@ -39,31 +44,42 @@ class World(mesa.Model):
         # The orders have a stream of their own, so drawing from this one cannot change them.
         super().__init__(rng=np.random.SeedSequence([params.seed, replication, 1]))
         check_policies(params)
-        self.params, self.layout = params, layout
+        self.params, self.layout, self.replication = params, layout, replication
         self.packages: list[Package] = []  # all so far, by number
         self.open_orders: dict[int, Order] = {}
-        self.queue: list[Package] = []  # at the DC, oldest first
         self.legs: list[Leg] = []
-        self.trucks: list[Truck] = []
-        self.drones: list[Drone] = []
-        self.tps = [TransshipmentPoint(self, number, place) for number, place in enumerate(layout.tp_places)]
-        self.system = SYSTEMS[params.system](self)
-
+        self.watchdog, self.own_routing = Watchdog(self), OwnRouting(params.routing)
         orders = layout.region.demand.orders(params, replication)
+        # By package number: may a drone take it to the door? Again a stream of its own.
+        draws = np.random.default_rng([params.seed, replication, 2]).random(orders.packages.sum())
+        self.may_fly: list[bool] = (draws < params.drone_share).tolist()
+
+        self.dc = PickUp(self, layout.depot)
+        self.tps = [TransshipmentPoint(self, number, place) for number, place in enumerate(layout.tp_places)]
+        self.trucks: list[Truck] = []  # all that use the roads
+        self.drones: list[Drone] = []
+        self.system = self._set_up(system_class(params.system))
+
         columns = (orders.placed_min.tolist(), orders.customer.tolist(), orders.packages.tolist())
         self._coming = deque(map(_ComingOrder, count(), *columns))
-        self._alarm = Alarm(self, ORDERS_TURN)
+        self._alarm = Alarm(self._event_list, ORDERS_TURN)
         self._await_order()
         self._end_min = inf  # in a replay, until the last delivery
         if layout.region.demand.replay is None:
             self._end_min = tick(60 * (params.warmup_h + params.duration_h))
             self.schedule_event(self._finish, at=self._end_min)
-        # By package number: may a drone take it to the door? Again a stream of its own.
-        draws = np.random.default_rng([params.seed, replication, 2]).random(orders.packages.sum())
-        self.light: list[bool] = (draws < params.drone_share).tolist()
+
+    @property
+    def queue(self) -> list[Package]:
+        """The packages at the DC, oldest first."""
+        return self.dc.queue
+
+    @queue.setter
+    def queue(self, packages: list[Package]) -> None:
+        self.dc.queue = packages
 
     @cached_property
-    def room_to(self) -> list[int]:
+    def max_load_to(self) -> list[int]:
         """By place: the most packages that a drone can bring there from the DC, and still return."""
         capacity = self.params.drone_capacity
         return [most_packages(self.params, km, capacity) for km in self.layout.depot_flight_km.tolist()]
@@ -77,9 +93,18 @@ class World(mesa.Model):
             self._default_schedule.stop()  # Mesa would call that empty method every minute
         while self.time < self._end_min:
             self.run_until(self.time + 60 if self._end_min == inf else self._end_min)
+            if self.running and not self._coming:
+                self.watchdog.check_progress()
 
-    def close(self, order: Order) -> None:
-        """An order has been delivered in full."""
+    def deliver(self, package: Package) -> None:
+        """An order leaves the model when its last package is delivered."""
+        if not isnan(package.delivered_min):
+            raise self.watchdog.delivered_twice(package)
+        package.delivered_min, package.holder = self.time, None
+        order = self.open_orders[package.order]
+        order.undelivered -= 1
+        if order.undelivered:
+            return
         del self.open_orders[order.number]
         order.remove()
         if self._end_min == inf and not (self._coming or self.open_orders):
@@ -94,10 +119,28 @@ class World(mesa.Model):
             forget_after(end, packages)
         waits = [leg for vehicle in (*self.trucks, *self.drones) for leg in vehicle.wait_so_far()]
         begun = [leg for leg in self.legs + waits if leg.start_min <= end]
-        return Record(packages, leg_columns(begun), start, end)
+        activities = activities_of(begun)
+        return Record(packages, leg_columns(begun, activities), start, end, activities)
+
+    def _set_up(self, system: type[System]) -> System:
+        for squad in squads_of(self.params):
+            vehicles: list[Any] = self.trucks if squad.family == "truck" else self.drones
+            vehicle_class = system.with_steps(squad.vehicle)
+            vehicles += [vehicle_class(self, number) for number in squad.numbers]
+        declared = len(self.trucks), len(self.drones)
+        built = system(self)
+        if not hasattr(built, "idle_drones"):
+            raise InputError(f"{system.__name__}.__init__ must begin with super().__init__(model).")
+        if (len(self.trucks), len(self.drones)) != declared:
+            raise InputError(
+                f"{system.__name__} adds or removes vehicles, but the model has already made them. "
+                "Set truck_class and drone_class, or let the class method fleet give the number of each."
+            )
+        return built
 
     def _finish(self) -> None:
         self.running, self._end_min = False, self.time
+        self.watchdog.check_packages()
 
     def _await_order(self) -> None:
         if self._coming:
@@ -109,6 +152,6 @@ class World(mesa.Model):
             number, _, customer, size = self._coming.popleft()
             order = self.open_orders[number] = Order(self, number, customer, size)
             self.packages += order.packages
-            self.queue += order.packages
+            self.dc.queue += order.packages
         self._await_order()
         self.system.packages_arrived()

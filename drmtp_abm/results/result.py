@@ -14,13 +14,14 @@ import numpy as np
 import pandas as pd
 
 from ..layout import Layout
-from ..model.record import ACTIVITIES, PACKAGE_NUMBERS, PACKAGE_TIMES, VEHICLES, Record
+from ..model.fleet import Roster
+from ..model.record import PACKAGE_NUMBERS, PACKAGE_TIMES, Record
 from ..scenario import Scenario
 from ..scenario.scenario import files_of, inputs_of
-from ..writing import Content, Inputs, write_files
+from ..writing import Content, Inputs, no_formula, write_files
 from .metrics import stage_minutes, summarise
 from .notes import layout_notes
-from .short_run import short_run_notes, understated_by
+from .unfinished import Unfinished, unfinished
 
 SAVED_FILES = ("packages.csv", "legs.csv", "summary.json", "scenario.toml")
 
@@ -39,13 +40,12 @@ class Result:
     @cached_property
     def notes(self) -> list[str]:
         """What was read, assumed or dropped, and anything else that the figures do not show."""
-        return layout_notes(self._layout) + short_run_notes(
-            self.summary["mean_delivery_h"], self._understated
-        )
+        left = self._unfinished
+        return layout_notes(self._layout) + left.short_run_notes() + left.stranded_notes()
 
     @cached_property
-    def _understated(self) -> float:
-        return understated_by(self._record, self.summary)
+    def _unfinished(self) -> Unfinished:
+        return unfinished(self._record, self.summary)
 
     @cached_property
     def packages(self) -> pd.DataFrame:
@@ -67,8 +67,10 @@ class Result:
         legs, layout = self._record.legs, self._layout
         customers = [f"customer {n}" for n in range(layout.depot)]
         names = np.array([*customers, "DC", *(f"TP {n}" for n in range(len(layout.tp_places)))])
+        roster = Roster(self.scenario)
+        kinds = np.array([vehicle.kind for vehicle in roster.classes])[roster.index(legs)]
         table = pd.DataFrame(legs).assign(
-            vehicle=np.array(VEHICLES)[legs["vehicle"]], activity=np.array(ACTIVITIES)[legs["activity"]]
+            vehicle=kinds, activity=np.array(self._record.activities)[legs["activity"]]
         )
         for end in ("origin", "destination"):
             table[end] = names[legs[end]]
@@ -77,7 +79,9 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write packages.csv, legs.csv, summary.json and scenario.toml: all four or none."""
-        tables = {"packages.csv": self.packages, "legs.csv": self.legs}
+        inert = {activity: no_formula(activity) for activity in self._record.activities}
+        legs = self.legs.assign(activity=self.legs["activity"].map(inert))
+        tables = {"packages.csv": self.packages, "legs.csv": legs}
         files: dict[Path, Content] = {
             Path(folder, name): partial(table.round(8).to_csv, index=False, lineterminator="\n")
             for name, table in tables.items()

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
-from ..scenario import SYSTEMS, Scenario
-from ..scenario.fleet import fleet_of
+from ..model.fleet import Roster
+from ..scenario import Scenario
+from ..scenario.fleet import fleet_of, title_of
 from ..scenario.scenario import is_replay
+from ..scenario.systems import system_class
 
 # Each figure's label, and how to write it.
 FIGURES = {
@@ -17,13 +20,14 @@ FIGURES = {
     "mean_tp_h": ("  at a TP", "{:.2f} h"),
     "mean_truck_h": ("  on a truck", "{:.2f} h"),
     "p90_delivery_h": ("90% delivered within", "{:.2f} h"),
+    "on_time_share": ("On time", "{:.1%}"),
     "truck_km_per_day": ("Truck distance", "{:,.0f} km a day"),
     "drone_km_per_day": ("Drone distance", "{:,.0f} km a day"),
     "routes_per_truck": ("Routes per truck", "{:.1f}"),
     "truck_utilisation": ("Trucks busy", "{:.0%}"),
     "drone_utilisation": ("Drones busy", "{:.0%}"),
-    "truck_wait_h_per_day": ("Trucks wait for drones", "{:.1f} h a day"),
-    "drone_wait_h_per_day": ("Drones wait for trucks", "{:.1f} h a day"),
+    "truck_wait_h_per_day": ("Trucks waiting", "{:.1f} h a day"),
+    "drone_wait_h_per_day": ("Drones waiting", "{:.1f} h a day"),
     "overtime_h_per_day": ("Drivers' overtime", "{:.1f} h a day"),
     "drone_kwh_per_day": ("Drone energy", "{:,.1f} kWh a day"),
     "cost_per_day": ("Cost", "{:,.0f} USD a day"),
@@ -35,6 +39,23 @@ FIGURES = {
     "in_system": ("  still on their way", "{:,}"),
 }
 RARE = ("truck_wait_h_per_day", "drone_wait_h_per_day", "overtime_h_per_day")  # listed only if above 0
+UNLISTED = ("truck_km", "stable", "days")
+
+
+def figure(name: str) -> tuple[str, str]:
+    """The label and the form of any figure: ours, one of a system's own vehicles, or a user's metric."""
+    if name in FIGURES:
+        return FIGURES[name]
+    if own := re.fullmatch(r"(.+)_(km_per_day|utilisation)", name):
+        label, form = FIGURES[f"truck_{own[2]}"]
+        return label.replace("Truck", own[1].replace("_", " ").capitalize()), form
+    return name, "{:,.5g}"
+
+
+def listed(figures: Mapping[str, Any]) -> list[str]:
+    """Those worth a line, with the ones that are not ours last."""
+    names = [*FIGURES, *(name for name in figures if name not in (*FIGURES, *UNLISTED))]
+    return [name for name in names if name not in RARE or figures[name]]
 
 
 def count(number: int, noun: str) -> str:
@@ -42,11 +63,15 @@ def count(number: int, noun: str) -> str:
 
 
 def fleet(scenario: Scenario) -> str:
-    used = zip(fleet_of(scenario), ("truck", "drone", "TP"), strict=True)
-    return ", ".join(count(number, noun) for number, noun in used if number)
+    used = [*Roster(scenario).kinds.items(), ("TP", fleet_of(scenario).tps)]
+    return ", ".join(count(number, noun) for noun, number in used if number)
 
 
-def bottleneck(summary: Mapping[str, Any], system: str = "drmtp") -> str:
+def heading(scenario: Scenario) -> str:
+    return f"{title_of(scenario)}: {fleet(scenario)}"
+
+
+def bottleneck(summary: Mapping[str, Any], scenario: Scenario) -> str:
     """Which resource an overloaded fleet lacks.
 
     Both kinds of vehicle are busy nearly all the time even in a healthy run, because they leave with
@@ -54,7 +79,7 @@ def bottleneck(summary: Mapping[str, Any], system: str = "drmtp") -> str:
     """
     if summary["mean_delivery_h"] is None:
         return "Nothing is delivered in the time measured."
-    through_drones = system in ("drmtp", "rendezvous") and summary["drone_utilisation"]
+    through_drones = system_class(scenario.system).needs_drones
     if through_drones and summary["mean_dc_h"] > summary["mean_tp_h"] + summary["mean_truck_h"]:
         return (
             "The drones are the bottleneck: packages pile up at the DC. Add drones, or let them carry more."
@@ -63,16 +88,15 @@ def bottleneck(summary: Mapping[str, Any], system: str = "drmtp") -> str:
 
 
 def report(scenario: Scenario, summary: Mapping[str, Any]) -> str:
-    lines = [f"{SYSTEMS[scenario.system]}: {fleet(scenario)}"]
-    for name, (label, form) in FIGURES.items():
-        if name in RARE and not summary[name]:
-            continue
-        lines.append(f"  {label:<24}{'-' if summary[name] is None else form.format(summary[name])}")
+    lines = [heading(scenario)]
+    for name in listed(summary):
+        label, form = figure(name)
+        lines.append(f"  {label:<23} {'-' if summary[name] is None else form.format(summary[name])}")
     if is_replay(scenario):
         lines.append(f"  {'Days counted':<24}{summary['days']:,.0f}")
     elif summary["truck_km_per_day"] is None:
         lines.append(f"Nothing is measured yet: the warm-up lasts {scenario.warmup_h:g} h (warmup_h).")
     if not summary["stable"]:
         lines.append("UNSTABLE: the backlog keeps growing, so these figures depend on the length of the run.")
-        lines.append(bottleneck(summary, scenario.system))
+        lines.append(bottleneck(summary, scenario))
     return "\n".join(lines)

@@ -8,21 +8,16 @@ from typing import NamedTuple
 from ..errors import InputError
 from .costs import CostKeys
 from .energy import EnergyKeys
+from .extra import Extra, Extras
 from .kinds import Choice, Flag, Locations, Number, Point, key
 from .policies import Function, PolicyKeys
-
-SYSTEMS = {
-    "drmtp": "Drone resupply",
-    "truck_only": "Trucks only",
-    "drone_direct": "Direct drones",
-    "truck_launched": "Truck-launched drones",
-    "rendezvous": "Drones meet trucks",
-}
+from .systems import BASELINE, PREFIX, SystemChoice, system_class, system_name
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class FleetKeys(CostKeys, EnergyKeys, PolicyKeys):
-    system: str = key("drmtp", Choice(tuple(SYSTEMS)), "The delivery system.")
+    system: str | type = key("drmtp", SystemChoice(), "The delivery system.")
+    extra: Extra = key(Extra(), Extras(), "Your own parameters, for your own system or policies.")
 
     trucks: int = key(7, Number(1, 5_000, whole=True), "Number of trucks.")
     truck_speed_kmh: float | str = key(
@@ -52,9 +47,11 @@ class FleetKeys(CostKeys, EnergyKeys, PolicyKeys):
     )
 
     def _check_fleet(self) -> None:
-        if self.drones == 0 and (empty := {"drmtp": "TPs", "rendezvous": "trucks"}.get(self.system)):
+        only_a_name = isinstance(self.system, str) and self.system.startswith(PREFIX)
+        if self.drones == 0 and not only_a_name and system_class(self.system).needs_drones:
             raise InputError(
-                f'drones = 0 leaves the {empty} empty. Give 1 or more, or set system = "truck_only".'
+                f'drones = 0 leaves the trucks empty in system = "{system_name(self.system)}". '
+                f'Give 1 or more, or set system = "{BASELINE}".'
             )
         if self.placed_tps and len(self.placed_tps) != self.tps:
             raise InputError(
@@ -70,6 +67,10 @@ class Fleet(NamedTuple):
 
 
 def fleet_of(keys: FleetKeys) -> Fleet:
-    """What the system really uses, and so pays for."""
-    drones = 0 if keys.system == "truck_only" else keys.drones
-    return Fleet(keys.trucks, drones, keys.tps if keys.system == "drmtp" else 0)
+    """The three keys, with 0 for what the system does not use."""
+    system = system_class(keys.system)
+    return Fleet(keys.trucks, keys.drones * system.uses_drones, keys.tps * system.uses_tps)
+
+
+def title_of(keys: FleetKeys) -> str:
+    return str(system_class(keys.system).title)

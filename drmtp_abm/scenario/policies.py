@@ -12,6 +12,10 @@ PREFIX = "function:"
 POLICIES = {
     "drone_loading": ("fifo", "fullest", "lookahead"),
     "truck_dispatch": ("oldest", "per_minute", "nearby"),
+    "truck_choice": ("closest", "longest_idle"),
+    "truck_loading": ("all",),
+    "truck_waiting": ("never",),
+    "drone_waiting": ("never",),
     "routing": ("nearest", "shortest", "earliest", "homeward"),
 }
 
@@ -75,6 +79,16 @@ class PolicyKeys:
         "fifo", Policy(POLICIES["drone_loading"]), "Which packages a drone takes to a TP."
     )
     truck_dispatch: str = key("oldest", Policy(POLICIES["truck_dispatch"]), "Which TP a free truck goes to.")
+    truck_choice: str = key(
+        "closest", Policy(POLICIES["truck_choice"]), "Which idle truck answers a TP's call."
+    )
+    truck_loading: str = key("all", Policy(POLICIES["truck_loading"]), "Which packages a truck loads.")
+    truck_waiting: str = key(
+        "never", Policy(POLICIES["truck_waiting"]), "Whether a truck waits for more packages."
+    )
+    drone_waiting: str = key(
+        "never", Policy(POLICIES["drone_waiting"]), "Whether a drone waits for more packages."
+    )
     routing: str = key("nearest", Policy(POLICIES["routing"]), "The order of a truck's stops.")
     patience_min: float = key(
         60.0, Number(), "Whatever has waited this long goes first, whatever the policy.", "min"

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..errors import InputError, did_you_mean
 from ..writing import Content, Inputs, write_files
-from . import text
+from . import extra, text
 from .city import CityKeys
 from .fleet import FleetKeys
 from .held import Held
@@ -61,6 +61,11 @@ KEYS = {field.name: field for field in dataclasses.fields(Scenario)}
 
 def values_of(scenario: Scenario) -> dict[str, Any]:
     return {name: getattr(scenario, name) for name in KEYS}
+
+
+def value_of(scenario: Scenario, name: str) -> Any:
+    """A key's value, or by a name such as extra.door_s that of one of the user's own."""
+    return getattr(scenario, name) if name in KEYS else scenario.extra.get(name.removeprefix(extra.PREFIX))
 
 
 def is_replay(scenario: Scenario) -> bool:
@@ -141,9 +146,15 @@ def merge(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
         if not isinstance(base, str) or base not in PRESETS:
             raise InputError(f"base = {base!r} is not a preset. Give one of {', '.join(PRESETS)}.")
         values = PRESETS[base]
+    for name in [name for name in changes if name.startswith(extra.PREFIX)]:
+        own = _checked("extra", changes.get("extra", values.get("extra")))
+        own |= {name.removeprefix(extra.PREFIX): changes.pop(name)}
+        changes["extra"] = {name: value for name, value in own.items() if value is not None}
     for name, value in changes.items():
         if name not in KEYS:
-            hint = did_you_mean(name, KEYS) or " `drmtp keys` lists them all."
+            own = _checked("extra", values.get("extra"))
+            hint = f" Did you mean {extra.PREFIX + name!r}?" if name in own else ""
+            hint = hint or did_you_mean(name, KEYS) or " `drmtp keys` lists them all."
             raise InputError(f"Unknown key {name!r} (set to {value!r}).{hint}")
     if _checked("place", changes.get("place")):
         changes.setdefault("roads", None)  # or the old map would override the new place

@@ -14,6 +14,7 @@ from typing import Any
 import tomli_w
 
 from ..errors import InputError
+from .systems import system_name
 
 FORMAT = 1
 MAX_BYTES = 1_000_000
@@ -59,7 +60,10 @@ def literal(value: Any, folder: Path | None = None) -> str:
     if hasattr(value, "_asdict"):
         value = value._asdict()
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{name} = {literal(part)}" for name, part in value.items()) + " }"
+        pairs = ", ".join(f"{_key(name)} = {literal(part)}" for name, part in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, type):
+        value = system_name(value)
     if isinstance(value, tuple | list):
         return "[" + ", ".join(map(literal, value)) + "]"
     if isinstance(value, Path):
@@ -67,6 +71,10 @@ def literal(value: Any, folder: Path | None = None) -> str:
             value = Path(os.path.relpath(value, folder)) if folder else value
         value = value.as_posix()
     return tomli_w.dumps({"x": value}).removeprefix("x = ").strip()
+
+
+def _key(name: str) -> str:
+    return tomli_w.dumps({name: 0}).removesuffix(" = 0\n")  # in quotes, if it needs them
 
 
 def parse_value(text: str) -> Any:

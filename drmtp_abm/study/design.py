@@ -9,23 +9,21 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..layout import Layout
 from ..region import build_region
 from ..results.wording import fleet
 from ..scenario import KEYS, Scenario
 from ..scenario.fleet import Fleet, fleet_of
+from ..scenario.systems import system_name
 from .checks import whole
-from .engines import run_record, run_summary, study_row
 from .experiment import MOST, TIME, frame
 from .notes import study_notes
-from .resume import Row
+from .options import Options
 from .runner import Runner
 from .statistics import LEVEL, Estimate, estimate, mostly_stable
 from .variants import listed, vary
@@ -67,6 +65,7 @@ class Search:
     fresh: dict[str, pd.DataFrame]  # of the designs put up for confirmation, cheapest first
     winner: str | None
     notes: list[str]
+    own_metrics: tuple[str, ...]
 
     def verdict(self, name: str) -> str:
         if name in self.fresh:
@@ -83,7 +82,7 @@ class Search:
         rows = []
         for name, runs in (self.runs | self.fresh).items():
             row: dict[str, Any] = {**fleet_of(self.designs[name])._asdict(), "verdict": self.verdict(name)}
-            for metric in dict.fromkeys([COST, TIME, self.target.metric]):
+            for metric in dict.fromkeys([COST, TIME, self.target.metric, *self.own_metrics]):
                 row |= zip((metric, f"{metric}_low", f"{metric}_high"), estimate(runs[metric]), strict=True)
             rows.append(row | {"replications": len(runs), "stable": mostly_stable(runs["stable"])})
         return pd.DataFrame(rows).sort_values(COST, kind="stable", ignore_index=True)
@@ -100,17 +99,18 @@ def design_space(scenario: Scenario, given: Mapping[str, Iterable[int] | int | N
         elif used[key]:
             values[key] = listed(key, chosen if isinstance(chosen, Iterable) else [chosen])
         else:
-            raise InputError(f"system = {scenario.system!r} has no {key}, so leave {key} = {chosen!r} out.")
+            raise InputError(
+                f"system = {system_name(scenario.system)!r} has no {key}, so leave {key} = {chosen!r} out."
+            )
     designs, _ = vary(scenario, values, grid=True)
     return {fleet(design): design for design in designs.values()}
 
 
-def search(designs: dict[str, Scenario], target: Target, replications: int, **options: Any) -> Search:
-    """`options` are the Runner's."""
+def search(designs: dict[str, Scenario], target: Target, replications: int, options: Options) -> Search:
     replications = whole("replications", replications, 2, MOST)
     screening = min(SCREENING, replications)
-    measure = run_summary if target.share is None else partial(summary_with_deadline, target.hours)
-    with Runner(designs, measure=measure, **options) as runner:
+    promise = {} if target.share is None else {"promise_h": target.hours}
+    with Runner({name: design.replace(**promise) for name, design in designs.items()}, options) as runner:
 
         def run(numbers: range, names: list[str]) -> dict[str, pd.DataFrame]:
             return {name: frame(rows) for name, rows in runner.run(numbers, names).items()}
@@ -139,15 +139,9 @@ def search(designs: dict[str, Scenario], target: Target, replications: int, **op
             if mostly_stable(fresh[name]["stable"]) and target.slack(fresh[name]).low >= 0:
                 winner = name
     engine = next(iter(runner.cases.values())).engine
-    return Search(target, designs, engine, runs, fresh, winner, study_notes(runner))
-
-
-def summary_with_deadline(hours: float, scenario: Scenario, layout: Layout, number: int, engine: str) -> Row:
-    """The share is of the packages delivered in the window, like the mean."""
-    record = run_record(scenario, layout, number, engine)
-    placed, delivered = record.packages["placed_min"], record.packages["delivered_min"]
-    on_time = (delivered - placed)[delivered >= record.start_min] <= 60 * hours + 1e-9
-    return study_row(record, scenario, layout) | {ON_TIME: float(on_time.mean()) if len(on_time) else None}
+    return Search(
+        target, designs, engine, runs, fresh, winner, study_notes(runner), tuple(options.measure.metrics)
+    )
 
 
 def _around(scenario: Scenario, key: str) -> list[int]:

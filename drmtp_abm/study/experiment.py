@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +12,9 @@ from ..scenario import Scenario
 from ..scenario.scenario import is_replay
 from . import statistics
 from .checks import positive, whole
-from .engines import UNDERSTATED
+from .measure import UNFINISHED
 from .notes import study_notes
+from .options import Options
 from .resume import Row
 from .runner import Runner
 from .statistics import Estimate
@@ -34,6 +34,7 @@ class Experiment:
     engines: dict[str, str]
     remarks: tuple[str, ...] = ()  # on the method
     notes: tuple[str, ...] = ()  # as a run's
+    own_metrics: tuple[str, ...] = ()
 
     @property
     def replications(self) -> int:
@@ -91,17 +92,17 @@ class Experiment:
 
 def run_experiment(
     scenarios: Mapping[str, Scenario],
-    replications: int | None = None,
-    precision: float | None = None,
-    **options: Any,
+    replications: int | None,
+    precision: float | None,
+    options: Options,
 ) -> Experiment:
-    """Every scenario gets the same replications, and so the same orders. `options` are the Runner's."""
+    """Every scenario gets the same replications, and so the same orders."""
     if replications is not None:
         replications = whole("replications", replications, 1, MOST)
     if precision is not None:
         precision = positive("precision", precision, below=1, example="0.01 for 1% of the mean either way")
     remarks = [REPLAYED] if all(map(is_replay, scenarios.values())) else []
-    with Runner(scenarios, **options) as runner:
+    with Runner(scenarios, options) as runner:
         if precision is None:
             rows = runner.run(range(replications or usual_count(scenarios.values())))
         else:
@@ -112,7 +113,12 @@ def run_experiment(
                 )
     engines = {name: case.engine for name, case in runner.cases.items()}
     runs = {name: frame(rows[name]) for name in rows}
-    return Experiment(dict(scenarios), runs, engines, tuple(remarks), tuple(study_notes(runner)))
+    columns = list(dict.fromkeys(column for table in runs.values() for column in table))
+    runs = {
+        name: table.reindex(columns=columns) for name, table in runs.items()
+    }  # some have vehicles of their own
+    notes, own = tuple(study_notes(runner)), tuple(options.measure.metrics)
+    return Experiment(dict(scenarios), runs, engines, tuple(remarks), notes, own)
 
 
 def usual_count(scenarios: Iterable[Scenario], count: int = REPLICATIONS) -> int:
@@ -121,7 +127,7 @@ def usual_count(scenarios: Iterable[Scenario], count: int = REPLICATIONS) -> int
 
 
 def frame(rows: list[Row]) -> pd.DataFrame:
-    names = [name for name in rows[0] if name != UNDERSTATED]
+    names = [name for name in rows[0] if name != UNFINISHED]
     columns = {name: [np.nan if row[name] is None else row[name] for row in rows] for name in names}
     index = pd.RangeIndex(len(rows), name="replication")
     return pd.DataFrame({name: np.array(values) for name, values in columns.items()}, index)

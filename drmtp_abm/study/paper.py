@@ -8,7 +8,9 @@ from typing import NamedTuple
 from ..errors import InputError
 from ..region import build_region
 from ..scenario import Scenario
+from ..scenario.fleet import fleet_of
 from ..scenario.scenario import is_replay
+from ..scenario.systems import BASELINE, system_name
 from .checks import blaming
 
 DEMANDS = ("normal", "double")
@@ -35,7 +37,7 @@ def plan(cases: Mapping[str, Scenario]) -> dict[Trial, Scenario]:
         with blaming(f"{case} case"):
             for demand in DEMANDS:
                 base = _baseline(scenario, case, demand)
-                trials[Trial(case, demand, "truck_only")] = base.replace(system="truck_only")
+                trials[Trial(case, demand, "truck_only")] = base.replace(system=BASELINE)
                 trials[Trial(case, demand, "baseline")] = base
                 for key, values in _sweeps(case, demand, scenario.trucks).items():
                     trials |= {Trial(case, demand, key, n): base.replace(**{key: n}) for n in values}
@@ -45,8 +47,11 @@ def plan(cases: Mapping[str, Scenario]) -> dict[Trial, Scenario]:
 def _baseline(scenario: Scenario, case: str, demand: str) -> Scenario:
     if is_replay(scenario):
         raise InputError("A replay's demand cannot be doubled. Set fit_orders = true.")
-    if scenario.system != "drmtp":
-        raise InputError(f'The paper studies system = "drmtp", not {scenario.system!r}. Set it to that.')
+    if not all(fleet_of(scenario)):
+        raise InputError(
+            f"The paper's study varies drones and TPs, which {system_name(scenario.system)!r} does not use. "
+            'Set system = "drmtp", or a subclass of DroneResupply.'
+        )
     if scenario.placed_tps:
         raise InputError('The study sites 1 to 5 TPs itself. Set placed_tps = "none".')
     if demand == "normal":

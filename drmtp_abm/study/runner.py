@@ -3,33 +3,38 @@
 from __future__ import annotations
 
 import logging
-import os
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from .. import memory
+from ..changes import changed_code
 from ..errors import InputError
 from ..layout import Layout, build_layout
 from ..layout.tps import check_limits
+from ..model.checks import check_policies
+from ..model.fleet import squads_of
 from ..region import build_region
 from ..results.notes import layout_notes
 from ..routing.jit import has_numba
 from ..scenario import Scenario
+from ..scenario.fleet import fleet_of
 from ..storage import Recent
 from .checks import blaming, whole
 from .cluster import Cluster
-from .engines import choose_engine, run_summary
-from .identity import result_key, same_within_study
-from .progress import Listener, Progress
+from .engines import choose_engine
+from .identity import model_version, result_key, same_within_study
+from .options import Options
+from .own_code import OwnCode
+from .progress import Progress
 from .resume import Row, Shelf
-from .workers import Measure, Pool, Processes, Task, Threads, warn_of_no_workers
+from .workers import Pool, Processes, Task, Threads, warn_of_no_workers
 
 PACKAGES_PER_TASK = {"compiled": 100_000, "mesa": 3_000}  # a few hundredths or tenths of a second
 # With fewer packages than this, starting processes costs more time than it saves.
@@ -59,27 +64,29 @@ class Case:
 class Runner:
     """Checks every scenario first. Use it in a `with` block, which stops the workers however it ends."""
 
-    def __init__(
-        self,
-        scenarios: Mapping[str, Scenario],
-        *,
-        workers: int | None = None,
-        engine: str = "auto",
-        cluster: Any = None,
-        out: str | os.PathLike[str] | None = None,
-        progress: Listener = True,
-        measure: Measure = run_summary,
-    ) -> None:
-        self.workers = workers if workers is None else whole("workers", workers, 1, 1_024)
-        self.progress, self.measure, self.cluster = Progress(progress), measure, cluster
+    def __init__(self, scenarios: Mapping[str, Scenario], options: Options) -> None:
+        self.workers = (
+            options.workers if options.workers is None else whole("workers", options.workers, 1, 1_024)
+        )
+        self.progress, self.measure, self.cluster = (
+            Progress(options.progress),
+            options.measure,
+            options.cluster,
+        )
+        changed = changed_code()
         self.cases: dict[str, Case] = {}
         distinct: dict[object, Case] = {}
         for name, scenario in scenarios.items():
             if (same := same_within_study(scenario)) not in distinct:
                 with blaming(name if len(scenarios) > 1 else ""):
-                    distinct[same] = Case(scenario, choose_engine(scenario, engine), *_checked_size(scenario))
+                    engine = choose_engine(scenario, options.engine, changed)
+                    distinct[same] = Case(scenario, engine, *_checked_size(scenario))
             self.cases[name] = distinct[same]
-        self.shelf = None if out is None else Shelf(out)
+        self.shelf = None if options.out is None else Shelf(options.out)
+        self.own = OwnCode.of([case.scenario for case in distinct.values()], self.measure, changed)
+        if self.own.stays_here:
+            self.workers, self.cluster = 1, None
+        self.notes = self.own.notes(resuming=self.shelf is not None)
         places = max(case.customers for case in distinct.values())
         self._layout_bytes = 16 * (places + 10) ** 2
         self._layouts = Recent[Layout](max(1, int(LAYOUT_BYTES / self._layout_bytes)))
@@ -128,6 +135,7 @@ class Runner:
         """Reach the cluster and site every scenario's TPs, so that neither can fail midway."""
         if self.cluster is not None and not self._pools:
             self._pools["cluster"] = Cluster(self.cluster)
+        version = model_version() if self.shelf else ""
         for name, case in named.items():
             self.progress.advance()
             if case.scenario.routing in ("shortest", "earliest", "homeward"):
@@ -136,11 +144,9 @@ class Runner:
                 layout = self.layout(case.scenario)
                 case.notes = layout_notes(layout)
                 if case.engine == "mesa" and len(self.cases) > 1 and not case.rows:
-                    from ..model.world import World
-
-                    World(case.scenario, layout)  # it refuses, say, a policy that is only a name
-            if self.shelf and not case.key:
-                case.key = result_key(case.scenario, layout, case.engine, self.measure)
+                    check_policies(case.scenario)
+            if self.shelf and not case.key and self.own.may_resume(case.scenario):
+                case.key = result_key(case.scenario, layout, case.engine, version)
                 case.rows = self.shelf.read(case.key)
                 case.saved = len(case.rows)
 
@@ -194,13 +200,13 @@ class Runner:
             needed = memory.in_words(each)
             log.warning("Each worker needs %s of memory, so the study uses %d, not %d.", needed, size, wanted)
         try:
-            return Processes(size, [case.scenario for case in self.cases.values()]) if size > 1 else Pool()
+            return Processes(size, reuse=not self.own.keys) if size > 1 else Pool()
         except OSError as error:
             warn_of_no_workers(error)
             return Pool()
 
     def _save(self, case: Case) -> None:
-        if self.shelf and len(case.rows) > case.saved:
+        if self.shelf and case.key and len(case.rows) > case.saved:
             self.shelf.write(case.key, case.rows)
             case.saved, self._next_save = len(case.rows), time.monotonic() + SAVE_EVERY_S
 
@@ -208,13 +214,14 @@ class Runner:
 def _checked_size(scenario: Scenario) -> tuple[int, int]:
     """Refuse what can be seen to fail without siting or running. Counts customers and one run's packages."""
     region = build_region(scenario)
-    if scenario.system == "drmtp":
+    squads_of(scenario)
+    if fleet_of(scenario).tps:
         check_limits(scenario, len(scenario.placed_tps or region.sites), len(region.customers))
     return len(region.customers), int(region.demand.orders(scenario, 0).packages.sum())
 
 
 def _layout_key(scenario: Scenario) -> str:
-    return repr(same_within_study(scenario, "trucks", "drones", "seed", "warmup_h", "duration_h"))
+    return repr(same_within_study(scenario, "trucks", "drones", "seed", "warmup_h", "duration_h", "extra"))
 
 
 def _cores() -> int:

@@ -11,7 +11,7 @@ from html import escape
 
 import pandas as pd
 
-from ..results.wording import FIGURES, count
+from ..results.wording import count, figure
 from ..writing import no_formula
 from .statistics import Estimate
 
@@ -61,19 +61,22 @@ class Sheet:
 
 def heading(metric: str) -> str:
     """A metric's label and unit."""
-    label, form = FIGURES.get(metric, (metric, ""))
+    label, form = figure(metric)
     unit = form.partition("}")[2].strip()
-    label = f"{label[0].upper()}{label[1:]}" if label[0] != " " else metric
+    label = f"{label[0].upper()}{label[1:]}" if label[0] != " " and label != metric else metric
     return f"{label} ({unit})" if unit else label
 
 
 def unit(metric: str) -> str:
-    return FIGURES[metric][1].partition("}")[2].strip()
+    return figure(metric)[1].partition("}")[2].strip()
 
 
 def plus_minus(found: Estimate, metric: str) -> str:
     """With one more decimal than a single run's figure, or the interval would often round to nothing."""
-    form = re.search(r"\.(\d)([f%])", FIGURES[metric][1])
+    if figure(metric)[0] == metric:  # not one of ours, so of any size: four digits
+        size = abs(found.mean) if math.isfinite(found.mean) and found.mean else 1
+        return _both(found, f",.{max(0, 3 - math.floor(math.log10(size)))}f")
+    form = re.search(r"\.(\d)([f%])", figure(metric)[1])
     return _both(found, f",.{int(form[1]) + 1}{form[2]}" if form else ",.0f")
 
 
@@ -95,7 +98,7 @@ def method(engines: Iterable[str], replications: int) -> str:
 def csv(table: pd.DataFrame) -> str:
     words = table.select_dtypes(exclude=["number", "bool"])
     safe = table.assign(**{name: words[name].map(_inert) for name in words})
-    return safe.to_csv(index=False, lineterminator="\n")
+    return safe.rename(columns=_inert).to_csv(index=False, lineterminator="\n")
 
 
 def _inert(cell: object) -> object:

@@ -11,8 +11,11 @@ from typing import Any
 
 from ..errors import InputError
 from ..scenario import KEYS, SYSTEMS, Scenario
+from ..scenario.extra import PREFIX as EXTRA
+from ..scenario.fleet import title_of
 from ..scenario.held import Held
-from ..scenario.scenario import merge
+from ..scenario.scenario import merge, value_of
+from ..scenario.systems import BASELINE, system_class
 from ..scenario.text import literal
 from .checks import blaming
 from .identity import same_within_study
@@ -21,11 +24,11 @@ MOST_SCENARIOS = 20_000
 
 
 def all_systems(scenario: Scenario) -> dict[str, Scenario]:
-    """Trucks only comes first, as the baseline."""
-    scenarios = {}
-    for system in sorted(SYSTEMS, key=lambda system: system != "truck_only"):
-        with blaming(SYSTEMS[system]):
-            scenarios[SYSTEMS[system]] = scenario.replace(system=system)
+    """The built-in ones with the baseline first, and the scenario's own if it is another."""
+    scenarios: dict[str, Scenario] = {}
+    for system in dict.fromkeys([BASELINE, *SYSTEMS, scenario.system]):
+        with blaming(title := unused(system_class(system).title, scenarios)):
+            scenarios[title] = scenario.replace(system=system)
     return scenarios
 
 
@@ -33,9 +36,16 @@ def named(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
     """Each is called after the keys in which they differ."""
     rows = [same_within_study(scenario) for scenario in scenarios]
     keys = [key for key, *values in zip(KEYS, *rows, strict=True) if len(set(values)) > 1]
+    titled = "system" in keys and set(keys) <= {"system", "extra"}
+    if "extra" in keys:
+        names = dict.fromkeys(name for scenario in scenarios for name in scenario.extra)
+        keys.remove("extra")
+        keys += [
+            EXTRA + name for name in names if len({repr(each.extra.get(name)) for each in scenarios}) > 1
+        ]
     found: dict[str, Scenario] = {}
     for number, scenario in enumerate(scenarios, 1):
-        name = SYSTEMS[scenario.system] if keys == ["system"] else label(scenario, keys)
+        name = title_of(scenario) if titled else label(scenario, keys)
         if not 0 < len(name) <= 50:
             name = f"Scenario {number}"
         found[unused(name, found)] = scenario
@@ -48,7 +58,7 @@ def vary(
     """A sweep's scenarios, and the key or keys that each one varies."""
     if not values:
         raise InputError("Nothing to sweep. Give a key and its values, such as trucks = [5, 6, 7].")
-    merge({}, dict.fromkeys(values))  # refuses unknown keys
+    merge({}, dict.fromkeys(_full_name(scenario, key) for key in values))  # refuses unknown keys
     lists = {key: listed(key, each) for key, each in values.items()}
     lengths = [len(each) for each in lists.values()]
     size = math.prod(lengths) if grid else sum(lengths)
@@ -63,12 +73,24 @@ def vary(
     scenarios: dict[str, Scenario] = {}
     varied, seen = {}, set()
     for setting in settings:
-        variant = scenario.replace(**setting)
+        variant = scenario.replace(**{_full_name(scenario, key): value for key, value in setting.items()})
         if (same := (*setting, same_within_study(variant))) not in seen:
             seen.add(same)
             name = unused(label(variant, setting), scenarios)
             scenarios[name], varied[name] = variant, ", ".join(setting)
     return scenarios, varied
+
+
+def spread_extra(values: Mapping[str, Any]) -> dict[str, Any]:
+    """In a sweep, extra = {"door_s": [60, 120]} is the same as door_s = [60, 120]."""
+    if not isinstance(own := values.get("extra"), Mapping):
+        return dict(values)
+    others = {key: each for key, each in values.items() if key != "extra"}
+    return others | {EXTRA + str(name): each for name, each in own.items()}
+
+
+def _full_name(scenario: Scenario, key: str) -> str:
+    return EXTRA + key if key not in KEYS and key in scenario.extra else key
 
 
 def listed(key: str, values: Any) -> list[Any]:
@@ -81,7 +103,12 @@ def listed(key: str, values: Any) -> list[Any]:
 
 
 def label(scenario: Scenario, keys: Iterable[str]) -> str:
-    return ", ".join(f"{key} = {shown(getattr(scenario, key))}" for key in keys)
+    return ", ".join(f"{column(key)} = {shown(value_of(scenario, key))}" for key in keys)
+
+
+def column(key: str) -> str:
+    """One of the user's own goes by its own name, unless that is a key's."""
+    return key if key.removeprefix(EXTRA) in KEYS else key.removeprefix(EXTRA)
 
 
 def shown(value: Any) -> str:
@@ -92,7 +119,9 @@ def shown(value: Any) -> str:
         return str.__str__(value)
     if isinstance(value, float):
         return f"{value:.10g}"
-    if isinstance(value, int | tuple):
+    if isinstance(value, type):
+        return value.__name__
+    if isinstance(value, int | tuple | list | Mapping):
         return textwrap.shorten(literal(value), 60, placeholder=" ...")
     return "none" if value is None else type(value).__name__
 

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..layout import Layout
-from ..results.stability import is_stable
+from ..results.result import Result
 from ..scenario import Scenario
 from ..scenario.scenario import is_replay
 from ..units import Floats
 from .checks import whole
-from .engines import run_record
+from .experiment import frame
 from .notes import study_notes
+from .options import Options
 from .resume import Row
 from .runner import Runner
 from .statistics import mostly_stable
@@ -30,14 +31,16 @@ class Settling(NamedTuple):
     stable: bool
     engine: str
     notes: list[str]
+    metrics: pd.DataFrame  # the user's own, by replication
 
 
-def analyse(scenario: Scenario, replications: int, **options: Any) -> Settling:
-    """`options` are the Runner's."""
+def analyse(scenario: Scenario, replications: int, options: Options) -> Settling:
     if is_replay(scenario):
         raise InputError("A replay has no warm-up. Set fit_orders = true to draw orders like its own.")
     replications = whole("replications", replications, 1, 1_000)
-    with Runner({"": scenario}, measure=deliveries, **options) as runner:
+    with Runner(
+        {"": scenario}, replace(options, measure=replace(options.measure, more=deliveries))
+    ) as runner:
         rows = runner.run(range(replications))[""]
     length = min(len(row["time_h"]) for row in rows)
     if length < LEAST_DELIVERIES:
@@ -53,15 +56,14 @@ def analyse(scenario: Scenario, replications: int, **options: Any) -> Settling:
     warmup_h = None
     if stable and cut is not None:
         warmup_h = float(table["time_h"][cut]) if cut else 0.0
-    return Settling(table, warmup_h, stable, runner.cases[""].engine, study_notes(runner))
+    own = frame([{name: row[name] for name in options.measure.metrics} for row in rows])
+    return Settling(table, warmup_h, stable, runner.cases[""].engine, study_notes(runner), own)
 
 
-def deliveries(scenario: Scenario, layout: Layout, replication: int, engine: str) -> Row:
-    record = run_record(scenario, layout, replication, engine)
-    placed, delivered = record.packages["placed_min"], record.packages["delivered_min"]
+def deliveries(run: Result) -> Row:
+    placed, delivered = run._record.packages["placed_min"], run._record.packages["delivered_min"]
     order = delivered.argsort(kind="stable")[: np.isfinite(delivered).sum()]  # NaN sorts last
-    hours = {"time_h": delivered[order] / 60, "delivery_h": (delivered - placed)[order] / 60}
-    return hours | {"stable": is_stable(record)}
+    return {"time_h": delivered[order] / 60, "delivery_h": (delivered - placed)[order] / 60}
 
 
 def welch(series: Floats, window: int) -> Floats:

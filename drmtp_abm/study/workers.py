@@ -11,27 +11,24 @@ import signal
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from dataclasses import fields
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import cloudpickle
-
 from ..errors import InputError
 from ..layout import Layout
 from ..region import Region, Travel
 from ..routing.jit import why_no_numba
 from ..scenario import Scenario
-from ..scenario.scenario import values_of
 from ..storage import fingerprint
 from ..units import Floats
-from .identity import SOURCES
+from .identity import SOURCES, model_version, own_code
+from .measure import Measure
+from .packing import by_value
 from .resume import Row
-
-type Measure = Callable[[Scenario, Layout, int, Any], Row]
 
 IDLE_S = 120  # how long worker processes wait for the next study
 
@@ -98,20 +95,21 @@ class Remote(Pool):
         for key, part in ((region, region), (travel, (layout.minutes, layout.km))):
             if key not in self._sent:
                 self._sent[key] = self.send(part)
+        own = bool(task.measure.metrics or own_code(scenario))
         for name in SOURCES:  # a graph or a frame would travel again with every task
-            if not isinstance(getattr(scenario, name), str | Path | None):
+            if not (own or isinstance(getattr(scenario, name), str | Path | None)):
                 object.__setattr__(scenario, name, "in the region")
         object.__setattr__(scenario, "siting_rules", None)  # they have done their work
         bulky = ("region", "travel", "minutes", "km")
         rest = {each.name: getattr(layout, each.name) for each in fields(layout) if each.name not in bulky}
+        job = (task._replace(scenario=scenario), rest)
         try:
-            job = cloudpickle.dumps((task._replace(scenario=scenario), rest))
+            return self._sent[region], self._sent[travel], by_value(job) if own else pickle.dumps(job)
         except Exception as error:  # pickling runs the user's own code, which may raise anything
             raise InputError(
-                f"Your policy cannot be sent to the workers: {error}. Keep open files, locks and "
+                f"Your own code cannot be sent to the workers: {error}. Keep open files, locks and "
                 "connections out of it, or run it here with workers = 1."
             ) from error
-        return self._sent[region], self._sent[travel], job
 
 
 def work(region: Region, matrices: tuple[Floats, Floats], job: bytes) -> list[Row]:
@@ -136,23 +134,23 @@ def _lacks_code(error: Exception) -> InputError:
     )
 
 
-_spare: dict[int, Any] = {}  # idle executors by size: starting one takes longer than a small study
+_spare: dict[Hashable, Any] = {}  # idle executors: starting one takes longer than a small study
 atexit.register(_spare.clear)  # while Loky is still whole enough to tidy up after them
 
 
 class Processes(Remote):
     """Loky starts clean processes on every platform, and needs no `__main__` guard."""
 
-    def __init__(self, size: int, scenarios: Sequence[Scenario]) -> None:
+    def __init__(self, size: int, *, reuse: bool) -> None:
         from joblib.externals.loky import ProcessPoolExecutor
 
         super().__init__()
-        self.size, self.ahead = size, 2 * size
+        self.ahead = 2 * size
         self.folder = tempfile.TemporaryDirectory(prefix="drmtp-", ignore_cleanup_errors=True)
         self.disk_full = False
-        # Old workers would go on using a policy's module as it was before the user edited it.
-        self.shared = not any(callable(value) for each in scenarios for value in values_of(each).values())
-        self.executor = (self.shared and _take_spare(size)) or ProcessPoolExecutor(
+        # Old workers would go on using a module that they imported before the user edited it.
+        self.shared, self.kind = reuse, (size, model_version())
+        self.executor = (self.shared and _take_spare(self.kind)) or ProcessPoolExecutor(
             size,
             timeout=IDLE_S,
             initializer=_start_worker,
@@ -177,7 +175,7 @@ class Processes(Remote):
 
     def close(self, *, cancel: bool) -> None:
         # Keep the workers for the next study, unless some are kept already.
-        kept = self.shared and not cancel and _spare.setdefault(self.size, self.executor) is self.executor
+        kept = self.shared and not cancel and _spare.setdefault(self.kind, self.executor) is self.executor
         if not kept:
             self.executor.shutdown(kill_workers=cancel)
         self.folder.cleanup()
@@ -191,8 +189,8 @@ def warn_of_no_workers(error: OSError) -> None:
     )
 
 
-def _take_spare(size: int) -> Any:
-    executor = _spare.pop(size, None)
+def _take_spare(kind: Hashable) -> Any:
+    executor = _spare.pop(kind, None)
     try:
         return executor if executor and executor.submit(int) else None
     except BrokenExecutor:  # a worker was killed while it waited

@@ -11,10 +11,10 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ..model.fleet import Roster
 from ..results.metrics import STAGES
 from ..results.result import Result
 from ..results.wording import count
-from ..scenario.fleet import fleet_of
 from ..units import Floats, Ints
 from .figure import LABEL_PT, TICK_PT, new_figure, palette
 from .gantt import draw_gantt, span_h
@@ -75,10 +75,11 @@ def stages(result: Result, *, dark: bool = False) -> Figure:
 
 def gantt(result: Result, *, start_h: float | None = None, hours: float = 3, dark: bool = False) -> Figure:
     """What each vehicle does for `hours` from `start_h`, which is by default the end of the warm-up."""
-    span, fleet = span_h(result._record, start_h, hours), fleet_of(result.scenario)
-    height = float(np.clip(1.6 + 0.2 * (fleet.trucks + fleet.drones), HEIGHT, 7))
-    figure, ax = _chart(result, "What the vehicles do", dark, (1.0, 1.3, 0.3), height)
-    draw_gantt(ax, result._record, fleet, span, palette(dark))
+    span, roster = span_h(result._record, start_h, hours), Roster(result.scenario)
+    height = float(np.clip(1.6 + 0.2 * len(roster.classes), HEIGHT, 7))
+    left = min(3, max(1.0, 0.25 + 0.1 * max(map(len, roster.names()))))
+    figure, ax = _chart(result, "What the vehicles do", dark, (left, 1.3, 0.3), height)
+    draw_gantt(ax, result._record, roster, span, palette(dark))
     figure.legend(loc="upper center", bbox_to_anchor=(0.5, 0.82 / height), ncols=4, labelspacing=0.25)
     return figure
 

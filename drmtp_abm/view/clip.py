@@ -7,15 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
-from ..layout import build_layout
 from ..results import wording
 from ..results.result import Result
-from ..results.short_run import MATTERS
-from ..scenario import EMBEDDED, KEYS, PRESETS, SYSTEMS, Scenario
+from ..results.unfinished import MATTERS
+from ..scenario import EMBEDDED, KEYS, PRESETS, Scenario
+from ..scenario.fleet import title_of
 from ..scenario.kinds import Number
 from ..scenario.text import literal
 
-LOOK_AHEAD_H = 4  # simulated beyond the day, so that its last tours and packages have an end
 LONGEST_REPLAY_H = 24
 TOLERABLE_H = 3  # the mean delivery time for which the paper sizes its fleets
 
@@ -68,12 +67,16 @@ def titles_of(scenarios: Sequence[Scenario]) -> list[str]:
     if len(set(maps := [_map_name(side) for side in scenarios])) > 1:
         return maps
     if not differing or "system" in differing:
-        return [SYSTEMS[side.system] for side in scenarios]
+        return [title_of(side) for side in scenarios]
     presets = {Scenario.load(name): name for name in PRESETS}
     if all(side in presets for side in scenarios):
         return [presets[side] for side in scenarios]
     differing.sort(key=lambda key: not isinstance(getattr(scenarios[-1], key), int | float))  # shortest
     return [", ".join(_phrase(key, getattr(side, key)) for key in differing[:2]) for side in scenarios]
+
+
+def subtitle(title: str, scenario: Scenario) -> str:
+    return wording.fleet(scenario) if title == title_of(scenario) else wording.heading(scenario)
 
 
 def _map_name(scenario: Scenario) -> str:
@@ -85,25 +88,11 @@ def _map_name(scenario: Scenario) -> str:
 def _phrase(key: str, value: Any) -> str:
     if noun := {"trucks": "truck", "drones": "drone", "tps": "TP"}.get(key):
         return wording.count(value, noun)
+    if key == "extra":
+        return literal(value).strip("{ }") or "No extra"
     if key == "placed_tps":
         return "Placed TPs" if value else "Optimised TPs"
     return f"{key} = {getattr(value, 'name', None) or literal('none' if value is None else value)}"
-
-
-def simulate_day(scenarios: Sequence[Scenario], *, warm: bool) -> Clip:
-    """Simulate no more than a day needs: from empty, or after the warm-up."""
-    warmup_h = scenarios[-1].warmup_h if warm else 0
-    duration_h = scenarios[-1].day_h + LOOK_AHEAD_H
-    runs = [quick_run(scenario.replace(warmup_h=warmup_h, duration_h=duration_h)) for scenario in scenarios]
-    return cut(runs)
-
-
-def quick_run(scenario: Scenario) -> Result:
-    """Replication 0, on the fastest engine that gives the same answer."""
-    from ..study.engines import choose_engine, run_record
-
-    layout = build_layout(scenario)
-    return Result(scenario, layout, run_record(scenario, layout, 0, choose_engine(scenario)))
 
 
 def run_note(run: Result) -> dict[str, str]:
@@ -112,7 +101,7 @@ def run_note(run: Result) -> dict[str, str]:
     mean = "nothing delivered" if (h := summary["mean_delivery_h"]) is None else f"mean {60 * h:,.0f} min"
     if not summary["stable"]:
         mean += ", unstable"
-    elif run._understated > MATTERS:
+    elif run._unfinished.understated > MATTERS:
         mean += ", without the slowest"
     return {
         "text": f"Over the {hours:,.0f} h measured: {mean}",
@@ -124,4 +113,4 @@ def overload_warning(summary: Mapping[str, Any], scenario: Scenario) -> str:
     """Too few trucks settle all the same, on enormous tours. So a long time counts as overloaded too."""
     if summary["stable"] and (summary["mean_delivery_h"] or 0) <= TOLERABLE_H:
         return ""
-    return f"Overloaded. {wording.bottleneck(summary, scenario.system)}"
+    return f"Overloaded. {wording.bottleneck(summary, scenario)}"

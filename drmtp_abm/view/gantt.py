@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from ..errors import InputError
-from ..model.record import ACTIVITIES, VEHICLES, Record
-from ..scenario.fleet import Fleet
+from ..model.fleet import Roster
+from ..model.record import ACTIVITIES, Record
 
 MOST_LABELS = 24
 BAR = 0.72  # of a row's height
@@ -31,33 +31,34 @@ def span_h(record: Record, start_h: float | None, hours: float) -> tuple[float, 
 
 
 def draw_gantt(
-    ax: Axes, record: Record, fleet: Fleet, span: tuple[float, float], colours: dict[str, Any]
+    ax: Axes, record: Record, roster: Roster, span: tuple[float, float], colours: dict[str, Any]
 ) -> None:
-    legs, step = record.legs, ceil((fleet.trucks + fleet.drones) / MOST_LABELS)
-    first_drone = fleet.trucks + step - 0.5  # half a row or more divides the two kinds
-    row = legs["number"] + np.where(legs["vehicle"] == VEHICLES.index("drone"), first_drone, 0)
+    legs, names, trucks = record.legs, roster.names(), roster.on_road
+    step = ceil(len(names) / MOST_LABELS)
+    rows = np.arange(len(names)) + (np.arange(len(names)) >= trucks) * (step - 0.5)  # a gap before the drones
+    row = rows[roster.index(legs)]
     start, end = legs["start_min"] / 60, legs["end_min"] / 60
     top, bottom = row - BAR / 2, row + BAR / 2
     corners = np.array([[start, start, end, end], [top, bottom, bottom, top]]).T
     shown = (end > span[0]) & (start < span[1]) & (end > start)
     empty = (legs["load"] == 0) & (legs["km"] > 0)
-    for number, activity in enumerate(ACTIVITIES):
+    for number, activity in enumerate(record.activities):
         for label, load, alpha in ((activity, ~empty, 1), (f"{activity} empty", empty, 0.35)):
             if (bars := shown & load & (legs["activity"] == number)).any():
-                fill = (_colour(activity, colours), alpha)
-                ax.add_collection(PolyCollection(corners[bars], fc=fill, lw=0, label=label.capitalize()))
+                fill = (_colour(activity, number, colours), alpha)
+                ax.add_collection(
+                    PolyCollection(corners[bars], fc=fill, lw=0, label=label.strip("_").capitalize())
+                )
     ax.fill([], [], fc="none", ec=colours["muted"], lw=0.5, label="Idle")
-    names: dict[float, str] = {n: f"Truck {n}" for n in range(0, fleet.trucks, step)}
-    names |= {first_drone + n: f"Drone {n}" for n in range(0, fleet.drones, step)}
-    ax.set_yticks(list(names), list(names.values()))
-    last = first_drone + fleet.drones if fleet.drones else fleet.trucks
-    ax.set(xlim=span, ylim=(last - 0.4, -0.6), xlabel="Time (h)")
+    named = [*range(0, trucks, step), *range(trucks, len(names), step)]
+    ax.set_yticks(rows[named], [names[n] for n in named])
+    ax.set(xlim=span, ylim=(rows[-1] + 0.6, -0.6), xlabel="Time (h)")
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.tick_params("y", length=0, labelcolor=colours["ink"])
     ax.grid(visible=False)
 
 
-def _colour(activity: str, colours: dict[str, Any]) -> str:
+def _colour(activity: str, number: int, colours: dict[str, Any]) -> str:
     zones = colours["zones"]
     chosen = {
         "loading": colours["stages"]["tp"],
@@ -70,4 +71,4 @@ def _colour(activity: str, colours: dict[str, Any]) -> str:
         "launching": zones[5],
         "charging": zones[3],
     }
-    return chosen.get(activity) or zones[ACTIVITIES.index(activity) % len(zones)]
+    return chosen.get(activity) or colours["own"][(number - len(ACTIVITIES)) % len(colours["own"])]

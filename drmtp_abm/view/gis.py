@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import geopandas as gpd
@@ -16,7 +17,8 @@ from ..errors import InputError
 from ..layout import Layout
 from ..model.record import VEHICLES
 from ..results.result import Result
-from ..storage import whole_file
+from ..scenario.systems import system_name
+from ..writing import whole_file
 from .theme import CREDIT
 from .zones import Plane, zones
 
@@ -24,7 +26,16 @@ VERSION = 1
 GEOPACKAGE_VERSION = "1.2"  # GDAL 3.6, and so QGIS 3.28, warns of the newest
 # A run has no calendar, and a GIS animates only dates.
 MINUTE_ZERO = pd.Timestamp("2000-01-01")
+LAYERS = ("tps", "customers", "sites", "zones", "routes")
 SHAPES = {"zones": "MultiPolygon", "routes": "LineString", "customers": "Point", "sites": "Point"}
+
+
+def layer_of(result: Result, name: str) -> gpd.GeoDataFrame:
+    """One of `LAYERS`, for the whole run."""
+    if name == "routes":
+        return _routes(result, 0, np.inf)
+    layers = _layout_layers(result._layout)
+    return layers[name] if name in layers else layers["sites"].query("kind == 'tp'").reset_index(drop=True)
 
 
 def write_geojson(layout: Layout, path: str | os.PathLike[str]) -> None:
@@ -54,7 +65,7 @@ def write_geopackage(
         draft.unlink()
         for name, shape in SHAPES.items():
             layer = pd.concat(
-                run[name].assign(run=number, system=results[number].scenario.system)
+                run[name].assign(run=number, system=system_name(results[number].scenario.system))
                 for number, run in enumerate(runs)
             )
             try:
@@ -101,10 +112,11 @@ def _routes(result: Result, start_min: float, end_min: float) -> gpd.GeoDataFram
     during = (legs["end_min"] > start_min) & (legs["start_min"] < end_min)
     wanted = (during & (layout.nodes[legs["origin"]] != layout.nodes[legs["destination"]]))[order]
     lines = []
+    street_line = cache(lambda *ends: shapely.linestrings(layout.trace(*ends)[0][:, ::-1]))
     for leg in order[wanted]:
         ends = [legs["origin"][leg], legs["destination"][leg]]
         if VEHICLES[legs["vehicle"][leg]] == "truck":
-            lines.append(shapely.linestrings(layout.trace(*ends)[0][:, ::-1]))
+            lines.append(street_line(*ends))
         else:
             lines.append(shapely.linestrings(layout.lon[ends], layout.lat[ends]))
     columns = [name for name in result.legs.columns if not name.endswith(("_lat", "_lon"))]

@@ -60,7 +60,7 @@ def sensitivity_chart(study: Experiment, trials: Sequence[Trial], case: str, dar
         }
         for key in SWEPT
     }
-    return lines_chart(study, panels, (TIME, KM), dark)
+    return lines_chart(study, panels, (TIME, KM, *study.own_metrics), dark)
 
 
 def _case(study: Experiment, trials: Sequence[Trial], case: str) -> dict[str, Any]:

@@ -13,13 +13,11 @@ import shapely
 from ..layout import Layout
 from ..model.record import ACTIVITIES, VEHICLES
 from ..region.roads import Roads
-from ..results import wording
 from ..results.result import Result
-from ..scenario import SYSTEMS
-from ..scenario.fleet import fleet_of
 from ..storage import Arrays, fingerprint
 from ..units import Floats
-from .clip import Clip
+from .cast import Cast
+from .clip import Clip, subtitle
 from .zones import Plane, zones
 
 
@@ -94,12 +92,11 @@ def _day(run: Result, title: str, clip: Clip) -> dict[str, Any]:
     layout, scenario = run._layout, run.scenario
     plane = Plane(layout.region.roads)
     x, y = plane.xy(layout.lat, layout.lon).T
-    drones = fleet_of(scenario).drones
-    system = SYSTEMS[scenario.system]
+    cast = Cast(scenario)
     packages = _packages(run._record.packages, clip)
     return {
         "title": title,
-        "subtitle": wording.fleet(scenario) if title == system else f"{system}: {wording.fleet(scenario)}",
+        "subtitle": subtitle(title, scenario),
         "map": layout.region.roads.key,
         "ground": fingerprint(layout.region.roads.key, layout.region.customers, layout.customer_tp),
         "minutes": clip.end_min - clip.start_min,
@@ -108,14 +105,16 @@ def _day(run: Result, title: str, clip: Clip) -> dict[str, Any]:
         "depot": layout.depot,
         "customerTp": layout.customer_tp,
         "zones": [_rings(zone) for zone in zones(layout, plane)],
-        "trucks": scenario.trucks,
-        "drones": drones,
-        "dronesRide": scenario.system == "truck_launched",
+        "trucks": cast.on_road,
+        "names": cast.names(),
+        "looks": [look._asdict() for look in cast.looks],
+        "dronesRide": cast.drones_ride,
         "byLimits": scenario.truck_speed_kmh == "limits",
-        "activities": ACTIVITIES,
+        "activities": run._record.activities,
+        "usualActivities": len(ACTIVITIES),
         "packages": packages,
         "deliveries": _deliveries(packages),
-        **_legs(run._record.legs, layout, scenario.trucks, drones, clip),
+        **_legs(run._record.legs, layout, cast, clip),
     }
 
 
@@ -149,9 +148,9 @@ def _deliveries(packages: Arrays) -> Arrays:
     }
 
 
-def _legs(legs: Arrays, layout: Layout, trucks: int, drones: int, clip: Clip) -> dict[str, Any]:
-    vehicle = legs["number"] + trucks * (legs["vehicle"] == VEHICLES.index("drone"))
-    rows: Sequence[Any] = [_in_clip(legs, np.flatnonzero(vehicle == n), clip) for n in range(trucks + drones)]
+def _legs(legs: Arrays, layout: Layout, cast: Cast, clip: Clip) -> dict[str, Any]:
+    vehicle = cast.index(legs)
+    rows: Sequence[Any] = [_in_clip(legs, np.flatnonzero(vehicle == n), clip) for n in range(len(cast.looks))]
     legs = {name: column[np.concatenate(rows)] for name, column in legs.items()}
     none = np.empty(0, dtype=int)
     paths = [
@@ -159,7 +158,10 @@ def _legs(legs: Arrays, layout: Layout, trucks: int, drones: int, clip: Clip) ->
         if drives
         else none
         for origin, to, drives in zip(
-            legs["origin"], legs["destination"], legs["activity"] == ACTIVITIES.index("driving"), strict=True
+            legs["origin"],
+            legs["destination"],
+            (legs["vehicle"] == VEHICLES.index("truck")) & (legs["km"] > 0),
+            strict=True,
         )
     ]
     return {

@@ -55,16 +55,18 @@ def comparison_chart(study: Experiment, names: Sequence[str], metrics: Sequence[
     for number, metric in enumerate(metrics):
         ax = figure.add_subplot(rows, columns, number + 1)
         found = [study.estimate(name, metric) for name in names]
-        mean, _, high = np.array(found).T
+        mean, low, high = np.array(found).T
+        is_own = metric in study.own_metrics  # which may be negative, and of which less need not be better
+        least = 1.08 * np.nan_to_num(np.fmin(mean, low)).min(initial=0) * is_own
         reach = 1.08 * largest_shown(np.fmax(mean, high), stable)
         for row, name in enumerate(names):
-            first = study.rank(name, metric) == 1
+            first = not is_own and study.rank(name, metric) == 1
             fill = {"color": colours["drone"] if first else colours["stages"]["dc"]}
             empty = {"fill": False, "hatch": "///", "edgecolor": colours["alarm"]}
             ax.barh(row, min(mean[row], reach), 0.66, **(fill if stable[row] else empty))
             if mean[row] < reach:
                 ax.errorbar(mean[row], row, xerr=found[row].half_width, color=colours["ink"], capsize=3)
-            end = np.nan_to_num(min(np.fmax(mean[row], high[row]), reach))
+            end = np.nan_to_num(np.clip(np.fmax(mean[row], high[row]), 0, reach))
             text = "→ " * int(mean[row] > reach) + sheet.plus_minus(found[row], metric)  # the bar is cut
             ax.annotate(
                 text, (end, row), (6, 0), textcoords="offset points", va="center", color=colours["ink"]
@@ -74,7 +76,7 @@ def comparison_chart(study: Experiment, names: Sequence[str], metrics: Sequence[
             for name, good in zip(names, stable, strict=True)
         ]
         ax.set_yticks(range(len(names)), [""] * len(names) if number % columns else labels)
-        ax.set(xlim=(0, 1.45 * reach), ylim=(len(names) - 0.4, -0.6), xticks=[])
+        ax.set(xlim=(least, reach + 0.45 * (reach - least)), ylim=(len(names) - 0.4, -0.6), xticks=[])
         ax.set_title(sheet.heading(metric), fontsize=12, loc="left")
         ax.tick_params(axis="y", length=0, labelcolor=colours["ink"])
         ax.spines["bottom"].set_visible(False)
@@ -84,13 +86,14 @@ def comparison_chart(study: Experiment, names: Sequence[str], metrics: Sequence[
     return figure
 
 
-def design_chart(table: pd.DataFrame, target: Target, winner: str | None, dark: bool) -> Figure:
-    colours, figure, metric = palette(dark), new_figure(8, 5, dark=dark), target.metric
+def design_chart(table: pd.DataFrame, target: Target, metric: str, winner: str | None, dark: bool) -> Figure:
+    colours, figure, is_own = palette(dark), new_figure(8, 5, dark=dark), metric != target.metric
     ax, goal = figure.subplots(), target.share or target.hours
     stable, meets = table["stable"].to_numpy(), table["verdict"].isin(["meets", "winner"]).to_numpy()
     # A hopeless design is a hundred times slower than the rest, and would flatten them.
     top = 1.02 if target.share else max(1.2 * goal, min(1.1 * largest_shown(table[metric], stable), 3 * goal))
     top = top if target.share else max(top, 1.5 * np.nan_to_num(table[metric].min()))
+    top = np.inf if is_own else top
     for text, rows, style in (
         ("Unstable", table[~stable], cross(colours) | {"ms": 4, "mew": 1, "alpha": 0.6}),
         ("Misses or too close", table[stable & ~meets], {"color": colours["stages"]["dc"]}),
@@ -102,14 +105,16 @@ def design_chart(table: pd.DataFrame, target: Target, winner: str | None, dark: 
         ax.vlines(
             rows[COST], rows[f"{metric}_low"], rows[f"{metric}_high"], color=dots["color"], lw=0.6, alpha=0.5
         )
-    ax.axhline(goal, color=colours["ink"], linestyle="--", lw=1, label="Target")
+    if not is_own:
+        ax.axhline(goal, color=colours["ink"], linestyle="--", lw=1, label="Target")
+        ax.set_ylim(0, top)
     for _, row in table[table["verdict"] == "winner"].iterrows():
         star: dict[str, Any] = {"ms": 19, "color": colours["stages"]["tp"], "mec": colours["ink"]}
         ax.plot(row[COST], row[metric], "*", label="Cheapest", **star)
     ylabel = f"Share within {target.hours:g} h" if target.share else sheet.heading(TIME)
-    ax.set(xlabel=sheet.heading(COST), ylabel=ylabel, ylim=(0, top))
+    ax.set(xlabel=sheet.heading(COST), ylabel=metric if is_own else ylabel)
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    if target.share:
+    if target.share and not is_own:
         ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.set_title(f"Cheapest: {winner}" if winner else "No design is confirmed to meet the target")
     if (table[metric] > top).any():
@@ -138,8 +143,8 @@ def warmup_chart(
 def largest_shown(values: Any, stable: Any) -> float:
     """The largest value that an axis must hold. An unstable one may be so large that it hides the others."""
     values = np.nan_to_num(np.asarray(values, dtype=float))
-    largest = values[stable].max(initial=0) or values.max()
-    return float(values[values <= 1.5 * largest].max() or 1)
+    largest = values[stable].max(initial=0) or values.max(initial=0)
+    return float(values[values <= 1.5 * largest].max(initial=0) or -0.1 * values.min() or 1)
 
 
 def cross(colours: Mapping[str, Any]) -> dict[str, Any]:

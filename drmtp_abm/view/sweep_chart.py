@@ -13,9 +13,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ..scenario import KEYS
+from ..scenario.scenario import value_of
 from ..study import sheet
 from ..study.experiment import Experiment
-from ..study.variants import label, shown
+from ..study.variants import column, label, shown
 from .figure import new_figure, palette
 from .study_charts import cross, largest_shown
 
@@ -53,7 +54,12 @@ def lines_chart(
         top = 1.15 * largest_shown(np.fmax(found[:, 0], found[:, 2]), stable)
         for ax, (key, lines) in zip(axes, panels.items(), strict=True):
             _draw_lines(ax, study, key, lines, metric, top, colours)
-        axes[0].set(ylabel=sheet.heading(metric).replace(" (k", "\n(k"), ylim=(0, top))
+        bottom = (
+            1.15
+            * np.nan_to_num(np.fmin(found[:, 0], found[:, 1])).min(initial=0)
+            * (metric in study.own_metrics)
+        )
+        axes[0].set(ylabel=sheet.heading(metric).replace(" (k", "\n(k"), ylim=(bottom, top))
     for ax, key in zip(grid[-1], panels, strict=True):
         ax.set_xlabel(key_heading(key))
     handles = [line for line in grid[0, 0].get_lines() if not line.get_label().startswith("_")]
@@ -67,6 +73,8 @@ def lines_chart(
 
 
 def key_heading(key: str) -> str:
+    if key not in KEYS:
+        return column(key)
     unit = KEYS[key].metadata["unit"]
     noun = NOUNS.get(key) or (key if unit else key.replace("_", " ").capitalize())
     return f"{noun} ({unit})" if unit else noun
@@ -81,7 +89,7 @@ def _draw_lines(
     top: float,
     colours: Any,
 ) -> None:
-    values = {name: getattr(study.scenarios[name], key) for line in lines.values() for name in line}
+    values = {name: value_of(study.scenarios[name], key) for line in lines.values() for name in line}
     numeric = all(type(value) in (int, float) for value in values.values())
     series = colours["series"] if len(lines) > 1 else [colours["drone"]]
     for number, (text, line) in enumerate(lines.items()):

@@ -14,6 +14,7 @@ LIGHT: dict[str, Any] = {
     "roads": ["#b6b4ac", "#c0beb7", "#c8c6bf", "#d2d0c9"],  # by rank, motorways first
     "truck": "#1c2530",
     "drone": "#0b63c5",
+    "own": ["#7b2fbe", "#00706b", "#a3470a"],  # kinds of vehicle that a user's system adds
     "cargo": "#d9b38c",
     "rim": "#6b5b45",  # around a waiting customer
     "done": "#00805f",  # deliveries, and whatever is selected
@@ -33,6 +34,7 @@ DARK: dict[str, Any] = {
     "roads": ["#536070", "#46525f", "#3c4754", "#333e4a"],
     "truck": "#e9edf2",
     "drone": "#62b4ff",
+    "own": ["#c9a0ff", "#5fd6cf", "#ffab70"],
     "cargo": "#a87c4f",
     "rim": "#11161d",
     "done": "#4fe0b5",

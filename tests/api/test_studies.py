@@ -54,7 +54,7 @@ def test_a_replay_is_not_run_a_hundred_times(tmp_path):
 
 def test_compare_ranks_every_system_on_the_same_orders(tmp_path):
     result = dr.compare(city(tmp_path), replications=6, workers=1)
-    assert set(result.ranking.index) == set(SYSTEMS.values())
+    assert set(result.ranking.index) == {getattr(dr, name).title for name in SYSTEMS.values()}
     assert result.baseline == "Trucks only"
     assert (result.table.groupby("replication")["placed"].nunique() == 1).all()
     assert (result.engines["Drone resupply"], result.engines["Drones meet trucks"]) == ("compiled", "mesa")

@@ -22,8 +22,9 @@ from .test_frontend import NEEDED, fake_npm
 
 SCENARIO = 'place = "Göteborg"\ntrucks = 3\n'
 PAGE = """
-import json, os, pathlib, solara
-pathlib.Path("scenario.json").write_text(json.dumps(os.environ["DRMTP_SCENARIO"]))
+import json, pathlib, solara
+from drmtp_abm.app import server
+pathlib.Path("scenario.json").write_text(json.dumps(server.opening))
 
 @solara.component
 def Page():
@@ -43,7 +44,7 @@ webbrowser.open = lambda address: print("opened", address, flush=True)
 frontend._are_genuine = bool  # the stand-ins are not
 server.PAGE = "small_page"
 server.DEFAULT_PORT = int(sys.argv[2])
-server.serve(sys.argv[1], port=None, open_browser=sys.argv[3] == "True")
+server.serve([sys.argv[1]], port=None, open_browser=sys.argv[3] == "True")
 """
 
 
@@ -90,7 +91,7 @@ def test_the_browser_is_opened_at_the_printed_address(app):
 
 
 def test_the_page_gets_the_scenario(app):
-    assert json.loads((app.folder / "scenario.json").read_text()) == SCENARIO
+    assert json.loads((app.folder / "scenario.json").read_text()) == [SCENARIO]
 
 
 def test_all_that_the_page_loads_is_served_here(app):
@@ -164,4 +165,4 @@ def test_a_chosen_port_that_is_taken_or_impossible_is_refused():
     with socket.create_server((server.HOST, 0)) as taken:
         for port in (taken.getsockname()[1], -1, 65536):
             with pytest.raises(InputError, match=f"port {port}.*leave it out"):
-                server.serve("", port=port, open_browser=False)
+                server.serve([], port=port, open_browser=False)

@@ -8,6 +8,8 @@ import drmtp_abm as dr
 from drmtp_abm.cli import main
 from drmtp_abm.scenario import SYSTEMS
 
+from ..own_systems import MIXED
+from ..study.small import city
 from ..towns import town
 
 
@@ -164,3 +166,18 @@ def test_names_stay_text(tmp_path, visit):
     expect(screen.page.locator("h2")).to_have_text(name)
     assert screen.page.title() == name
     assert screen.page.locator("img").count() == 0
+
+
+def test_a_system_of_ones_own_is_drawn_with_its_kinds_and_activities(tmp_path, visit):
+    run = dr.simulate(city(tmp_path, **MIXED, warmup_h=0))
+    run.export(tmp_path / "day.html")
+    screen = visit((tmp_path / "day.html").as_uri()).ready()
+    expect(screen.page.locator(".dr-heading span")).to_have_text("2 cargo bikes, 3 trucks, 2 drones, 2 TPs")
+    expect(screen.page.locator(".dr-legend")).to_contain_text("Cargo bike and loadTruckDrone")
+    coffee = run.legs.query("activity == 'coffee' and number == 1").iloc[0]
+    screen.pause_at(minute := round(coffee.start_min + 2))
+    screen.js("player.panes[0].select({ kind: 'vehicle', id: 1 })")
+    expect(screen.page.locator("aside")).to_contain_text(f"Cargo bike 1Coffee at {coffee.origin}")
+    drives = run.legs.query("vehicle == 'truck' and km > 0")
+    done = ((minute - drives.start_min) / (drives.end_min - drives.start_min)).clip(0, 1)
+    assert screen.js(f"player.panes[0].day.figures({minute}).km") == pytest.approx(done @ drives.km, abs=0.01)

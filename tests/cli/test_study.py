@@ -113,7 +113,7 @@ def test_paper_writes_one_self_contained_report(drmtp, tmp_path):
         ("compare --against city.toml", "twice"),
         ("design --mean-h 1 --set system=truck_only --tps 1..3", "has no tps"),
         ("paper --sparse none --set site_count=4", "4 candidate sites"),
-        ("paper --sparse none --set system=truck_only", "The paper studies"),
+        ("paper --sparse none --set system=truck_only", "varies drones and TPs"),
     ],
 )
 def test_bad_input_exits_with_2(drmtp, line, message):

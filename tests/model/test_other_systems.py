@@ -100,7 +100,7 @@ def test_the_truck_waits_for_its_drone(launched):
     stages = ["dc_time_min", "truck_time_min", "air_time_min", "launched_min"]
     assert run.packages.loc[1, stages].tolist() == approx([2, 1, 9, 3])
     # The last order is delivered at 50 + 1 + 2 + 3, and a day has 480 minutes.
-    assert run.summary["truck_wait_h_per_day"] == approx(6 / 60 * 480 / 56)
+    assert run.summary["truck_wait_h_per_day"] == approx(6 / 60)
     assert run.summary["drone_wait_h_per_day"] == 0
 
 
@@ -156,8 +156,8 @@ def test_whichever_is_first_at_a_meeting_waits(meetings):
         ("flying", 18, 0),
     ]
     assert run.packages.on_truck_min.tolist() == approx([2, 14, 38])
-    assert run.summary["truck_wait_h_per_day"] == approx((1 + 7) / 60 * 480 / 43)
-    assert run.summary["drone_wait_h_per_day"] == approx(3 / 60 * 480 / 43)
+    assert run.summary["truck_wait_h_per_day"] == approx((1 + 7) / 60)
+    assert run.summary["drone_wait_h_per_day"] == approx(3 / 60)
 
 
 def test_a_wait_that_has_not_ended_counts_so_far(meetings):

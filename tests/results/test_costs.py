@@ -4,7 +4,6 @@ import pytest
 from pytest import approx
 
 from drmtp_abm import simulate
-from drmtp_abm.results.costs import fixed_cost_per_day
 from tests.towns import town
 
 PRICES = {
@@ -41,5 +40,5 @@ def test_a_delivery_through_a_tp(tmp_path):
 def test_a_system_pays_only_for_what_it_uses(tmp_path, system, cost):
     scenario = town(tmp_path, system=system, trucks=2, drones=3, tps=2, iat_min=1e6, **PRICES)
     summary = simulate(scenario.replace(warmup_h=0, duration_h=1)).summary
-    assert summary["cost_per_day"] == fixed_cost_per_day(scenario) == cost
+    assert summary["cost_per_day"] == cost
     assert (summary["co2_kg_per_day"], summary["cost_per_package"]) == (0, None)

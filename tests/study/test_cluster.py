@@ -10,6 +10,7 @@ import pytest
 import drmtp_abm as dr
 from drmtp_abm.study import cluster
 
+from ..own_systems import MIXED
 from .small import Stop, city, stop_at
 
 distributed = pytest.importorskip("distributed")
@@ -61,14 +62,24 @@ def test_a_worker_killed_midway_loses_nothing(tmp_path, client):
     pd.testing.assert_frame_equal(there.table, dr.replicate(city(tmp_path), 60).table)
 
 
-def test_a_module_that_the_workers_lack_is_named_and_the_advice_works(tmp_path, client, monkeypatch):
+def test_the_users_module_travels_and_one_that_it_imports_late_is_named(tmp_path, client, monkeypatch):
     (tmp_path / "my_policies.py").write_text("def last(truck, requests):\n    return requests[-1]\n")
     monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path)])
     scenario = city(tmp_path, truck_dispatch=__import__("my_policies").last)
+    here = dr.replicate(scenario, 2, workers=1).table
+    pd.testing.assert_frame_equal(dr.replicate(scenario, 2, cluster=client).table, here)
+    late = scenario.replace(truck_dispatch=lambda *args: __import__("my_policies").last(*args))
     with pytest.raises(dr.InputError, match=r"worker lacks .* 'my_policies'.* upload_file"):
-        dr.replicate(scenario, 2, cluster=client)
+        dr.replicate(late, 2, cluster=client)
     client.upload_file(str(tmp_path / "my_policies.py"))
-    assert len(dr.replicate(scenario, 2, cluster=client).table) == 2
+    pd.testing.assert_frame_equal(dr.replicate(late, 2, cluster=client).table, here)
+
+
+def test_a_system_and_a_metric_of_ones_own_run_there(tmp_path, client):
+    options = {"replications": 2, "metrics": {"breaks": lambda run: (run.legs.activity == "coffee").sum()}}
+    there = dr.replicate(city(tmp_path, **MIXED), cluster=client, **options).table
+    pd.testing.assert_frame_equal(there, dr.replicate(city(tmp_path, **MIXED), workers=1, **options).table)
+    assert there["breaks"].min() > 0
 
 
 def test_a_worker_without_the_package_is_named(tmp_path, client):

@@ -4,6 +4,7 @@ import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.study import design
+from drmtp_abm.study.measure import UNFINISHED, Measure
 
 from .small import city
 
@@ -48,11 +49,16 @@ def test_the_winner_is_confirmed_on_other_orders_and_its_share_is_that_of_its_pa
 
 
 def test_a_design_that_was_only_lucky_does_not_win(tmp_path, monkeypatch):
-    def lucky(scenario, layout, number, engine):
+    def lucky(measure, scenario, layout, number, engine):
         hours = 2 if scenario.trucks == 1 and number >= design.FRESH else 0.5
-        return {"mean_delivery_h": hours, "cost_per_day": scenario.trucks, "stable": True}
+        return {
+            "mean_delivery_h": hours,
+            "cost_per_day": scenario.trucks,
+            "stable": True,
+            UNFINISHED: [hours, 0, 0],
+        }
 
-    monkeypatch.setattr(design, "run_summary", lucky)
+    monkeypatch.setattr(Measure, "__call__", lucky)
     found = dr.find_design(city(tmp_path), mean_h=1, trucks=[1, 2, 3], drones=1, tps=1)
     assert list(found.table["verdict"]) == ["not confirmed", "winner", "meets"]
     assert "1 cheaper design came too close" in repr(found)

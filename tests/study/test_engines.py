@@ -11,16 +11,25 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from drmtp_abm import Scenario, simulate
+from drmtp_abm import Run, Scenario, simulate
+from drmtp_abm.api.model import run_on
 from drmtp_abm.errors import InputError
 from drmtp_abm.layout import build_layout
 from drmtp_abm.scenario import KEYS
 from drmtp_abm.study import engines
-from drmtp_abm.study.engines import choose_engine, run_record, run_summary, study_row
+from drmtp_abm.study.engines import choose_engine
 
 from ..towns import at, grid, line, town, write_points
 
 SYSTEMS = ("drmtp", "truck_only")
+
+
+def run_record(*job):
+    return run_on(*job)._record
+
+
+def run_summary(*job):
+    return run_on(*job, whole=False).summary
 
 
 def assert_same(ours, mesa):
@@ -36,7 +45,7 @@ def assert_engines_agree(scenario, replication=0):
     record = run_record(scenario, layout, replication, "compiled")
     expected = run_record(scenario, layout, replication, "mesa")
     assert_same(record, expected)
-    summary = study_row(expected, scenario, layout)
+    summary = Run(scenario, layout, expected).summary
     assert run_summary(scenario, layout, replication, "compiled") == summary
     return record
 
@@ -138,6 +147,11 @@ def test_threads_do_not_disturb_each_other():
         assert_same(record, run_record(scenario, layout, n, "compiled"))
 
 
+def test_the_compiled_engine_is_the_twin_of_these_rules():
+    """After an edit: once every other test in this file passes, put the new version in `TWIN_OF`."""
+    assert engines.source_version(*engines.RULES) == engines.TWIN_OF
+
+
 def test_auto_is_compiled_under_the_papers_rules():
     for system in SYSTEMS:
         scenario = Scenario.load("gothenburg-sparse").replace(system=system, driver_cost_per_h=30)
@@ -154,6 +168,9 @@ def test_auto_is_compiled_under_the_papers_rules():
         {"drone_loading": "fullest"},
         {"truck_dispatch": "per_minute"},
         {"battery_kwh": 1.5},
+        {"truck_choice": "longest_idle"},
+        {"truck_loading": lambda truck, queue: queue},
+        {"drone_waiting": lambda drone, load: 0},
     ],
     ids=lambda change: next(iter(change)),
 )
@@ -195,15 +212,15 @@ def python(code, folder=None):
     return done.stdout.split()
 
 
-def test_choosing_loads_neither_engine_and_a_plain_run_does_not_load_numba():
+def test_a_plain_run_does_not_load_numba():
     code = """
 import sys
 import drmtp_abm.study.engines
-print("numba" in sys.modules, "mesa" in sys.modules)
+print("numba" in sys.modules)
 drmtp_abm.simulate(drmtp_abm.Scenario.load().replace(warmup_h=0, duration_h=1)).summary
 print("numba" in sys.modules)
 """
-    assert python(code) == ["False"] * 3
+    assert python(code) == ["False"] * 2
 
 
 def test_a_new_process_does_not_compile_again(tmp_path):
@@ -213,8 +230,9 @@ def test_a_new_process_does_not_compile_again(tmp_path):
     (tmp_path / "job").write_bytes(pickle.dumps(job))
     code = """
 import pickle
-from drmtp_abm.study import compiled, engines
-engines.run_summary(*pickle.load(open("job", "rb")))
+from drmtp_abm.api.model import run_on
+from drmtp_abm.study import compiled
+run_on(*pickle.load(open("job", "rb")))
 print(len(compiled._run.stats.cache_hits), len(compiled._run.stats.cache_misses))
 """
     assert python(code, tmp_path) == ["1", "0"]

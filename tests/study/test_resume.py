@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.layout import build_layout
-from drmtp_abm.study import identity, workers
+from drmtp_abm.study import runner, workers
 from drmtp_abm.study.resume import Shelf
 
 from ..towns import grid, write_points, write_roads
@@ -61,7 +60,7 @@ def test_results_are_reused_only_if_nothing_changed(tmp_path, made, monkeypatch,
     if change == "roads":
         write_roads(scenario.roads, [(*street, {"length": 1200}) for street in grid(4)])
     if change == "model":
-        monkeypatch.setattr(identity, "model_version", lambda: "edited")
+        monkeypatch.setattr(runner, "model_version", lambda: "edited")
     keys = {"seed": {"seed": 2}, "cost": {"tp_cost_per_day": 1}}.get(change, {})
     dr.replicate(scenario.replace(**keys), 2, out=tmp_path / "out")
     assert len(made) == (2 if change == "nothing" else 4)
@@ -71,32 +70,6 @@ def test_another_deadline_is_measured_anew(tmp_path):
     options = {"trucks": 3, "drones": 2, "tps": 2, "replications": 2, "out": tmp_path / "out"}
     tables = [dr.find_design(city(tmp_path), deadline_h=hours, **options).table for hours in (0.01, 50)]
     assert [table["on_time_share"].item() for table in tables] == [0, 1]
-
-
-CELL = """
-import numpy as np
-WEIGHTS = np.array([1, 2])
-class Rule:
-    bias = 3
-    def pick(self, n): return n % self.bias
-def helper(n): return helper(n - 1) if n > 9 else Rule().pick(n) + WEIGHTS.sum()
-def make(shift):
-    return lambda truck, requests, scale=4: requests[[helper(n) * scale + shift for n in {5, 6}][0] * 0]
-policy = make(7)
-"""
-
-
-@pytest.mark.parametrize(
-    "edit", [("", ""), ("2]", "8]"), ("= 3", "= 8"), ("%", "+"), ("=4", "=8"), ("6}", "8}"), ("(7)", "(8)")]
-)
-def test_a_policy_is_known_by_its_code_and_all_that_it_uses(tmp_path, edit):
-    def key(source, session):
-        names = {"__name__": "__main__"}
-        exec(compile(source, f"ipykernel_{session}/cell.py", "exec"), names)
-        scenario = city(tmp_path, truck_dispatch=names["policy"])
-        return identity.result_key(scenario, build_layout(scenario))
-
-    assert (key(CELL, 1) == key("\n" + CELL.replace(*edit), 2)) == (edit == ("", ""))
 
 
 def test_format_1_is_read_and_written(tmp_path):

@@ -82,10 +82,10 @@ def test_cancelling_does_not_wait_for_a_run_that_never_ends(tmp_path):
 @pytest.mark.parametrize("cores", [1, 2])
 def test_cancelling_drops_the_runs_to_come(tmp_path, cores):
     made = []
-    options = {"workers": cores, "progress": stop_at(1), "measure": lambda *run: made.append(run) or {}}
-    with pytest.raises(Stop), runner.Runner({"": city(tmp_path)}, **options) as study:
-        study.run(range(10_000))
-    assert len(made) <= 5 * 25  # the tasks that were already handed out
+    metrics = {"counted": lambda run: made.append(run.summary["placed"])}
+    with pytest.raises(Stop):
+        dr.replicate(city(tmp_path), 10_000, workers=cores, progress=stop_at(1), metrics=metrics)
+    assert 1 <= len(made) <= 5 * 25  # the tasks that were already handed out
 
 
 def test_studies_run_side_by_side_in_threads_and_report_there(tmp_path):

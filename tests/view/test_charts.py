@@ -90,7 +90,9 @@ def test_gantt_refuses_a_span_outside_the_run(day, name, value):
 
 @pytest.mark.parametrize("colours", [LIGHT, DARK])
 def test_every_activity_has_a_colour_of_its_own(colours):
-    assert len({gantt._colour(activity, colours) for activity in ACTIVITIES}) == len(ACTIVITIES)
+    assert len({gantt._colour(activity, n, colours) for n, activity in enumerate(ACTIVITIES)}) == len(
+        ACTIVITIES
+    )
 
 
 def test_queues_hold_each_package_for_as_long_as_it_stays(day):

@@ -1,9 +1,10 @@
 import pytest
 
 import drmtp_abm as dr
+from drmtp_abm.api.day import simulate_day
 from drmtp_abm.cli import main
 from drmtp_abm.scenario.held import Held
-from drmtp_abm.view.clip import cut, simulate_day, titles_of
+from drmtp_abm.view.clip import cut, titles_of
 
 from ..towns import town
 

@@ -1,32 +1,101 @@
-"""The moments at which a delivery system is asked to decide."""
+"""What a delivery system declares, and the moments at which it is asked to decide."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import re
+from collections import deque
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from ..decisions import waits_for_more
+from ..drone import Drone
+from ..truck import Truck
 
 if TYPE_CHECKING:
-    from ..drone import Drone
+    from ...scenario import Scenario
+    from ..order import Package
+    from ..pick_up import PickUp
     from ..tp import TransshipmentPoint
-    from ..truck import Truck
+    from ..vehicle import Vehicle
     from ..world import World
 
 
 class System:
+    """A way to deliver. Subclass this or a built-in one, and pass it in: `scenario.replace(system=Mine)`.
+
+    The model makes the vehicles that the class declares, as `model.trucks` and `model.drones`. Then it
+    calls the methods below, each of which answers by telling a vehicle what to do next.
+    """
+
+    title: ClassVar[str] = "System"  # for people; by default from the name of the class
+    uses_tps: ClassVar[bool] = False  # whether TPs are sited, and paid for
+    uses_drones: ClassVar[bool] = False  # setting `drone_class` sets this too
+    needs_drones: ClassVar[bool] = False  # every package leaves the DC by drone
+    drones_ride: ClassVar[bool] = False  # between its flights, drone n rides on truck n % trucks
+    truck_class: ClassVar[type[Truck]] = Truck
+    drone_class: ClassVar[type[Drone]] = Drone
+    # Steps that the system needs of its vehicles. They are added to any class that lacks them.
+    truck_steps: ClassVar[type[Truck]] = Truck
+    drone_steps: ClassVar[type[Drone]] = Drone
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "title" not in vars(cls):
+            cls.title = re.sub(
+                r"(?<=[a-z])[A-Z](?=[a-z])", lambda letter: f" {letter[0].lower()}", cls.__name__
+            )
+        if "drone_class" in vars(cls) and "uses_drones" not in vars(cls):
+            cls.uses_drones = True
+
+    @classmethod
+    def fleet(cls, params: Scenario) -> dict[type[Vehicle], int]:
+        """How many vehicles of each class there are. Override it for a mixed fleet."""
+        trucks: dict[type[Vehicle], int] = {cls.truck_class: params.trucks}
+        drones: dict[type[Vehicle], int] = {cls.drone_class: params.drones} if cls.uses_drones else {}
+        return drones | trucks if cls.needs_drones else trucks | drones  # in the order of a package's journey
+
+    @classmethod
+    def with_steps(cls, vehicle: type[Vehicle]) -> type[Vehicle]:
+        """So one subclass of Truck serves in every system. The system's steps call its steps by `super()`."""
+        steps = cls.truck_steps if vehicle.family == "truck" else cls.drone_steps
+        if issubclass(vehicle, steps):
+            return vehicle
+        return steps if issubclass(steps, vehicle) else type(vehicle.__name__, (steps, vehicle), {})
+
     def __init__(self, model: World) -> None:
         self.model = model
+        self.idle_drones = deque(model.drones)  # at the DC, idle longest first
         self.pick_ups: list[int] = []  # the places to which trucks drive for their next load
 
+    # The moments.
+
     def packages_arrived(self) -> None:
-        """New packages have joined the queue at the DC."""
+        """New packages have joined the queue at the DC, or a drone has come free for those in it."""
 
     def drone_free(self, drone: Drone) -> None:
         """A drone is back at the DC."""
+        self.idle_drones.append(drone)
+        self.packages_arrived()
 
     def truck_requested(self, tp: TransshipmentPoint) -> None:
-        """A TP that was empty has received packages."""
+        """A TP has packages, and no truck is on its way for them."""
 
     def truck_parked(self, truck: Truck) -> None:
-        """A truck has parked at the pick-up that it was sent to."""
+        """A truck has parked at the DC or TP that it was sent to. By default it stands in line to load."""
+        model, tp = self.model, truck.place - self.model.dc.place - 1  # the TPs' places follow the DC's
+        (model.dc if tp < 0 else model.tps[tp]).join(truck)
 
     def truck_free(self, truck: Truck) -> None:
         """A truck has served its last customer."""
+
+    def for_trucks(self, pick_up: PickUp) -> list[Package]:
+        """Those of the packages at the DC or a TP that a truck may load."""
+        return pick_up.queue
+
+    # A help in answering them.
+
+    def next_drone(self, load: list[Package], waiting: list[Package]) -> Any:
+        """The drone that will take `load`, which leaves the DC's queue. None if it waits for more."""
+        if waits_for_more(self.idle_drones[0], load, waiting, ask_again=self.packages_arrived):
+            return None
+        self.model.dc.hand_over(load)
+        return self.idle_drones.popleft()

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections import deque
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ...scenario.energy import can_fly
 from ..drone import Drone
 from ..order import Package
+from ..pick_up import PickUp
 from .truck_only import TruckOnly
-
-if TYPE_CHECKING:
-    from ..world import World
 
 
 class DoorDrone(Drone):
@@ -29,34 +25,27 @@ class DoorDrone(Drone):
 
 
 class DroneDirect(TruckOnly):
-    def __init__(self, model: World) -> None:
-        super().__init__(model)
-        model.drones += [DoorDrone(model, number) for number in range(model.params.drones)]
-        self.idle_drones = deque(model.drones)  # idle longest first
-        self.in_reach = [room > 0 for room in model.room_to]
+    """Drones fly the packages that they may from the DC to the door. Trucks take the rest."""
+
+    title = "Direct drones"
+    drone_class = drone_steps = DoorDrone
 
     def packages_arrived(self) -> None:
-        model = self.model
         while self.idle_drones and (waiting := self.for_drones()):
             load = self.tour(waiting)
-            for package in load:
-                model.queue.remove(package)
-            self.idle_drones.popleft().load(load)
-        if self.line:
-            # Trucks also take what the drones cannot manage in their next round, or it would pile up.
-            kept = self.for_drones()[: len(model.drones) * model.params.drone_capacity]
-            if len(kept) < len(model.queue):
-                staying = set(kept)
-                load, model.queue = [package for package in model.queue if package not in staying], kept
-                self.line.popleft().load(load)
-
-    def drone_free(self, drone: Drone) -> None:
-        self.idle_drones.append(drone)
-        self.packages_arrived()
+            if not (drone := self.next_drone(load, waiting)):
+                break
+            drone.load(load)
+        super().packages_arrived()
 
     def for_drones(self) -> list[Package]:
-        light, in_reach = self.model.light, self.in_reach
-        return [each for each in self.model.queue if light[each.number] and in_reach[each.customer]]
+        may_fly, in_reach = self.model.may_fly, self.model.max_load_to
+        return [each for each in self.model.queue if may_fly[each.number] and in_reach[each.customer]]
+
+    def for_trucks(self, pick_up: PickUp) -> list[Package]:
+        """Also what the drones cannot manage in their next round, or it would pile up."""
+        kept = set(self.for_drones()[: len(self.model.drones) * self.model.params.drone_capacity])
+        return [package for package in pick_up.queue if package not in kept]
 
     def tour(self, waiting: list[Package]) -> list[Package]:
         """The oldest package and those nearest to it, as far as they fit, in the order of the visits."""

@@ -8,6 +8,7 @@ from itertools import takewhile
 from typing import TYPE_CHECKING
 
 from ..drone import Drone
+from ..order import Package
 from ..truck import Truck
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 @dataclass(slots=True, eq=False)
 class Stop:
     place: int
-    packages: int  # to deliver; with none, the truck only parks here to be within the drones' reach
+    packages: list[Package]  # to deliver; with none, the truck only parks here to be within the drones' reach
     due_min: float  # from then on, no new stop may come before it
     ready_min: float = 0.0  # when the truck will have served or parked
     drone: SupplyDrone | None = None  # booked to meet the truck here
@@ -47,7 +48,7 @@ class SuppliedTruck(Truck):
 
     def __init__(self, model: World, number: int) -> None:
         super().__init__(model, number)
-        self.stops = deque([Stop(self.place, 0, 0.0)])  # first the one that it is at or going to
+        self.stops = deque([Stop(self.place, [], 0.0)])  # first the one that it is at or going to
 
     def open_stops(self) -> list[Stop]:
         """Those after its last booked meeting. The route up to there is a promise, and stays as it is."""
@@ -61,7 +62,7 @@ class SuppliedTruck(Truck):
             self.wait()
             self.meet()
         else:
-            self.drive_on()
+            super().go_on()
 
     def meet(self) -> None:
         drone = self.stops[0].drone
@@ -70,7 +71,7 @@ class SuppliedTruck(Truck):
             self.stop_waiting()
             drone.unload()
             self.take(drone.cargo)  # during the hand-over, the legs of both count these packages
-            self.stay("loading", self.model.params.handling_s * len(drone.cargo), then=self.drive_on)
+            self.stay("loading", self.model.params.handling_s * len(drone.cargo), then=super().go_on)
 
     def drive_on(self) -> None:
         if not self.route:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter, deque
+from collections import deque
 from itertools import islice, pairwise
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from ..decisions import choose_route
-from ..drone import Drone
 from ..order import Package
 from .base import System
 from .meeting import Stop, SuppliedTruck, SupplyDrone
@@ -21,14 +20,18 @@ LATER_ORDERS = 3  # A truck's time is also missed by orders yet to come: count t
 
 
 class Rendezvous(System):
+    """Drones fly packages from the DC to the trucks, which stay out among the customers."""
+
+    title = "Drones meet trucks"
+    truck_class = truck_steps = SuppliedTruck
+    drone_class = drone_steps = SupplyDrone
+    needs_drones = True
+
     def __init__(self, model: World) -> None:
         super().__init__(model)
-        self.idle_drones = deque(SupplyDrone(model, number) for number in range(model.params.drones))
-        self.trucks = [SuppliedTruck(model, number) for number in range(model.params.trucks)]
-        model.drones += self.idle_drones
-        model.trucks += self.trucks
-        self.flight_min = [model.drones[0].minutes_to(place) for place in range(len(model.room_to))]
-        self.full_reach = np.flatnonzero(np.array(model.room_to) == model.params.drone_capacity)
+        self.trucks = cast(list[SuppliedTruck], model.trucks)
+        self.flight_min = [model.drones[0].minutes_to(place) for place in range(len(model.max_load_to))]
+        self.full_reach = np.flatnonzero(np.array(model.max_load_to) == model.params.drone_capacity)
 
     def packages_arrived(self) -> None:
         """The oldest package goes to the truck that suits it best, with the others that suit that truck."""
@@ -39,20 +42,18 @@ class Rendezvous(System):
             best = self.best_trucks(offers, waiting)
             load = [package for package, truck in zip(waiting, best, strict=True) if truck == best[0]]
             truck, stops = self.trucks[best[0]], offers[best[0]]
-            room = model.room_to[stops[0].place]
-            self.book(self.idle_drones.popleft(), truck, stops, load[:room])
-
-    def drone_free(self, drone: Drone) -> None:
-        self.idle_drones.append(cast(SupplyDrone, drone))
-        self.packages_arrived()
+            load = load[: model.max_load_to[stops[0].place]]
+            if not (drone := self.next_drone(load, waiting)):
+                return
+            self.book(drone, truck, stops, load)
 
     def offer(self, truck: SuppliedTruck) -> list[Stop]:
         """A truck's stops from the best one to meet at, which is where the two would wait least."""
-        stops, room_to = truck.open_stops(), self.model.room_to
+        stops, max_load_to = truck.open_stops(), self.model.max_load_to
         take_off = self.model.time + self.model.params.handling_s / 60
         best, least = 0, np.inf
         for n, stop in enumerate(stops):
-            if not room_to[stop.place]:
+            if not max_load_to[stop.place]:
                 continue
             late = take_off + self.flight_min[stop.place] - stop.ready_min
             # A truck's wait also holds up all the stops that it has left.
@@ -88,23 +89,21 @@ class Rendezvous(System):
     def book(self, drone: SupplyDrone, truck: SuppliedTruck, stops: list[Stop], load: list[Package]) -> None:
         """Send the drone to the first of `stops`, and plan the truck's route from there again."""
         model, meeting = self.model, stops[0]
-        for package in load:
-            model.queue.remove(package)
         drone.truck, drone.meeting, meeting.drone = truck, meeting, drone
         drone.load(load)
 
-        onward = self.plan(stops, load)
+        onward = self.plan(truck, stops, load)
         handling = len(load) * model.params.handling_s / 60
         clock = max(meeting.ready_min, model.time + handling + self.flight_min[meeting.place]) + handling
         for last, stop in pairwise([meeting, *onward]):
             seconds = model.params.service_s if stop.packages else model.params.park_s
-            stop.ready_min = clock = clock + model.layout.minutes.item(last.place, stop.place) + seconds / 60
+            stop.ready_min = clock = clock + truck.minutes_between(last.place, stop.place) + seconds / 60
         truck.stops = deque([*islice(truck.stops, len(truck.stops) - len(stops) + 1), *onward])
         truck.route = deque(stop.place for stop in islice(truck.stops, 1, None))
         if truck.state == "idle":
             truck.wait()
 
-    def plan(self, stops: list[Stop], load: list[Package]) -> list[Stop]:
+    def plan(self, truck: SuppliedTruck, stops: list[Stop], load: list[Package]) -> list[Stop]:
         """The stops after a meeting. One that is overdue cannot be put off again, so it is reached."""
         model = self.model
         left = [stop for stop in stops[1:] if stop.packages]
@@ -112,15 +111,15 @@ class Rendezvous(System):
         due = max(model.time + model.params.patience_min, stops[-1].ready_min)
         fixed = max((n for n, stop in enumerate(left, 1) if stop.due_min <= model.time), default=0)
         stop_at = {stop.place: stop for stop in left}
-        for customer, count in Counter(package.customer for package in load).items():
-            stop_at.setdefault(customer, Stop(customer, 0, due)).packages += count
+        for package in load:
+            stop_at.setdefault(package.customer, Stop(package.customer, [], due)).packages.append(package)
 
         onward, free = left[:fixed], list(stop_at.values())[fixed:]
         start = onward[-1].place if onward else stops[0].place
-        customers = (stop.place for stop in free for _ in range(stop.packages))
-        onward += [stop_at[place] for place in choose_route(model, start, customers)]
+        packages = [package for stop in free for package in stop.packages]
+        onward += [stop_at[place] for place in choose_route(truck, start, packages)]
         last = onward[-1].place
-        if not model.room_to[last]:  # no drone could meet it there
+        if not model.max_load_to[last]:  # no drone could meet it there
             nearest = self.full_reach[model.layout.minutes[last, self.full_reach].argmin()]
-            onward.append(Stop(int(nearest), 0, due))
+            onward.append(Stop(int(nearest), [], due))
         return onward

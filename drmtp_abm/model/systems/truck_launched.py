@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from ...scenario.energy import can_fly
 from ..alarm import Step
@@ -24,9 +24,11 @@ class Sortie(NamedTuple):
 class CarriedDrone(Drone):
     """Ride, launch, fly to a customer, serve, fly to the truck's next stop, board."""
 
-    def __init__(self, model: World, number: int, truck: Carrier) -> None:
+    truck: Carrier
+
+    def __init__(self, model: World, number: int) -> None:
         super().__init__(model, number)
-        self.truck, self.meeting_place = truck, self.place
+        self.meeting_place = self.place
         self.ready_min = 0.0  # it gets new energy while it rides
 
     @property
@@ -55,7 +57,7 @@ class Carrier(Truck):
     def __init__(self, model: World, number: int) -> None:
         super().__init__(model, number)
         self.drones: list[CarriedDrone] = []
-        self.after_waiting: Step = self.go_on
+        self.after_waiting: Step | None = None  # while it waits for a drone
 
     def serve(self) -> None:
         self.take_aboard()
@@ -75,7 +77,7 @@ class Carrier(Truck):
         if launches := self.plan_sorties():
             self.launch(launches)
         else:
-            self.drive_on()
+            super().go_on()
 
     def drive(self, to: int, then: Step) -> None:
         super().drive(to, then)
@@ -96,9 +98,10 @@ class Carrier(Truck):
             if drone.state == "waiting":
                 drone.stop_waiting()
                 drone.ready_min = self.model.time + drone.renew_energy() / 60
-        if self.state == "waiting" and not any(drone.leg for drone in self.drones):
+        if self.after_waiting and not any(drone.leg for drone in self.drones):
             self.stop_waiting()
-            self.after_waiting()
+            step, self.after_waiting = self.after_waiting, None
+            step()
 
     def launch(self, launches: dict[CarriedDrone, list[Package]]) -> None:
         """The driver loads the drones, and they take off as the truck leaves."""
@@ -108,7 +111,7 @@ class Carrier(Truck):
             drone.take(packages)
             drone.meeting_place = self.route[0] if self.route else self.model.layout.depot
             drone.stay("launching", seconds, then=drone.take_off)
-        self.stay("launching", seconds, then=self.drive_on)
+        self.stay("launching", seconds, then=super().go_on)
 
     def plan_sorties(self) -> dict[CarriedDrone, list[Package]]:
         """Take off the route, for each drone that is ready, the customer who shortens the tour most."""
@@ -131,7 +134,7 @@ class Carrier(Truck):
 
     def best_sortie(self, loads: dict[int, list[Package]], first: int, waits_anyway: float) -> Sortie | None:
         model, params, layout = self.model, self.model.params, self.model.layout
-        drive, service = layout.minutes.item, params.service_s / 60
+        drive, service = self.minutes_between, params.service_s / 60
         stops, best = [self.place, *self.route, layout.depot], None
         for n in range(first, len(stops) - 1):
             before, customer, after = stops[n - 1 : n + 2]
@@ -147,19 +150,22 @@ class Carrier(Truck):
             busy = drive(self.place, meeting) + (params.park_s / 60 if meeting == layout.depot else service)
             wait = max(away - busy, waits_anyway)
             saved -= wait - waits_anyway
-            light = all(model.light[package.number] for package in load)
+            light = all(model.may_fly[package.number] for package in load)
             if saved > to_beat and light and can_fly(params, out + back, out * len(load)):
                 best = Sortie(saved, customer, wait)
         return best
 
 
 class TruckLaunched(TruckOnly):
-    truck_class = Carrier
+    """Trucks load at the DC, and carry drones that serve some of their customers on the way."""
+
+    title = "Truck-launched drones"
+    truck_class = truck_steps = Carrier
+    drone_class = drone_steps = CarriedDrone
+    drones_ride = True
 
     def __init__(self, model: World) -> None:
         super().__init__(model)
-        carriers = list(model.agents_by_type[Carrier])
-        for number in range(model.params.drones):
-            truck = carriers[number % len(carriers)]
-            truck.drones.append(CarriedDrone(model, number, truck))
-            model.drones.append(truck.drones[-1])
+        for drone in cast(list[CarriedDrone], model.drones):
+            drone.truck = cast(Carrier, model.trucks[drone.number % len(model.trucks)])
+            drone.truck.drones.append(drone)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from typing import TYPE_CHECKING
 
 from ..truck import Truck
@@ -13,22 +12,17 @@ if TYPE_CHECKING:
 
 
 class TruckOnly(System):
-    truck_class = Truck
+    """Trucks stand in line at the DC. The first loads what waits, delivers it and drives back."""
+
+    title = "Trucks only"
 
     def __init__(self, model: World) -> None:
         super().__init__(model)
-        model.trucks += [self.truck_class(model, number) for number in range(model.params.trucks)]
-        self.pick_ups = [model.layout.depot]
-        self.line = deque(model.trucks)  # at the DC
+        self.pick_ups = [model.dc.place]
+        model.dc.line += model.trucks
 
     def packages_arrived(self) -> None:
-        if self.model.queue and self.line:
-            packages, self.model.queue = self.model.queue, []
-            self.line.popleft().load(packages)
+        self.model.dc.load_trucks()
 
     def truck_free(self, truck: Truck) -> None:
-        truck.go_to_pick_up(self.model.layout.depot)
-
-    def truck_parked(self, truck: Truck) -> None:
-        self.line.append(truck)
-        self.packages_arrived()
+        truck.go_to_pick_up(self.model.dc.place)

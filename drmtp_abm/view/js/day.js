@@ -1,5 +1,5 @@
 // One simulated day, and where everything in it is at any minute.
-// Vehicles are numbered trucks first, then drones. Places are the customers, then the DC, then the TPs.
+// Vehicles are numbered from those on the roads ("trucks") to the drones. Places are the customers, then the DC, then the TPs.
 
 import { clamp, firstAbove, range } from "./numbers.js";
 import { Line } from "./streets.js";
@@ -9,7 +9,7 @@ export class Day {
 
   constructor(data, streets) {
     Object.assign(this, data, { streets });
-    this.vehicles = range(0, this.trucks + this.drones);
+    this.vehicles = range(0, this.names.length);
     this.hubs = range(this.depot, this.x.length);
     // With the latest delivery so far, a binary search skips all the packages that are done.
     let latest = -Infinity;
@@ -21,7 +21,7 @@ export class Day {
   }
 
   vehicleName(vehicle) {
-    return this.isTruck(vehicle) ? `Truck ${vehicle}` : `Drone ${vehicle - this.trucks}`;
+    return this.names[vehicle];
   }
 
   placeName(place) {
@@ -53,11 +53,12 @@ export class Day {
     const busy = leg >= 0 && time < end[leg];
     if (!busy && this.dronesRide && !this.isTruck(vehicle)) {
       const truck = this.vehicleAt((vehicle - this.trucks) % this.trucks, time);
-      return { ...truck, vehicle, leg, activity: "riding", load: 0, moving: false, rides: truck.vehicle };
+      return { ...truck, vehicle, leg, activity: "riding", unusual: false, load: 0, moving: false, rides: truck.vehicle };
     }
     const to = leg < 0 ? this.depot : destination[leg];
     const state = { vehicle, leg, from: to, to, x: this.x[to], y: this.y[to], heading: 0, moving: false };
     state.activity = busy ? this.activities[activity[leg]] : "idle";
+    state.unusual = busy && activity[leg] >= this.usualActivities; // the system's own, such as a break
     state.load = busy ? load[leg] : 0;
     if (busy && km[leg] > 0) {
       state.share = (time - start[leg]) / (end[leg] - start[leg]);
@@ -72,7 +73,7 @@ export class Day {
 
   /** The legs that a vehicle is committed to: on to its last drop, or to the end of an empty run. */
   plan(state) {
-    if (state.activity === "idle" || state.activity === "riding") return [];
+    if (state.activity === "idle" || "rides" in state) return [];
     const legs = [state.leg];
     const { load } = this.legs;
     while (state.load && legs.at(-1) + 1 < this.firstLeg[state.vehicle + 1] && load[legs.at(-1) + 1] > 0) {
@@ -125,7 +126,9 @@ export class Day {
   figures(time) {
     const delivered = firstAbove(this.deliveries.time, time);
     let km = 0;
-    for (let truck = 0; truck < this.trucks; truck++) km += this.#odometer(truck, time) - this.#odometer(truck, 0);
+    for (let truck = 0; truck < this.trucks; truck++) {
+      if (this.looks[truck].kind === "truck") km += this.#odometer(truck, time) - this.#odometer(truck, 0);
+    }
     return {
       mean: delivered ? this.deliveries.meanSoFar[delivered - 1] : NaN,
       delivered,

@@ -1,14 +1,13 @@
 // The card that looks inside a vehicle, a hub, a customer or a package.
 
 import { h, iconButton, setText } from "./dom.js";
-import { clamp, clockText, countText, durationText, firstAbove, range } from "./numbers.js";
+import { capital, clamp, clockText, countText, durationText, firstAbove, range } from "./numbers.js";
 
 const MOST_CHIPS = 6;
-const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
 function describeVehicle(day, { vehicles, open, time }, id) {
   const state = vehicles[id];
-  const where = state.activity === "riding" ? `on truck ${state.rides}` : `${state.moving ? "to" : "at"} ${day.placeName(state.to)}`;
+  const where = "rides" in state ? `on ${day.vehicleName(state.rides).toLowerCase()}` : `${state.moving ? "to" : "at"} ${day.placeName(state.to)}`;
   const plan = day.plan(state);
   const stops = plan.filter((leg) => day.legs.origin[leg] !== day.legs.destination[leg]);
   const next = stops.slice(0, 3).map((leg) => day.placeName(day.legs.destination[leg]));

@@ -2,6 +2,7 @@
 
 import { h, prepare } from "./dom.js";
 import { KEY_HELP, MOVE_HELP } from "./gestures.js";
+import { capital } from "./numbers.js";
 
 export function legend(symbols, days, editable) {
   const entry = (text, draw) => {
@@ -13,9 +14,11 @@ export function legend(symbols, days, editable) {
   const any = (test) => days.some(test);
   const keys = [...KEY_HELP, ...(editable ? [MOVE_HELP] : [])].flatMap(([key, does]) => [h("dt", {}, key), h("dd", {}, does)]);
   const help = h("div.card", {}, h("p", {}, "Click anything on a map to look inside it. With a map in focus:"), h("dl", {}, ...keys));
+  const kinds = new Map(days.flatMap((day) => day.looks.map((look) => [look.kind, look])));
+  const vehicle = (look, n) =>
+    entry(`${capital(look.kind)}${n ? "" : " and load"}`, (context) => symbols.vehicle(context, look, 15, 13, { heading: 0, load: n ? 3 : 8 }, 0.85));
   return [
-    entry("Truck and load", (context) => symbols.vehicle(context, true, 15, 13, { heading: 0, load: 8 }, 0.85)),
-    any((day) => day.drones) && entry("Drone", (context) => symbols.vehicle(context, false, 15, 13, { heading: 0, load: 3 }, 0.85)),
+    ...[...kinds.values()].sort((a, b) => (a.symbol === "drone") - (b.symbol === "drone")).map(vehicle),
     entry("Distribution centre", (context) => symbols.hub(context, 0, 15, 13, 0.75)),
     any((day) => day.zones.length) && entry("Transshipment point", (context) => symbols.hub(context, 1, 15, 13, 0.8)),
     entry("Queue", (context) => symbols.queue(context, 3, 15, 25, 0.95)),

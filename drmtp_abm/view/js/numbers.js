@@ -26,3 +26,5 @@ export function durationText(minutes) {
 }
 
 export const countText = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
+
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);

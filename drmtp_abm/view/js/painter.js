@@ -98,8 +98,9 @@ export class Painter {
     const size = this.size * (this.crowded ? 0.72 : 1);
     for (const state of this.snapshot.vehicles.filter(wanted)) {
       const [x, y] = this.vehicleSpot(state);
-      const scale = state.activity === "riding" ? 0.55 * size : size;
-      this.symbols.vehicle(this.context, this.day.isTruck(state.vehicle), x, y, state, scale);
+      const scale = "rides" in state ? 0.55 * size : size;
+      this.symbols.vehicle(this.context, this.day.looks[state.vehicle], x, y, state, scale);
+      if (state.unusual && !this.crowded) this.symbols.caption(this.context, state.activity, x, y + 19 * scale, scale);
       this.targets.push({ kind: "vehicle", id: state.vehicle, x, y, radius: 14 * scale });
     }
   }
@@ -107,7 +108,7 @@ export class Painter {
   /** Near a hub a vehicle eases aside into a bay of its own, so that none hides the hub or another. */
   vehicleSpot(state) {
     const { day, size } = this;
-    if (state.activity === "riding") {
+    if ("rides" in state) {
       const [x, y] = this.vehicleSpot(this.snapshot.vehicles[state.rides]);
       return [x + 8 * size * (Math.floor((state.vehicle - day.trucks) / day.trucks) - 1), y - 15 * size];
     }

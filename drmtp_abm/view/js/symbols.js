@@ -11,6 +11,8 @@ const SHADES = 32;
 const TRUCK_BOX = new Path2D("M-13-9h17v14h-17z");
 const TRUCK_CAB = new Path2D("M5.5-5h4.5l3.5 4.5v5.5h-8z");
 const TRUCK_WINDOW = new Path2D("M7-3.4h2.3l2.3 3h-4.6z");
+const BIKE_BOX = new Path2D("M-11.5-7.5h14v10.5h-14z");
+const BIKE_FRAME = new Path2D("M10 7.5L8-5h3.5M8.7-1L3 6.5H-1");
 const ARROW = new Path2D("M22.5 0l-6.5-4l1.2 4l-1.2 4z");
 const DRONE_ARMS = new Path2D("M-6.5-6.5l13 13M-6.5 6.5l13-13");
 const DRONE_NOSE = new Path2D("M11.5 0l-5-3v6z");
@@ -43,30 +45,40 @@ export function label(context, text, x, y, size, colour, { halo, align = "center
   context.fillText(text, x, y);
 }
 
-/** From the side, facing right. An empty truck is hollow. */
-function drawTruck(context, colours, loaded) {
+/** From the side, facing right. An empty vehicle is hollow. */
+function drawTruck(context, ink, page, loaded) {
   const wheels = disc(8, 6, 2.7, disc(-7.5, 6, 2.7));
-  for (const part of [TRUCK_BOX, TRUCK_CAB, wheels]) paint(context, part, null, colours.page, 4.5);
-  paint(context, TRUCK_BOX, loaded ? colours.truck : colours.page, colours.truck, 2.6);
-  paint(context, TRUCK_CAB, colours.truck, colours.truck, 1);
-  paint(context, TRUCK_WINDOW, colours.page);
-  paint(context, wheels, colours.truck, colours.page, 1.6);
+  for (const part of [TRUCK_BOX, TRUCK_CAB, wheels]) paint(context, part, null, page, 4.5);
+  paint(context, TRUCK_BOX, loaded ? ink : page, ink, 2.6);
+  paint(context, TRUCK_CAB, ink, ink, 1);
+  paint(context, TRUCK_WINDOW, page);
+  paint(context, wheels, ink, page, 1.6);
 }
 
-function drawArrow(context, colours) {
-  paint(context, ARROW, colours.truck, colours.page, 2.5);
+function drawBike(context, ink, page, loaded) {
+  const wheels = disc(10, 7.5, 3.4, disc(-5, 7.5, 3.4));
+  for (const part of [BIKE_BOX, BIKE_FRAME, wheels]) paint(context, part, null, page, 5.5);
+  paint(context, wheels, page, ink, 3);
+  paint(context, BIKE_FRAME, null, ink, 1.8);
+  paint(context, BIKE_BOX, loaded ? ink : page, ink, 2.6);
 }
 
-/** From above, with its nose to the right. An empty drone is hollow. */
-function drawDrone(context, colours, loaded) {
+function drawArrow(context, ink, page) {
+  paint(context, ARROW, ink, page, 2.5);
+}
+
+/** From above, with its nose to the right. */
+function drawDrone(context, ink, page, loaded) {
   const rotors = new Path2D();
   for (const x of [-7, 7]) for (const y of [-7, 7]) disc(x, y, 3.4, rotors);
-  paint(context, rotors, null, colours.page, 5.5);
-  paint(context, DRONE_ARMS, null, colours.drone, 2.2);
-  paint(context, rotors, colours.page, colours.drone, 3);
-  paint(context, DRONE_NOSE, colours.drone);
-  paint(context, disc(0, 0, loaded ? 5.4 : 2.8), loaded ? colours.drone : colours.page, colours.drone, 2.6);
+  paint(context, rotors, null, page, 5.5);
+  paint(context, DRONE_ARMS, null, ink, 2.2);
+  paint(context, rotors, page, ink, 3);
+  paint(context, DRONE_NOSE, ink);
+  paint(context, disc(0, 0, loaded ? 5.4 : 2.8), loaded ? ink : page, ink, 2.6);
 }
+
+const BODIES = { truck: drawTruck, bike: drawBike, drone: drawDrone };
 
 /** The symbols in one theme's colours. Each is drawn once and then copied, which is many times quicker. */
 export class Symbols {
@@ -93,22 +105,29 @@ export class Symbols {
   }
 
   /** A drone turns to its heading. A truck would be hard to know on its side, so it has an arrow instead. */
-  vehicle(context, isTruck, x, y, { heading, load, moving }, size) {
+  vehicle(context, { symbol, tint }, x, y, { heading, load, moving }, size) {
     if (!moving) [x, y] = [Math.round(x), Math.round(y)]; // which is sharper
+    const { own, page, truck, drone } = this.colours;
+    const isTruck = symbol !== "drone";
+    const ink = tint < 0 ? (isTruck ? truck : drone) : own[tint % own.length];
     const turn = Math.round((heading / (2 * Math.PI)) * TURNS);
     const facing = isTruck && Math.cos(heading) < 0 ? -1 : 1;
     const turned = (draw, angle, mirror) => (sprite) => {
       sprite.rotate((-2 * Math.PI * angle) / TURNS);
       sprite.scale(mirror * size, size);
-      draw(sprite, this.colours, load > 0);
+      draw(sprite, ink, page, load > 0);
     };
-    if (isTruck && moving) this.#glide(context, x, y, 50 * size, `arrow ${turn}`, turned(drawArrow, turn, 1));
-    const body = isTruck ? turned(drawTruck, 0, facing) : turned(drawDrone, turn, 1);
-    this.#glide(context, x, y, 34 * size, `${isTruck} ${load > 0} ${isTruck ? facing : turn}`, body);
+    if (isTruck && moving) this.#glide(context, x, y, 50 * size, `arrow ${tint} ${turn}`, turned(drawArrow, turn, 1));
+    const body = isTruck ? turned(BODIES[symbol], 0, facing) : turned(drawDrone, turn, 1);
+    this.#glide(context, x, y, 34 * size, `${symbol} ${tint} ${load > 0} ${isTruck ? facing : turn}`, body);
     if (!load || size < 0.7) return;
     const [dx, dy] = isTruck ? [-4.5 * facing, -1.7] : [0, 0.4];
-    const number = (sprite) => label(sprite, load, 0, 0, (isTruck && load < 100 ? 11 : 9.5) * size, this.colours.page);
+    const number = (sprite) => label(sprite, load, 0, 0, (isTruck && load < 100 ? 11 : 9.5) * size, page);
     this.#glide(context, x + dx * size, y + dy * size, 26 * size, `load ${isTruck} ${load}`, number);
+  }
+
+  caption(context, text, x, y, size) {
+    label(context, text.slice(0, 24), Math.round(x), Math.round(y), 11 * size, this.colours.ink, { halo: this.colours.page });
   }
 
   /** The DC is hub 0, and the TPs follow. */

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw
 
-from ...results import wording
 from ...results.result import Result
-from ...scenario import SYSTEMS, Scenario
+from ...scenario import Scenario
 from ...units import Floats
+from ..clip import subtitle
 from ..maps import frame
 from ..theme import WAIT_STOPS_MIN
 from . import symbols
@@ -104,9 +104,7 @@ class Frames:
         while font(18).getlength(title) > (370 if self.race else 720):
             title = title[:-2] + "…"
         self._text(title, x, 23, 18, colour, anchor="ms")
-        system = SYSTEMS[scenario.system]
-        fleet = wording.fleet(scenario) if title == system else f"{system}: {wording.fleet(scenario)}"
-        self._text(fleet, x, 40, 12, MUTED, bold=False, anchor="ms")
+        self._text(subtitle(title, scenario), x, 40, 12, MUTED, bold=False, anchor="ms")
 
     def _curve(self, shares: Floats, box: Box, colour: str) -> Image.Image:
         """A small chart of values from 0 to 1. Its floor is drawn at once."""
@@ -123,14 +121,27 @@ class Frames:
         return image.reduce(OVERSAMPLE)
 
     def _legend(self) -> None:
-        size, fleets = 0.75 * self.zoom, [moving.motion.fleet for _, moving in self.maps]
+        size, motions = 0.75 * self.zoom, [moving.motion for _, moving in self.maps]
+        kinds = {look.kind: look for motion in motions for look in motion.cast.looks}
+        looks = sorted(kinds.values(), key=lambda look: look.symbol == "drone")
+        crowded = any(look.tint >= 0 for look in looks)
         pile = Image.new("RGBA", self._pixels(24, 28))
         symbols.draw_queue(pile, 3, pile.width / 2, 22 * self.zoom, size)
         entries = [
-            ("Truck and load", symbols.vehicle(True, None, 8, size), True),
-            ("Drone", symbols.vehicle(False, None, 3, size), any(fleet.drones for fleet in fleets)),
-            ("Distribution centre", symbols.hub(0, size), True),
-            ("Transshipment point", symbols.hub(1, size), any(fleet.tps for fleet in fleets)),
+            *(
+                (
+                    look.kind.capitalize() + " and load" * (not n),
+                    symbols.vehicle(look, None, 3 if n else 8, size),
+                    True,
+                )
+                for n, look in enumerate(looks)
+            ),
+            ("DC" if crowded else "Distribution centre", symbols.hub(0, size), True),
+            (
+                "TP" if crowded else "Transshipment point",
+                symbols.hub(1, size),
+                any(each.layout.tp_places for each in motions),
+            ),
             ("Queue", pile, True),
         ]
         x = 14.0

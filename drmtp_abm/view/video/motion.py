@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.record import VEHICLES
+from ...model.record import ACTIVITIES, VEHICLES
 from ...results.result import Result
 from ...results.stability import backlog
-from ...scenario.fleet import fleet_of
 from ...units import Floats, Ints
+from ..cast import Cast
 from ..stays import stays
 from ..zones import Plane
 
@@ -18,13 +18,14 @@ LOOK_KM = 0.06  # a heading taken this far each way does not twitch at every kin
 
 
 class Pose(NamedTuple):
-    is_truck: bool
+    is_truck: bool  # or any other vehicle on the roads
     xy: Floats
     ends: tuple[int, int]  # the places that it is between
     load: int = 0
     heading: float | None = None  # degrees anticlockwise from east, while it moves
     leg: int | None = None  # while it moves
     rides: int | None = None  # the truck under a drone
+    doing: str = ""  # an activity of the system's own
 
 
 class Motion:
@@ -32,17 +33,16 @@ class Motion:
 
     def __init__(self, result: Result, plane: Plane) -> None:
         self.layout, self.record, self.plane = result._layout, result._record, plane
-        self.fleet = fleet = fleet_of(result.scenario)
+        self.cast = cast = Cast(result.scenario)
         self.places = plane.xy(self.layout.lat, self.layout.lon)
         legs = self.record.legs
-        self._drones_ride = result.scenario.system == "truck_launched"
         self._by_truck = legs["vehicle"] == VEHICLES.index("truck")
-        vehicle = legs["number"] + np.where(self._by_truck, 0, fleet.trucks)
-        own = (np.flatnonzero(vehicle == number) for number in range(fleet.trucks + fleet.drones))
+        vehicle = cast.index(legs)
+        own = (np.flatnonzero(vehicle == number) for number in range(len(cast.looks)))
         self._days = [(rows, legs["start_min"][rows]) for rows in own]
         self._lines: dict[int, tuple[Floats, Floats]] = {}
         by_stage, by_tp = stays(self.record)
-        self._queues = [by_stage["dc"], *map(by_tp.get, range(fleet.tps))]
+        self._queues = [by_stage["dc"], *map(by_tp.get, range(len(self.layout.tp_places)))]
 
     def poses(self, minute: float) -> list[Pose]:
         return [self._pose(vehicle, minute) for vehicle in range(len(self._days))]
@@ -80,8 +80,8 @@ class Motion:
         delivered = packages["delivered_min"][rows].searchsorted(minutes, "right")
         waited = np.append(np.nan, (packages["delivered_min"] - packages["placed_min"])[rows].cumsum())
         km = np.zeros(len(minutes))
-        for own, starts in self._days[: self.fleet.trucks]:
-            if len(own):
+        for (own, starts), look in zip(self._days, self.cast.looks, strict=True):
+            if len(own) and look.kind == "truck":
                 odometer = np.append(0, legs["km"][own].cumsum()).repeat(2)[1:-1]
                 km += np.interp(minutes, np.column_stack([starts, legs["end_min"][own]]).ravel(), odometer)
         return {
@@ -93,22 +93,24 @@ class Motion:
 
     def _pose(self, vehicle: int, minute: float) -> Pose:
         rows, starts = self._days[vehicle]
-        legs, trucks = self.record.legs, self.fleet.trucks
+        legs, trucks = self.record.legs, self.cast.on_road
         is_truck = vehicle < trucks
         begun = starts.searchsorted(minute, "right")
         leg = rows.item(begun - 1) if begun else None
         to = self.layout.depot if leg is None else legs["destination"].item(leg)
         if leg is None or legs["end_min"][leg] <= minute:
-            if self._drones_ride and not is_truck:
+            if self.cast.drones_ride and not is_truck:
                 rides = (vehicle - trucks) % trucks
                 truck = self._pose(rides, minute)
                 return Pose(False, truck.xy, truck.ends, rides=rides)
             return Pose(is_truck, self.places[to], (to, to))
         load, km = legs["load"].item(leg), legs["km"][leg]
+        activity = legs["activity"].item(leg)
+        doing = self.record.activities[activity] if activity >= len(ACTIVITIES) else ""
         if not km:
-            return Pose(is_truck, self.places[to], (to, to), load)
+            return Pose(is_truck, self.places[to], (to, to), load, doing=doing)
         look = LOOK_KM / km * (legs["end_min"][leg] - legs["start_min"][leg])
         behind, here, ahead = self.along(leg, minute + np.array([-look, 0, look]))
         east, north = ahead - behind
         heading = float(np.degrees(np.arctan2(north, east)))
-        return Pose(is_truck, here, (legs["origin"].item(leg), to), load, heading, leg)
+        return Pose(is_truck, here, (legs["origin"].item(leg), to), load, heading, leg, doing=doing)

@@ -29,7 +29,7 @@ class MovingMap:
     def __init__(self, motion: Motion, view: View, pixels: tuple[int, int], zoom: float) -> None:
         self.motion, self.view, self.pixels, self.size = motion, view, pixels, 0.8 * zoom
         self.spots = self._on_screen(motion.places)
-        self.crowded = motion.fleet.trucks + motion.fleet.drones > CROWD
+        self.crowded = len(motion.cast.looks) > CROWD
         dpi = 80 * zoom
         # Half a pixel more, because Matplotlib rounds down.
         figure = new_figure(*(np.add(pixels, 0.5) / dpi), margins=(0, 0, 0, 0))
@@ -48,7 +48,7 @@ class MovingMap:
             self._trails(picture, poses, minute)
         self._customers(picture, minute)
         self._vehicles(picture, poses, moving=False)
-        size = self.size * (0.8 if self.motion.fleet.tps >= 12 else 1)
+        size = self.size * (0.8 if len(self.motion.layout.tp_places) >= 12 else 1)
         for hub, count in enumerate(self.motion.queues(minute)):
             x, y = self.spots[self.motion.layout.depot + hub]
             symbols.draw_queue(picture, count, x, y - (12 if hub else 15) * size, size)
@@ -90,17 +90,20 @@ class MovingMap:
             stamp(picture, ring, *self.spots[packages["customer"][row]])
 
     def _vehicles(self, picture: Image.Image, poses: list[Pose], *, moving: bool) -> None:
-        size, trucks = self.size * (0.72 if self.crowded else 1), self.motion.fleet.trucks
+        size, trucks = self.size * (0.72 if self.crowded else 1), self.motion.cast.on_road
         for number, pose in enumerate(poses):
             carrier = number if pose.rides is None else pose.rides
             if (poses[carrier].leg is not None) != moving:
                 continue
             x, y = self._vehicle_spot(carrier, poses[carrier])
+            look = self.motion.cast.looks[number]
             if pose.rides is None:
-                stamp(picture, symbols.vehicle(pose.is_truck, pose.heading, pose.load, size), x, y)
+                stamp(picture, symbols.vehicle(look, pose.heading, pose.load, size), x, y)
+                if pose.doing and not self.crowded:
+                    stamp(picture, symbols.label(pose.doing[:24], 11 * size, 2), x, y + 19 * size)
             else:
                 seat = number // trucks - 2
-                rider = symbols.vehicle(False, None, 0, 0.55 * size)
+                rider = symbols.vehicle(look, None, 0, 0.55 * size)
                 stamp(picture, rider, x + 8 * size * seat, y - 15 * size)
 
     def _vehicle_spot(self, number: int, pose: Pose) -> Floats:

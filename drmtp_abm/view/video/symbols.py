@@ -14,6 +14,7 @@ from matplotlib.colors import to_hex
 from PIL import Image, ImageDraw, ImageFont
 from shapely.affinity import rotate, scale
 
+from ..cast import Look
 from ..maps import wait_colours, zone_colour
 from ..theme import LIGHT, WAIT_STOPS_MIN
 
@@ -53,17 +54,17 @@ def label(text: str, size: float, halo: int = 0) -> Image.Image:
     return image
 
 
-def vehicle(is_truck: bool, heading: float | None, load: int, size: float) -> Image.Image:
+def vehicle(look: Look, heading: float | None, load: int, size: float) -> Image.Image:
     """`heading` is -180 to 180 degrees, or None at rest. A vehicle shows its load, or is hollow."""
     heading = None if heading is None else HEADING_STEP * round(heading / HEADING_STEP)
-    return _numbered(is_truck, heading, load, size)
+    return _numbered(look, heading, load, size)
 
 
 @lru_cache(maxsize=2048)
-def _numbered(is_truck: bool, heading: int | None, load: int, size: float) -> Image.Image:
-    image = _body(is_truck, heading, load > 0, size).copy()
+def _numbered(look: Look, heading: int | None, load: int, size: float) -> Image.Image:
+    image = _body(look, heading, load > 0, size).copy()
     if load and size >= LEAST_LEGIBLE:
-        if is_truck:
+        if look.symbol != "drone":
             x, y, height = -4.5 * _facing(heading) * size, -2 * size, 11 if load < 100 else 8
         else:
             x, y, height = 0, 0, 10 if load < 10 else 8
@@ -112,17 +113,20 @@ def dot(radius: float, fill: str | None, outline: str | None, size: float) -> Im
 
 
 @lru_cache(maxsize=512)
-def _body(is_truck: bool, heading: int | None, loaded: bool, size: float) -> Image.Image:
+def _body(look: Look, heading: int | None, loaded: bool, size: float) -> Image.Image:
     """A drone turns to its heading. A truck would be hard to know on its side, so it has an arrow instead."""
+    is_truck, own = look.symbol != "drone", COLOURS["own"]
+    ink = own[look.tint % len(own)] if look.tint >= 0 else COLOURS["truck" if is_truck else "drone"]
     if not is_truck:
-        turned = _drone(loaded)
+        turned = _drone(ink, loaded)
     elif heading is None:
         turned = []
     else:
-        turned = [Part(shapely.Polygon([(22.5, 0), (16, -4), (17.2, 0), (16, 4)]), COLOURS["truck"])]
+        turned = [Part(shapely.Polygon([(22.5, 0), (16, -4), (17.2, 0), (16, 4)]), ink)]
     parts = [p._replace(shape=rotate(p.shape, -(heading or 0), (0, 0))) for p in turned]
     if is_truck:
-        parts += [p._replace(shape=scale(p.shape, _facing(heading), origin=(0, 0))) for p in _truck(loaded)]
+        body = _bike(ink, loaded) if look.symbol == "bike" else _truck(ink, loaded)
+        parts += [p._replace(shape=scale(p.shape, _facing(heading), origin=(0, 0))) for p in body]
     return _render(parts, size)
 
 
@@ -130,10 +134,10 @@ def _facing(heading: float | None) -> int:
     return -1 if abs(heading or 0) > 90 else 1
 
 
-def _truck(loaded: bool) -> list[Part]:
+def _truck(ink: str, loaded: bool) -> list[Part]:
     """From the side, facing right."""
     box, wheels = shapely.box(-13, -9, 4, 5), _disc(8, 6, 2.7) | _disc(-7.5, 6, 2.7)
-    cab, ink = shapely.Polygon([(5.5, -5), (10, -5), (13.5, -0.5), (13.5, 5), (5.5, 5)]), COLOURS["truck"]
+    cab = shapely.Polygon([(5.5, -5), (10, -5), (13.5, -0.5), (13.5, 5), (5.5, 5)])
     return [
         Part(box | cab | wheels, PAGE, PAGE, 2.25),
         Part(box, ink if loaded else PAGE, ink, 1.3),
@@ -143,9 +147,22 @@ def _truck(loaded: bool) -> list[Part]:
     ]
 
 
-def _drone(loaded: bool) -> list[Part]:
+def _bike(ink: str, loaded: bool) -> list[Part]:
+    box, wheels = shapely.box(-11.5, -7.5, 2.5, 3), _disc(10, 7.5, 3.4) | _disc(-5, 7.5, 3.4)
+    frame = shapely.MultiLineString(
+        [[(10, 7.5), (8, -5), (11.5, -5)], [(8.7, -1), (3, 6.5), (-1, 6.5)]]
+    ).buffer(0.9)
+    return [
+        Part(box | frame | wheels, PAGE, PAGE, 2.5),
+        Part(wheels, PAGE, ink, 1.5),
+        Part(frame, ink),
+        Part(box, ink if loaded else PAGE, ink, 1.3),
+    ]
+
+
+def _drone(ink: str, loaded: bool) -> list[Part]:
     """From above, with its nose to the right."""
-    rotors, ink = shapely.union_all([_disc(x, y, 3.4) for x in (-7, 7) for y in (-7, 7)]), COLOURS["drone"]
+    rotors = shapely.union_all([_disc(x, y, 3.4) for x in (-7, 7) for y in (-7, 7)])
     return [
         Part(rotors, PAGE, PAGE, 2.75),
         Part(shapely.MultiLineString([[(-7, -7), (7, 7)], [(-7, 7), (7, -7)]]).buffer(1.1), ink),

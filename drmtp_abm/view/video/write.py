@@ -33,7 +33,7 @@ class Format(NamedTuple):
 FORMATS = {".gif": Format(960, 80, 0.5, 2.5), ".mp4": Format(1280, 40, 0.25, 24)}
 EXACT_COLOURS = [
     *(COLOURS[name] for name in ("page", "land", "ink", "muted", "drone", "cargo", "rim", "done")),
-    *(colour for name in ("series", "roads", "zones") for colour in COLOURS[name]),
+    *(colour for name in ("series", "roads", "zones", "own") for colour in COLOURS[name]),
     *WAIT_SHADES,
     TRAIL,
 ]

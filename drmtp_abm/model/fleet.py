@@ -1,0 +1,110 @@
+"""A scenario's vehicles, kind by kind, as its system declares them."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..errors import InputError
+from ..scenario import KEYS, Scenario
+from ..scenario.systems import system_class
+from ..storage import Arrays
+from ..units import Ints
+from .record import VEHICLES
+
+if TYPE_CHECKING:
+    from .vehicle import Vehicle
+
+SYMBOLS = ("truck", "bike", "drone")
+MOST_VEHICLES = 10_000
+
+
+class Squad(NamedTuple):
+    """The vehicles of one class. Those of a family are numbered on from one squad to the next."""
+
+    vehicle: type[Vehicle]
+    numbers: range
+    cost_per_km: float
+    cost_per_h: float
+    cost_per_day: float
+    co2_kg_per_km: float
+
+    @property
+    def kind(self) -> str:
+        return self.vehicle.kind
+
+    @property
+    def family(self) -> str:
+        return self.vehicle.family
+
+
+def squads_of(params: Scenario) -> list[Squad]:
+    system, squads = system_class(params.system), list[Squad]()
+    fleet = system.fleet(params)
+    if not isinstance(fleet, Mapping):
+        raise InputError(
+            f"{system.__name__}.fleet returned {fleet!r:.80}. Return a dictionary of counts by class."
+        )
+    for vehicle, count in fleet.items():
+        _check(system, vehicle, count)
+        first = sum(len(squad.numbers) for squad in squads if squad.family == vehicle.family)
+        prices = (setting(params, vehicle, name) or 0.0 for name in Squad._fields[2:])
+        squads.append(Squad(vehicle, range(first, first + count), *prices))
+    return squads
+
+
+class Roster:
+    """All the vehicles in one row: those on the roads first, and then those in the air."""
+
+    def __init__(self, params: Scenario) -> None:
+        squads = sorted(squads_of(params), key=lambda squad: squad.family != "truck")
+        self.classes = [squad.vehicle for squad in squads for _ in squad.numbers]
+        self.numbers = [number for squad in squads for number in squad.numbers]
+        self.on_road = sum(vehicle.family == "truck" for vehicle in self.classes)
+        self.kinds = Counter(vehicle.kind for vehicle in self.classes)
+
+    def index(self, legs: Arrays) -> Ints:
+        """The position in that row of each leg's vehicle."""
+        return legs["number"] + self.on_road * legs["vehicle"]
+
+    def names(self) -> list[str]:
+        return [f"{each.kind.capitalize()} {n}" for each, n in zip(self.classes, self.numbers, strict=True)]
+
+
+def setting(params: Scenario, vehicle: type[Vehicle], name: str) -> Any:
+    """What a vehicle class declares: a number, None, or the name of a key or of an entry in `extra`."""
+    value = getattr(vehicle, name)
+    if isinstance(value, str):
+        value = getattr(params, value) if value in KEYS else params.extra[value]
+    least = {"capacity": 1, "speed_kmh": 0.1}.get(name, 0)
+    if value is not None and not (isinstance(value, Real) and least <= float(value) <= 1e9):
+        raise InputError(
+            f"{vehicle.__name__}.{name} is {value!r:.60}. "
+            f"Give a number from {least}, or the name of a key or of an entry in extra that holds one."
+        )
+    return value
+
+
+def _check(system: type, vehicle: Any, count: Any) -> None:
+    if not (hasattr(vehicle, "__mro__") and getattr(vehicle, "family", None) in VEHICLES):
+        raise InputError(
+            f"{system.__name__} has {vehicle!r:.80} as a vehicle class. Give a subclass of Truck or Drone."
+        )
+    if not (isinstance(count, Integral) and 0 <= int(count) <= MOST_VEHICLES):
+        raise InputError(
+            f"{system.__name__}.fleet asks for {count!r:.60} of {vehicle.__name__}. "
+            f"Give a whole number from 0 to {MOST_VEHICLES:,}."
+        )
+    other_family = {"truck": "drone", "drone": "truck"}[vehicle.family]
+    if not re.fullmatch(r"[^\W\d_][\w -]{0,29}", str(vehicle.kind)) or vehicle.kind == other_family:
+        raise InputError(
+            f'{vehicle.__name__}.kind is {vehicle.kind!r:.60}. Give a short noun of its own, such as "cargo '
+            'bike".'
+        )
+    if vehicle.symbol not in SYMBOLS:
+        raise InputError(
+            f"{vehicle.__name__}.symbol is {vehicle.symbol!r:.60}. Give one of {', '.join(SYMBOLS)}."
+        )
