@@ -80,6 +80,9 @@ def bounds_under(rules: Rules, problem: Problem, short: Shortlist) -> tuple[Shor
         direction = 0.7 * direction + 0.3 * (1 - served)
         prices = prices + step * (best.cost - relaxed) / max(np.square(direction).sum(), 1) * direction
 
+    if problem.seconds_left and bound < best.target:
+        favoured = problem.assign(np.argsort(-lately, kind="stable")[: problem.tps])
+        best = problem.better(best, rules.repair(problem, favoured).sites)
     value = _values(problem, kept)
     with_site = [cheapest.solve_with(s, value) if problem.seconds_left else -np.inf for s in short.sites]
     short = replace(short, best=best, bound=max(short.bound, bound), prices=kept)
