@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..files.no_fly import Zone
 from ..units import Floats
 from .geo import EARTH_RADIUS_KM, great_circle_km
 
 if TYPE_CHECKING:
+    from ..files.no_fly import Zone
     from .chart import Chart
     from .detours import Detours
 

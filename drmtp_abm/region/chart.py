@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from ..units import Floats
+from ..units import Floats, Ints
 from .geo import EARTH_RADIUS_KM, on_sphere
 from .outlines import Flags, Outline, polygons, without_dents
 
@@ -59,10 +59,18 @@ class Chart:
         return shapely.intersects(self.zones, shapely.linestrings(np.stack([starts, ends], axis=1)))
 
     def blocked_from(self, origin: int) -> Flags:
-        eye = self.places[origin]
-        if len(self._outline.at) > 50 * len(self.places):
-            return self.blocked(np.broadcast_to(eye, self.places.shape), self.places)
-        return self._outline.hides(eye, self.places)
+        return self._outline.hides(self.places[origin], self.places)
+
+    def blocked_sights(self, eyes: Floats, eye: Ints, place: Ints) -> Flags:
+        """For pairs of an eye and a place. With many places an eye, one look round from each is faster."""
+        if len(eye) <= len(eyes) * (30 + len(self._outline.at) / 200):
+            return self.blocked(eyes[eye], self.places[place])
+        blocked = np.zeros(len(eye), bool)
+        groups = np.split(np.argsort(eye), np.cumsum(np.bincount(eye))[:-1])
+        for xy, pairs in zip(eyes, groups, strict=False):
+            if len(pairs):
+                blocked[pairs] = self._outline.hides(xy, self.places[place[pairs]])
+        return blocked
 
     def blocked_between(self, origin: int, destination: int) -> bool:
         line = shapely.linestrings(self.places.take((origin, destination), axis=0))

@@ -47,7 +47,6 @@ class Detours:
         km = great_circle_km(lat[a], lon[a], lat[b], lon[b])
         self._graph = csr_array((np.r_[km, km], (np.r_[a, b], np.r_[b, a])), (self._count, self._count))
 
-        # From inside the margin nothing is grazed, so there every corner in sight counts.
         place, self._seen = self._sights(shapely.intersects_xy(wider, chart.places))
         self._seen_km = great_circle_km(chart.lat[place], chart.lon[place], lat[self._seen], lon[self._seen])
         self._starts = np.searchsorted(place, np.arange(len(chart.places) + 1))
@@ -108,12 +107,15 @@ class Detours:
     def _sights(self, in_margin: Flags) -> tuple[Ints, Ints]:
         """The pairs of a place and a corner that a way may go straight between."""
         places, pairs = self._chart.places, []
+        outside = ~shapely.intersects_xy(self._chart.zones, places)
         for rows in self._blocks(len(places)):
-            place, corner = np.nonzero(self._grazed(places[rows], slice(None)) | in_margin[rows, None])
-            place = place + rows.start
-            pairs.append(np.array([place, corner])[:, ~self._chart.blocked(places[place], self._xy[corner])])
+            # From inside the margin nothing is grazed, so there every corner in sight counts.
+            useful = self._grazed(places[rows], slice(None)) | in_margin[rows, None]
+            place, corner = np.nonzero(useful & outside[rows, None])
+            pairs.append(np.array([place + rows.start, corner]))
         place, corner = np.hstack(pairs)
-        return place, corner
+        free = ~self._chart.blocked_sights(self._xy, corner, place)
+        return place[free], corner[free]
 
     def _grazed(self, points: Floats, corners: slice) -> Flags:
         """For each point and corner, whether the line through both stays outside the corner."""

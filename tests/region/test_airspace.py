@@ -198,6 +198,17 @@ def test_random_zones_against_brute_force(seed):
         check_way(air, a, (7 * a + 3) % len(places))
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_thousands_of_other_places_change_no_way(seed):
+    shapes, places = random_town(seed)
+    crowd = np.vstack([places, np.random.default_rng(seed).uniform(-4, 4, (3000, 2))])
+    air = TOWN.airspace([TOWN.zone(shape) for shape in shapes], crowd)
+    km = np.array([air.km_from(origin)[: len(places)] for origin in range(len(places))])
+    assert km == pytest.approx(by_brute_force(shapes, places), rel=0.002, abs=0.001)
+    for a in range(0, len(crowd), 100):
+        check_way(air, a, a + 1)
+
+
 def test_threads_and_copies_give_the_same_ways():
     shapes, places = random_town(1)
     air = TOWN.airspace([TOWN.zone(shape) for shape in shapes], places)
