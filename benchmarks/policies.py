@@ -9,8 +9,9 @@ import argparse
 import itertools
 
 from drmtp_abm import Scenario, compare
-from drmtp_abm.scenario.policies import POLICIES
+from drmtp_abm.scenario import policies
 
+POLICIES = {key: policies.POLICIES[key] for key in ("drone_loading", "truck_dispatch", "routing")}
 TARGET = 0.15
 SEARCH_SEED, FRESH_SEED = 1, 2
 

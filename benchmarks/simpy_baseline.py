@@ -68,7 +68,7 @@ class Delivery:
                 self.idle_drones.append(env.event())
                 load = yield self.idle_drones[-1]
             tp, handling = load[0].tp, scenario.handling_s * len(load) / 60
-            km = self.layout.depot_flight_km.item(tp)
+            km = self.layout.flights.straight_from_depot.item(tp)
             yield self.wait(handling)
             for package in load:
                 package.left_dc = env.now

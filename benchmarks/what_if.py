@@ -1,6 +1,6 @@
 """Seconds from a key press in the app to the new day on the map, and to each side's 100-run mean.
 
-    python -m benchmarks.what_if [--paused]
+    python -m benchmarks.what_if [--paused] [--workday]
 
 The peer is a control that simulates nothing. The cache starts empty, so every siting is new. Without a
 graphics card the animation itself takes most of a core, which --paused leaves out.
@@ -14,6 +14,7 @@ import time
 from tests.browser.driver import Screen, chromium, served
 
 SLIDERS = ("Trucks", "Drones", "Orders", "Drone load", "Seed", "TPs", "Drone km/h", "Truck km/h")
+CONDITIONS = ("Traffic", "Wind", "No-fly zone")
 PRESSES = ("ArrowRight", "ArrowRight")  # from the default, which is restored before the next slider
 ESTIMATED = "player.panes.every((pane) => pane.note.textContent.startsWith('Mean of'))"
 WATCH = """(() => {
@@ -42,10 +43,11 @@ def press(screen: Screen, slider: str, key: str) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--paused", action="store_true")
+    parser.add_argument("--workday", action="store_true", help="the conditions of gothenburg-workday")
     args = parser.parse_args()
     with (
         tempfile.TemporaryDirectory() as cache,
-        served(env={"DRMTP_CACHE": cache}) as address,
+        served(*["gothenburg-workday"] * args.workday, env={"DRMTP_CACHE": cache}) as address,
         chromium() as browser,
     ):
         screen = Screen(browser.new_context(viewport={"width": 1280, "height": 720}), address).ready()
@@ -53,10 +55,12 @@ def main() -> None:
         screen.js(f"player.clock.play({str(not args.paused).lower()})")
         start = time.monotonic()
         screen.button("More controls").press("Enter")
-        screen.button("Fewer controls").wait_for()
+        screen.page.get_by_role("slider", name="Seed").wait_for()
         peer = time.monotonic() - start
         print(f"showing more controls: {peer:.2f} s")
-        for slider in SLIDERS:
+        if args.workday:
+            screen.button("Conditions").press("Enter")
+        for slider in CONDITIONS if args.workday else SLIDERS:
             timings = [press(screen, slider, key) for key in PRESSES]
             day, right, both = (
                 statistics.mean(t[name] for t in timings) for name in ("day", "right", "both")

@@ -53,9 +53,14 @@ FLAGS = {
     "sweep": f"{SHARED} --precision --vary --grid",
     "warmup": SHARED,
     "design": f"{SHARED} --mean-h --deadline-h --share --trucks --drones --tps",
-    "paper": f"{SHARED} --precision --sparse --set-sparse",
+    "paper": f"{SHARED} --precision --sparse --set-sparse --second-reading",
 }
 LATER_KEYS = {
+    **dict.fromkeys(["truck_capacity", "loading_bays", "no_fly", "hourly_traffic", "cutoff_h"]),
+    **dict.fromkeys(["takeoff_s", "landing_s", "wind_kmh", "wind_from_deg", "travel_cv", "service_cv"], 0),
+    "keep_loading": False,
+    "working_days": False,
+    "opens_at": "08:00",
     "extra": {},
     "promise_h": 2,
     "truck_choice": "closest",

@@ -123,7 +123,16 @@ def test_a_bad_file_is_refused_with_the_facts(load, content, facts):
 
 @pytest.mark.parametrize("name", KEYS)
 def test_no_key_takes_nonsense(name):
-    for value in (-1, math.nan, math.inf, "", [], {"x": math.nan}, Path("no such file")):
+    for value in (
+        *[[]] * (name != "no_fly"),
+        -1,
+        math.nan,
+        math.inf,
+        "",
+        [[]],
+        {"x": math.nan},
+        Path("no such file"),
+    ):
         with pytest.raises(InputError, match=f"^{name} = .*Give "):
             Scenario.load().replace(**{name: value})
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..errors import InputError
+from ..results import wording
 from ..scenario import Scenario
 from ..study import sheet
 from ..study.checks import need_scenario, one_of
@@ -74,7 +75,7 @@ class Comparison(Shown):
                 changes.append([label, *map(sheet.percent, found)])
         notes = [sheet.method(self.engines.values(), experiment.replications), *experiment.remarks]
         if not self.ranking["stable"].all():
-            notes.append(f"{sheet.UNSTABLE} Such a scenario has no rank.")
+            notes.append(f"{wording.unstable(self.scenarios.values())} Such a scenario has no rank.")
         against = self.baseline if experiment.stable(self.baseline) else f"{self.baseline} UNSTABLE"
         levels_title = "Ranked from lowest; a difference within its interval is a tie"
         changes_title = f"Change from {against}, paired by replication"

@@ -16,9 +16,13 @@ LOOK_AHEAD_H = 4  # simulated beyond the day, so that its last tours and package
 
 def simulate_day(scenarios: Sequence[Scenario], *, warm: bool) -> Clip:
     """Simulate no more than a day needs: from empty, or after the warm-up."""
-    warmup_h = scenarios[-1].warmup_h if warm else 0
-    duration_h = scenarios[-1].day_h + LOOK_AHEAD_H
-    runs = [quick_run(scenario.replace(warmup_h=warmup_h, duration_h=duration_h)) for scenario in scenarios]
+    warmup_h, day_h = scenarios[-1].warmup_h if warm else 0, scenarios[-1].day_h
+    runs = [
+        quick_run(each.replace(duration_h=each.day_h))
+        if each.working_days
+        else quick_run(each.replace(warmup_h=warmup_h, duration_h=day_h + LOOK_AHEAD_H))
+        for each in scenarios
+    ]
     return cut(runs)
 
 

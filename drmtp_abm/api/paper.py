@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -12,9 +13,9 @@ from ..study.checks import need_scenario, one_of
 from ..study.experiment import Experiment, run_experiment
 from ..study.findings import findings, tally
 from ..study.measure import Metrics
-from ..study.paper import Trial, plan
+from ..study.paper import Trial, is_second_reading, plan
 from ..study.progress import Listener
-from ..study.verdicts import NOT_VALIDATION
+from ..study.verdicts import NOT_VALIDATION, SECOND_READING
 from .options import study_options
 from .shown import Files, Folder, Shown, saved
 
@@ -88,10 +89,14 @@ def paper_study(
 ) -> PaperStudy:
     """Run the paper's study on a dense case and, if given, a sparse one, and judge its findings.
 
+    For the second reading of its model, give cases with loading_bays=1 and keep_loading=True.
     With `out`, it also writes the report. The options are those of `replicate`.
     """
     cases = {"dense": need_scenario(dense)} | ({} if sparse is None else {"sparse": need_scenario(sparse)})
     trials = plan(cases)
     options = study_options(workers, engine, cluster, out, progress, metrics)
     scenarios = {trial.name: scenario for trial, scenario in trials.items()}
-    return saved(PaperStudy(run_experiment(scenarios, replications, precision, options), list(trials)), out)
+    experiment = run_experiment(scenarios, replications, precision, options)
+    if is_second_reading(dense):
+        experiment = replace(experiment, remarks=(*experiment.remarks, SECOND_READING))
+    return saved(PaperStudy(experiment, list(trials)), out)

@@ -54,9 +54,9 @@ class Replications(Shown):
         ]
         notes = [sheet.method([self.engine], len(self.table)), *self._experiment.remarks]
         if unstable := int((~self.table["stable"]).sum()):
-            notes.append(f"The backlog kept growing in {unstable:,} of them.")
+            notes.append(f"Of them, {unstable:,} were unstable.")
         if not self.stable:
-            notes += [sheet.UNSTABLE, wording.bottleneck(means, self.scenario)]
+            notes += [wording.unstable([self.scenario]), wording.bottleneck(means, self.scenario)]
         return [sheet.Sheet(wording.heading(self.scenario), ("", ""), rows, notes, words=2)]
 
 

@@ -61,7 +61,7 @@ class Run(Result):
         """A layer of the run's map, in latitude and longitude (EPSG:4326).
 
         layer: "tps", "customers", "sites" (the DC, the TPs and the candidates, told apart by `kind`),
-        "zones" (the area that each TP serves) or "routes" (a line for each drive and flight).
+        "zones" (the area that each TP serves), "routes" (a line for each drive and flight) or "no_fly".
         """
         from ..view.gis import LAYERS, layer_of
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..results import wording
 from ..scenario import Scenario
 from ..scenario.scenario import value_of
 from ..study import sheet
@@ -74,7 +75,7 @@ class Sweep(Shown):
             rows.append([name if experiment.stable(name) else f"{name} UNSTABLE", time, change, *rest])
         notes = [sheet.method(self.engines.values(), experiment.replications), *experiment.remarks]
         if not self.summary["stable"].all():
-            notes.append(sheet.UNSTABLE)
+            notes.append(wording.unstable(self.scenarios.values()))
         title = "Sweep; each change in time is from the first stable value, paired by replication"
         return [sheet.Sheet(title, ("", HEADER[0], "Change", *HEADER[1:], *own), rows, notes)]
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ..results import wording
 from ..scenario import Scenario
 from ..study import sheet
 from ..study.checks import need_scenario
@@ -47,7 +48,7 @@ class Warmup(Shown):
     def _sheets(self) -> list[sheet.Sheet]:
         own = f"The scenario's warmup_h = {self.scenario.warmup_h:g}"
         if not self.stable:
-            title, note = "No warm-up is long enough.", sheet.UNSTABLE
+            title, note = "No warm-up is long enough.", wording.unstable([self.scenario])
         elif self.warmup_h is None:
             title, note = "The run has not settled by its middle.", "Raise duration_h, and try again."
         else:

@@ -21,7 +21,13 @@ from .parts import Choices, Heading, Status, Tag, as_image
 from .picker import Picker
 from .stage import Edit, Stage
 
-NEW_MAP = {"depot": None, "area": None, "placed_tps": None}  # these belonged to the old one
+NEW_MAP = {
+    "depot": None,
+    "area": None,
+    "placed_tps": None,
+    "road_columns": None,
+    "no_fly": None,
+}  # these belonged to the old one
 TABLES = {"customers": "Customers", "orders": "Order history", "sites": "Candidate sites"}
 
 

@@ -7,28 +7,29 @@ from dataclasses import replace
 from typing import Any
 
 import solara
-from solara import v
 
 from ..region import build_region
 from ..scenario import Scenario
 from ..scenario.systems import system_class
+from .conditions import Conditions
 from .lessons import LESSONS, Lesson
-from .parts import Choices, Heading, Menu, Tag
+from .parts import Choices, Heading, Menu, Slider, Tag
 from .stage import Edit, Stage
 
 NO_RIVAL = "No race"
+MORE = ("More controls", "Conditions")
 DEMAND_STEPS = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4)
 
 
 @solara.component
 def WhatIf(stage: Stage, edit: Edit) -> None:
-    more, set_more = solara.use_state(False)
+    more, set_more = solara.use_state("")
     chosen, set_chosen = solara.use_state("Both")
     start = stage.first[-1]  # the sliders' ranges come from it, so that they do not shift under the hand
 
     def start_afresh() -> None:
         set_chosen(stage.lesson.acts_on if stage.lesson else "Both")
-        set_more(False)  # which leaves room for a lesson's text
+        set_more("")  # which leaves room for a lesson's text
 
     solara.use_effect(start_afresh, [stage.take])
     only = {"Left": 0, "Right": 1}.get(chosen) if len(stage.sides) > 1 else None
@@ -54,13 +55,18 @@ def WhatIf(stage: Stage, edit: Edit) -> None:
         slider("TPs", "tps", 1, 10)
         Demand(start, stage.sides[-1], lambda iat_min: change(iat_min=iat_min))
 
-        Tag(
-            "button",
-            "more",
-            "Fewer controls" if more else "More controls",
-            on_click=lambda: set_more(not more),
-        )
-        if more:
+        with Tag("div", "heading-row"):
+            for name in MORE:
+                Tag(
+                    "button",
+                    "more",
+                    name,
+                    on_click=lambda name=name: set_more("" if name == more else name),
+                    aria_expanded=str(name == more).lower(),
+                )
+        if more == MORE[1]:
+            Conditions(start, sides, change)
+        if more == MORE[0]:
             slider("Drone load", "drone_capacity", 1, 12)
             slider("Drone km/h", "drone_speed_kmh", 20, 100, 5)
             if all(side.truck_speed_kmh != "limits" for side in (start, *sides)):
@@ -90,35 +96,6 @@ def _uses(scenario: Scenario, key: str) -> bool:
 
 
 @solara.component
-def Slider(
-    label: str,
-    value: float,
-    span: tuple[float, float, float],
-    text: str,
-    on_value: Callable[[Any], None],
-    disabled: bool = False,
-) -> None:
-    def moved(new: float) -> None:
-        if new != value:  # a value that we sent comes back as a change too
-            on_value(new)
-
-    low, high, step = span
-    with Tag("div", "slider"):
-        v.Slider(
-            label=label,
-            v_model=value,
-            on_v_model=moved,
-            min=low,
-            max=high,
-            step=step if value % step == 0 else 0,  # or Vuetify would round the scenario's value
-            disabled=disabled,
-            hide_details=True,
-            dense=True,
-        )
-        Tag("output", "", text)
-
-
-@solara.component
 def Sides(stage: Stage, edit: Edit) -> None:
     system_of = stage.systems()
     titles = {system: title for title, system in system_of.items()}
@@ -136,7 +113,10 @@ def Sides(stage: Stage, edit: Edit) -> None:
         )
         Menu("Right", list(system_of), titles[stage.sides[-1].system], set_right)
         days = ["From empty", "After warm-up"]
-        Choices("Day", days, days[stage.warm], lambda day: edit(lambda s: replace(s, warm=day == days[1])))
+        if not stage.sides[-1].working_days:
+            Choices(
+                "Day", days, days[stage.warm], lambda day: edit(lambda s: replace(s, warm=day == days[1]))
+            )
 
 
 @solara.component

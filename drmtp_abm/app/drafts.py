@@ -15,7 +15,7 @@ from typing import Any
 from ..errors import InputError
 from ..scenario import KEYS, Scenario, text
 from ..scenario.held import Held
-from ..scenario.kinds import File
+from ..scenario.kinds import File, Zones
 from ..scenario.scenario import merge, values_of
 
 MAX_UPLOAD = 200_000_000
@@ -32,7 +32,8 @@ def read_keys(toml: str, name: str, known: Iterable[Path | Held]) -> dict[str, A
     values = text.loads(toml, name)
     by_name = {file.name: file for file in known}
     for key, kind in FILE_KINDS.items():
-        if key in values and values[key] not in (kind.or_word, "none"):
+        circles = isinstance(kind, Zones) and isinstance(values.get(key), list | dict)
+        if key in values and not circles and values[key] not in (kind.or_word, "none"):
             wanted = PureWindowsPath(str(values[key])).name  # which splits at either kind of slash
             if wanted not in by_name:
                 raise InputError(

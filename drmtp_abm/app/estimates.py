@@ -13,6 +13,7 @@ from ..api.options import study_options
 from ..layout import build_layout
 from ..results.unfinished import TOO_SHORT
 from ..scenario import Scenario
+from ..scenario.scenario import is_fixed
 from ..study import sheet
 from ..study.engines import choose_engine
 from ..study.experiment import REPLICATIONS, TIME, Experiment, run_experiment
@@ -44,7 +45,7 @@ def _minutes(experiment: Experiment, name: str) -> str:
 
 
 def note(scenario: Scenario, progress: Progress) -> dict[str, str]:
-    if build_layout(scenario).region.demand.replay is not None:
+    if is_fixed(scenario):
         return run_note(quick_run(scenario))
     experiment = _experiment({"side": scenario}, progress)
     means = {

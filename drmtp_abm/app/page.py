@@ -110,13 +110,7 @@ def Page() -> None:
             # The player is only hidden, so that it keeps its clock and its view.
             with Tag("div", "watch" if tab == "Watch" else "watch away"):
                 if day.value:
-                    Watch(
-                        day.value,
-                        notes,
-                        refusals,
-                        wants_dark,
-                        lambda *move: edit(lambda stage: stage.move(*move)),
-                    )
+                    Watch(day.value, notes, refusals, wants_dark, edit)
             with Tag("div", "toasts"):
                 if day.busy:
                     Tag("p", "busy", day.waiting or "Preparing the day…", role="status")

@@ -68,6 +68,35 @@ def Menu(label: str, options: Sequence[str], value: str, on_value: Callable[[str
 
 
 @solara.component
+def Slider(
+    label: str,
+    value: float,
+    span: tuple[float, float, float],
+    text: str,
+    on_value: Callable[[Any], None],
+    disabled: bool = False,
+) -> None:
+    def moved(new: float) -> None:
+        if new != value:  # a value that we sent comes back as a change too
+            on_value(new)
+
+    low, high, step = span
+    with Tag("div", "slider"):
+        v.Slider(
+            label=label,
+            v_model=value,
+            on_v_model=moved,
+            min=low,
+            max=high,
+            step=step if value % step == 0 else 0,  # or Vuetify would round the scenario's value
+            disabled=disabled,
+            hide_details=True,
+            dense=True,
+        )
+        Tag("output", "", text)
+
+
+@solara.component
 def Status(job: Job[Any], doing: str) -> None:
     """A job's progress while it runs, and its error if it fails."""
     with Tag("div", "status"):

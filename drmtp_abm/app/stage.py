@@ -16,7 +16,7 @@ from .lessons import Lesson
 
 type Edit = Callable[[Callable[[Stage], Stage]], None]  # takes a change to make to the newest stage
 
-ORDER_KEYS = {"iat_min", "seed"}  # a race is fair only on the same orders
+ORDER_KEYS = {"iat_min", "seed", "working_days"}  # a race is fair only on the same orders
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,17 @@ class Stage:
                     tps[hub - 1 : hub] = [point]
                 sides[n] = scenario.replace(depot=scenario.depot if hub else point, placed_tps=tps or None)
         return replace(self, sides=tuple(sides))
+
+    def move_zone(self, side: int, zone: int, point: Point) -> Stage:
+        """It moves on every side that shares it."""
+        before = self.sides[side].no_fly
+        if not isinstance(before, tuple):
+            return self
+        after = [area._replace(**point._asdict()) if n == zone else area for n, area in enumerate(before)]
+        return replace(
+            self,
+            sides=tuple(each.replace(no_fly=after) if each.no_fly == before else each for each in self.sides),
+        )
 
     def restored(self) -> Stage:
         """With the DC back in its place, and the TPs where the optimiser puts them."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +14,7 @@ from ..view.clip import Clip
 from ..view.player import Player
 from ..view.scene import pack_maps, pack_scene
 from .jobs import Progress
-from .stage import Stage
+from .stage import Edit, Stage
 
 _maps = Recent[bytes](2)
 
@@ -40,12 +39,16 @@ def Watch(
     notes: list[dict[str, str]],
     refusals: int,
     dark: solara.Reactive[bool | None],
-    on_move: Callable[[int, int, Point], None],
+    edit: Edit,
 ) -> None:
     """While `dark` is None, the player follows the browser's preference and reports it."""
 
     def moved(move: dict[str, Any]) -> None:
-        on_move(move["side"], move["hub"], Point(round(move["lat"], 6), round(move["lon"], 6)))
+        point = Point(round(move["lat"], 6), round(move["lon"], 6))
+        if "zone" in move:
+            edit(lambda stage: stage.move_zone(move["side"], move["zone"], point))
+        else:
+            edit(lambda stage: stage.move(move["side"], move["hub"], point))
 
     Player.element(
         maps=day.maps,

@@ -66,7 +66,8 @@ def parse_settings(settings: list[str]) -> dict[str, Any]:
             raise InputError(f"{setting!r} has no value. Write KEY=VALUE, as in trucks=6.")
         value = parse_value(text)
         is_text = name in KEYS and isinstance(KEYS[name].metadata["kind"], File | Text)
-        changes[name] = text if is_text and not isinstance(value, str) else value  # a file may be named 2024
+        as_typed = is_text and not isinstance(value, str | list | dict)  # a file may be named 2024
+        changes[name] = text if as_typed else value
     return changes
 
 

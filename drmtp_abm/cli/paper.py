@@ -12,9 +12,10 @@ from ..scenario.city import CityKeys
 from .common import Commands, load_scenario
 from .study import add_study, options, records
 
+SLOW_REPLICATIONS = 10
 # What makes a case dense or sparse.
 OWN_KEYS = {
-    *(field.name for field in fields(CityKeys)),
+    *(field.name for field in fields(CityKeys) if field.name != "no_fly"),
     *("base", "trucks", "drones", "tps", "placed_tps", "tp_capacity", "truck_speed_kmh"),
 }
 
@@ -32,6 +33,11 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--set-sparse", action="append", default=[], metavar="KEY=VALUE", help="change the sparse case alone"
     )
+    parser.add_argument(
+        "--second-reading",
+        action="store_true",
+        help=f"one bay, and trucks keep loading; {SLOW_REPLICATIONS} replications by default",
+    )
 
 
 def paper(args: argparse.Namespace) -> None:
@@ -40,6 +46,10 @@ def paper(args: argparse.Namespace) -> None:
     SCENARIO is the dense case. --set changes both cases, except that the map, the demand, the truck speed
     and the numbers of trucks, drones and TPs change only the dense one.
     """
+    if args.second_reading:
+        args.set = ["loading_bays=1", "keep_loading=true", *args.set]
+        if args.replications is None and args.precision is None:
+            args.replications = SLOW_REPLICATIONS
     dense, sparse = load_scenario(args), None
     if args.sparse != "none":
         shared = [setting for setting in args.set if setting.partition("=")[0].strip() not in OWN_KEYS]

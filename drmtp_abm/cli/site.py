@@ -64,7 +64,7 @@ def _summarise(layout: Layout, scenario: Scenario) -> dict[str, Any]:
         drives = layout.minutes[place, : layout.depot][layout.customer_tp == number]
         times = {
             "mean_drive_min": float(drives.mean()) if len(drives) else None,
-            "flight_min": layout.flight_km(layout.depot, place) * 60 / scenario.drone_speed_kmh,
+            "flight_min": layout.flights.minutes(layout.depot, place),
         }
         tps.append({"tp": number, **point(place), "customers": len(drives), **times})
     return {

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ..region import Region, Travel, build_region
-from ..region.geo import EARTH_RADIUS_KM, great_circle_km, on_sphere
+from ..region.flights import Air, Flights
 from ..scenario import Scenario
 from ..scenario.fleet import fleet_of
 from ..siting import Siting
@@ -32,6 +31,7 @@ class Layout:
     customer_tp: Ints  # each customer's TP, or -1
     minutes: Floats  # by truck, from place to place
     km: Floats
+    air: Air
 
     def __deepcopy__(self, memo: object) -> Layout:
         return self  # It never changes, so the copies of a model can share it.
@@ -53,19 +53,9 @@ class Layout:
         return self.region.roads.lon[self.nodes]
 
     @cached_property
-    def depot_flight_km(self) -> Floats:
-        return great_circle_km(self.lat[self.depot], self.lon[self.depot], self.lat, self.lon)
-
-    def flight_km(self, origin: int, destination: int) -> float:
-        depot = self.depot
-        if depot in (origin, destination):
-            return self.depot_flight_km.item(destination if origin == depot else origin)
-        chord = math.dist(self._on_unit_sphere[origin], self._on_unit_sphere[destination])
-        return 2 * EARTH_RADIUS_KM * math.asin(chord / 2)  # NumPy takes twenty times as long for one pair
-
-    @cached_property
-    def _on_unit_sphere(self) -> list[tuple[float, ...]]:
-        return list(map(tuple, on_sphere(self.lat, self.lon).tolist()))
+    def flights(self) -> Flights:
+        key = fingerprint(self.region.zones_key, self.lat, self.lon, self.depot, self.air)
+        return _recent_flights.get(key, lambda: Flights(self.region, self.nodes, self.depot, self.air))
 
     def trace(self, origin: int, destination: int) -> tuple[Floats, Floats]:
         """A drive's points (lat, lon), and the share of its time at which the truck passes each."""
@@ -74,6 +64,7 @@ class Layout:
 
 
 _recent = Recent[tuple[Floats, Floats]](3)
+_recent_flights = Recent[Flights](4)  # which remember the flights that earlier runs worked out
 _recent_large = Recent[tuple[Floats, Floats]](1)  # a pair of matrices can take gigabytes
 
 
@@ -104,4 +95,6 @@ def build_layout(scenario: Scenario) -> Layout:
     key = fingerprint(region.roads.key, speed, region.customers, hubs)
     recent = _recent if len(region.customers) <= 3_000 else _recent_large
     minutes, km = recent.get(key, lambda: travel.among(region.customers, hubs))
-    return Layout(region, travel, siting, np.append(region.customers, hubs), customer_tp, minutes, km)
+    return Layout(
+        region, travel, siting, np.append(region.customers, hubs), customer_tp, minutes, km, Air.of(scenario)
+    )

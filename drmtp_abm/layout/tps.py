@@ -12,15 +12,17 @@ import numpy as np
 
 from ..errors import InfeasibleError, InputError
 from ..region import Region, Travel, build_region, snap_point
-from ..region.geo import great_circle_km
+from ..region.flights import Air, Flights
 from ..scenario import Scenario
-from ..scenario.energy import battery_needed_kwh, can_fly, flight_kwh
+from ..scenario.energy import flight_kwh
 from ..scenario.policies import OwnPolicy
 from ..siting import Siting, locate
 from ..siting.entry import check_memory
 from ..siting.problem import Problem
-from ..storage import Arrays, cached, fingerprint, whole_file
+from ..storage import Arrays, cached, fingerprint
 from ..units import Floats, Ints
+from ..writing import whole_file
+from .reach import sites_in_reach
 
 if TYPE_CHECKING:
     from ..siting.rules import Rules
@@ -45,10 +47,11 @@ def _choice(scenario: Scenario) -> _Choice:
         sites = np.array([snap_point(region.roads, tp, "placed_tps", scenario) for tp in scenario.placed_tps])
     check_limits(scenario, len(sites), len(region.customers))
     check_memory(len(sites), len(region.customers))
-    in_reach = _in_reach(scenario, _flight_km(region, sites))
+    flights = Flights(region, np.append(sites, region.depot), len(sites), Air.of(scenario))
+    in_reach = sites_in_reach(scenario, flights)
     objective = siting_costs if scenario.siting_objective == "cost" else siting_times
     weights = region.demand.weight if scenario.siting_by_demand else None
-    return _Choice(sites, *objective(scenario, region, sites), in_reach, weights)
+    return _Choice(sites, *objective(scenario, region, sites, flights), in_reach, weights)
 
 
 def site_tps(scenario: Scenario) -> tuple[Ints, Siting]:
@@ -79,11 +82,6 @@ def site_tps(scenario: Scenario) -> tuple[Ints, Siting]:
     stored = cached("siting-1", fingerprint(by_truck, by_drone, in_reach, weights, options, *ruled), solve)
     plain: dict[str, Any] = {name: value if value.ndim else value.item() for name, value in stored.items()}
     siting = Siting(**plain)
-    if not siting.proven:
-        log.warning(
-            "The TPs are within %.2f%% of the optimum, not proven. Raise siting_time_limit_s to search on.",
-            100 * siting.gap,
-        )
     return sites, siting
 
 
@@ -92,7 +90,10 @@ def write_model(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     from ..siting.pairs import write_lp
 
     sites, by_truck, by_drone, in_reach, weights = _choice(scenario)
-    cost, opening = by_truck * (1 if weights is None else weights), scenario.alpha * by_drone
+    cost, opening = (
+        by_truck * (1 if weights is None else weights),
+        scenario.alpha * np.nan_to_num(by_drone, posinf=0),
+    )
     problem = Problem(cost[in_reach], opening[in_reach], scenario.tps, scenario.tp_capacity, math.inf)
     rules = _rules(scenario, sites).only(in_reach)
     with whole_file(path) as draft:
@@ -120,48 +121,28 @@ def _rules(scenario: Scenario, sites: Ints) -> Rules:
     return Rules.of(given.function, len(sites), name, table.to_crs(utm))
 
 
-def siting_times(scenario: Scenario, region: Region, sites: Ints) -> tuple[Floats, Floats]:
+def siting_times(scenario: Scenario, region: Region, sites: Ints, flights: Flights) -> tuple[Floats, Floats]:
     """Minutes by truck from each site to each customer, and by drone from the DC to each site."""
     travel = Travel(region.roads, scenario.truck_speed_kmh, scenario.traffic_factor)
-    return travel.minutes(sites, region.customers), _flight_km(region, sites) * 60 / scenario.drone_speed_kmh
+    return travel.minutes(sites, region.customers), flights.round_trips[0][
+        :-1
+    ] * 60 / scenario.drone_speed_kmh
 
 
-def siting_costs(scenario: Scenario, region: Region, sites: Ints) -> tuple[Floats, Floats]:
+def siting_costs(scenario: Scenario, region: Region, sites: Ints, flights: Flights) -> tuple[Floats, Floats]:
     """The cost of a drive from each site to each customer, and of a full flight to each site and back."""
-    drive_min, flight_min = siting_times(scenario, region, sites)
+    drive_min, _ = siting_times(scenario, region, sites, flights)
     if isinstance(scenario.truck_speed_kmh, float):
         drive_km = drive_min / 60 * scenario.truck_speed_kmh
     else:
         travel = Travel(region.roads, scenario.truck_speed_kmh, scenario.traffic_factor)
         drive_km = travel.streets.search(sites, region.customers)["km"]
-    kwh = _flight_km(region, sites) * flight_kwh(scenario, 2, scenario.drone_capacity)
-    drone_days = 2 * flight_min / 60 / scenario.day_h
+    out, back = (np.nan_to_num(km[:-1], posinf=0) for km in flights.round_trips)  # closed sites are left out
+    kwh = out * flight_kwh(scenario, 2, scenario.drone_capacity) + (back - out) * flight_kwh(scenario, 1, 0)
+    drone_days = (out + back) * 60 / scenario.drone_speed_kmh / 60 / scenario.day_h
     return (
         drive_km * scenario.truck_cost_per_km + drive_min / 60 * scenario.driver_cost_per_h,
         kwh * scenario.electricity_cost_per_kwh + drone_days * scenario.drone_cost_per_day,
-    )
-
-
-def _flight_km(region: Region, sites: Ints) -> Floats:
-    lat, lon = region.roads.lat, region.roads.lon
-    return great_circle_km(lat[region.depot], lon[region.depot], lat[sites], lon[sites])
-
-
-def _in_reach(scenario: Scenario, flight_km: Floats) -> Ints:
-    """The sites to which a drone can bring a package, and still return."""
-    in_reach = np.flatnonzero([can_fly(scenario, 2 * km, km) for km in flight_km.tolist()])
-    if len(in_reach) >= scenario.tps:
-        return in_reach
-    km = np.sort(flight_km)[scenario.tps - 1]
-    needed = {"drone_range_km": 2 * km, "battery_kwh": battery_needed_kwh(scenario, 2 * km, km)}
-    limits = {name: getattr(scenario, name) for name in needed}
-    short = [name for name, limit in limits.items() if limit and limit < needed[name]]
-    given = " and ".join(f"{name} = {limits[name]:g}" for name in short)
-    enough = " and ".join(f"{name} = {math.ceil(100 * needed[name] - 1e-9) / 100:g}" for name in short)
-    kind = "placed TPs" if scenario.placed_tps else "candidate sites"
-    raise InfeasibleError(
-        f"With {given}, a drone can reach and return from {len(in_reach)} of the {len(flight_km)} {kind}, "
-        f"but tps = {scenario.tps}. {enough} would do."
     )
 
 

@@ -9,7 +9,7 @@ from mesa.time import Event, EventList
 
 type Step = Callable[[], None]
 
-ORDERS_TURN, DRONES_TURN, TRUCKS_TURN = 2, 3, 4
+OPENING_TURN, ORDERS_TURN, DRONES_TURN, TRUCKS_TURN, CLOSING_TURN = 1.5, 2, 3, 4, 4.5
 
 
 class Turn(NamedTuple):

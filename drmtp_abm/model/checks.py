@@ -66,9 +66,11 @@ class OwnRouting:
         return self.policy(times, **{name: more[name] for name in self.wanted})
 
 
-def some_packages(params: Scenario, name: str, queue: list[Package], answer: Any) -> list[Package]:
+def some_packages(
+    params: Scenario, name: str, queue: list[Package], answer: Any, *, or_none: bool = False
+) -> list[Package]:
     load = _as_list(answer)
-    if not load or not all(isinstance(package, Package) for package in load):
+    if not (load or or_none) or not all(isinstance(package, Package) for package in load):
         waiting = name.replace("loading", "waiting")
         remedy = f"Return a list of one or more of the packages in queue. To wait for more, set {waiting}."
     elif len(set(load)) < len(load) or not set(load) <= set(queue):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
@@ -49,17 +51,22 @@ def choose_request(truck: Truck, requests: Sequence[TransshipmentPoint]) -> Tran
     return checks.one_of(params, "truck_dispatch", requests, answer, "Return one of the TPs in requests.")
 
 
-def choose_truck_load(truck: Truck, queue: list[Package]) -> list[Package]:
-    model, params = truck.model, truck.model.params
-    if params.truck_loading == "all" and len(queue) <= truck.capacity:
-        return queue
-    queue = sorted(queue, key=attrgetter("waiting_since", "number"))
+def choose_truck_load(truck: Truck, queue: list[Package], most: int = sys.maxsize) -> list[Package]:
+    model, params, room = truck.model, truck.model.params, min(truck.capacity, most)
     if params.truck_loading == "all":
-        return queue[: truck.capacity]
+        return queue if len(queue) <= room and not params.keep_loading else _longest_waiting(queue, room)
+    queue = _longest_waiting(queue, len(queue))
     answer = _function(params.truck_loading)(truck, tuple(queue))
+    chosen = checks.some_packages(params, "truck_loading", queue, answer, or_none=bool(truck.cargo))
     overdue = [package for package in queue if _is_overdue(model, package)]
-    load = overdue + checks.some_packages(params, "truck_loading", queue, answer)
-    return list(dict.fromkeys(load))[: truck.capacity]
+    return list(dict.fromkeys(overdue + chosen))[:room]
+
+
+def _longest_waiting(queue: list[Package], count: int) -> list[Package]:
+    """Of those that came at one instant, the lowest numbers go first."""
+    since = attrgetter("waiting_since")
+    end = bisect_right(queue, since(queue[min(count, len(queue)) - 1]), key=since)
+    return sorted(queue[:end], key=attrgetter("waiting_since", "number"))[:count]
 
 
 def waits_for_more(
@@ -67,17 +74,18 @@ def waits_for_more(
 ) -> bool:
     """Whether the vehicle holds back from `load`. If so, it waits for more, or until its time is up."""
     model, params, key = vehicle.model, vehicle.model.params, f"{vehicle.family}_waiting"
-    if (policy := getattr(params, key)) == "never":
-        return False
-    latest = tick(queue[0].waiting_since + params.patience_min)
-    if not vehicle.is_filled_by(load) and model.time < latest:
-        minutes = checks.minutes_to_wait(params, key, _function(policy)(vehicle, tuple(load)))
+    policy = getattr(params, key)
+    if policy != "never" and not vehicle.is_filled_by(load):
+        latest = tick(queue[0].waiting_since + params.patience_min)
+        answer = _function(policy)(vehicle, tuple(load)) if model.time < latest else 0
+        minutes = checks.minutes_to_wait(params, key, answer)
         if minutes > 0:
             vehicle.wait_until(
                 tick(min(latest, model.time + max(minutes, SHORTEST_WAIT_MIN))), then=ask_again
             )
             return True
-    vehicle.stop_waiting()
+    if vehicle.leg:
+        vehicle.stop_waiting()
     return False
 
 

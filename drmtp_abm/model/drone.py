@@ -8,10 +8,10 @@ The system (see `systems/drmtp.py`) starts the round by calling `load`.
 
 from __future__ import annotations
 
+from math import inf
 from typing import ClassVar
 
-import numpy as np
-
+from ..errors import InputError
 from ..scenario.energy import flight_kwh
 from ..units import Floats
 from .alarm import DRONES_TURN, Step
@@ -27,7 +27,7 @@ class Drone(Vehicle):
     cost_per_day: ClassVar[float | str] = "drone_cost_per_day"
     holds_as = "on_drone"
     first_turn = DRONES_TURN
-    km_flown = package_km_flown = 0.0  # since its battery was full
+    km_flown = package_km_flown = 0.0  # as in still air, since its battery was full
 
     # The round.
 
@@ -65,10 +65,14 @@ class Drone(Vehicle):
     # Flight and energy.
 
     def fly(self, to: int, then: Step) -> None:
-        km = self.model.layout.flight_km(self.place, to)
-        self.km_flown += km
-        self.package_km_flown += km * len(self.cargo)
-        self.move("flying", km * 60 / self.model.params.drone_speed_kmh, to, km, then)
+        km, air_km = self.model.layout.flights.between(self.place, to)
+        if km == inf:
+            raise InputError(
+                f"{self!r} cannot fly to place {to}, which is closed. Check minutes_to(place) first."
+            )
+        self.km_flown += air_km
+        self.package_km_flown += air_km * len(self.cargo)
+        self.move("flying", air_km * 60 / self.model.params.drone_speed_kmh, to, km, then)
 
     def renew_energy(self) -> float:
         """The seconds that it takes to swap or charge the battery, if the scenario has one."""
@@ -84,8 +88,8 @@ class Drone(Vehicle):
         return len(load) >= self.model.params.drone_capacity
 
     def minutes_to(self, place: int) -> float:
-        return self.model.layout.flight_km(self.place, place) * 60 / self.model.params.drone_speed_kmh
+        """Infinite if the airspace is closed there."""
+        return self.model.layout.flights.minutes(self.place, place)
 
     def trace(self, leg: Leg) -> tuple[Floats, Floats]:
-        ends = [self.model.position_of(place) for place in (leg.origin, leg.destination)]
-        return np.array(ends), np.array([0.0, 1.0])
+        return self.model.layout.flights.trace(leg.origin, leg.destination)

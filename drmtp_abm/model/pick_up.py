@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections import deque
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,7 @@ class PickUp:
         self.model, self.place = model, place
         self.queue: list[Package] = []  # oldest first
         self.line: deque[Truck] = deque()  # parked here, and waiting for their turn
+        self.free_bays = model.params.loading_bays or sys.maxsize
 
     def join(self, truck: Truck) -> None:
         """The truck stands in line, and loads when it is its turn and there are packages."""
@@ -27,18 +29,39 @@ class PickUp:
         self.load_trucks()
 
     def load_trucks(self) -> None:
-        while self.line and (offered := self.model.system.for_trucks(self)):
+        while self.line and self.free_bays and (offered := self.model.system.for_trucks(self)):
             truck = self.line[0]
             load = choose_truck_load(truck, offered)
             if waits_for_more(truck, load, offered, ask_again=self.load_trucks):
                 return
-            self.line.popleft().load(load)
-            self.hand_over(load)
+            load = load[:1] if self.model.params.keep_loading else load
+            self.line.popleft()
+            truck.bay, self.free_bays = self, self.free_bays - 1
+            truck.load(load)
+            self.begin_turn(load)
+
+    def begin_turn(self, load: list[Package]) -> None:
+        self.take_out(load)
+
+    def more_for(self, truck: Truck) -> list[Package]:
+        """The next package for a truck that keeps loading."""
+        if not self.model.params.keep_loading or len(truck.cargo) >= truck.capacity:
+            return []
+        offered = self.model.system.for_trucks(self)
+        return self.take_out(choose_truck_load(truck, offered, most=1)) if offered else []
+
+    def leave(self, truck: Truck) -> None:
+        truck.bay, self.free_bays = None, self.free_bays + 1
+        self.end_turn()
+
+    def end_turn(self) -> None:
+        self.load_trucks()
 
     def hand_over(self, packages: list[Package] | None = None) -> list[Package]:
-        """Take these packages out of the queue, or all of them."""
-        if packages is None:
-            packages = self.queue
+        """For a system that loads by its own rules: take these packages out of the queue, or all of them."""
+        return self.take_out(self.queue if packages is None else packages)
+
+    def take_out(self, packages: list[Package]) -> list[Package]:
         if packages is self.queue:
             self.queue = []
         else:

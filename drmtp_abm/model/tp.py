@@ -10,6 +10,7 @@ from .order import Package
 from .pick_up import PickUp
 
 if TYPE_CHECKING:
+    from .truck import Truck
     from .world import World
 
 
@@ -29,8 +30,7 @@ class TransshipmentPoint(PickUp, mesa.Agent["World"]):
 
     @property
     def state(self) -> str:
-        """A request is open for just as long as there are packages."""
-        return "requesting" if self.queue else "empty"
+        return "requesting" if self.has_called else "empty"
 
     def receive(self, packages: list[Package]) -> None:
         for package in packages:
@@ -38,6 +38,22 @@ class TransshipmentPoint(PickUp, mesa.Agent["World"]):
         self.queue += packages
         self.load_trucks()
         self.call_truck()
+
+    def join(self, truck: Truck) -> None:
+        if not self.free_bays:
+            truck.wait()
+        super().join(truck)
+
+    def begin_turn(self, load: list[Package]) -> None:
+        if self.model.params.keep_loading:
+            self.take_out(load)
+        else:
+            self.hand_over(load)
+
+    def end_turn(self) -> None:
+        if self.model.params.keep_loading:  # its call has stayed open until now
+            self.hand_over([])
+        super().end_turn()
 
     def hand_over(self, packages: list[Package] | None = None) -> list[Package]:
         """That answers the call. If packages are left, it calls again."""

@@ -27,6 +27,7 @@ from .record import Leg
 from .vehicle import Vehicle
 
 if TYPE_CHECKING:
+    from .pick_up import PickUp
     from .world import World
 
 
@@ -38,13 +39,14 @@ class Truck(Vehicle):
     cost_per_h: ClassVar[float | str] = "driver_cost_per_h"
     co2_kg_per_km: ClassVar[float | str] = "truck_co2_kg_per_km"
     speed_kmh: Any = None  # along the trucks' paths; None is the scenario's speed
-    capacity: Any = None  # in packages
+    capacity: Any = "truck_capacity"  # in packages
     holds_as = "on_truck"
     first_turn = TRUCKS_TURN
 
     def __init__(self, model: World, number: int) -> None:
         super().__init__(model, number)
         self.route: deque[int] = deque()  # the customers after the one that it is at or going to
+        self.bay: PickUp | None = None  # where it is loading
         self.speed_kmh = setting(model.params, type(self), "speed_kmh")
         self.capacity = int(setting(model.params, type(self), "capacity") or sys.maxsize)
 
@@ -62,9 +64,18 @@ class Truck(Vehicle):
 
     def load(self, packages: list[Package]) -> None:
         self.take(packages)
-        self.stay("loading", self.model.params.handling_s * len(packages), then=self.set_off)
+        self.stay("loading", self.model.params.handling_s * len(packages), then=self.finish_loading)
+
+    def finish_loading(self) -> None:
+        if self.bay and (packages := self.bay.more_for(self)):  # only with `keep_loading`
+            self.take(packages)
+            self.stay_longer(self.model.params.handling_s * len(packages), then=self.finish_loading)
+        else:
+            self.set_off()
 
     def set_off(self) -> None:
+        if self.bay:
+            self.bay.leave(self)
         self.sign_for(self.cargo)
         self.cargo.sort(key=attrgetter("number"))  # so that ties go to the lowest package number
         self.route = deque(choose_route(self, self.place, self.cargo))
@@ -99,7 +110,7 @@ class Truck(Vehicle):
         return self.minutes_between(self.place, place)
 
     def is_filled_by(self, load: list[Package]) -> bool:
-        return len(load) >= self.capacity
+        return len(self.cargo) + len(load) >= self.capacity
 
     def sign_for(self, packages: list[Package]) -> None:
         for package in packages:
@@ -114,7 +125,7 @@ class Truck(Vehicle):
         places, drive = [self.place, *self.route], self.minutes_between
         to_a_customer = self.state == "driving" and self.cargo
         services = len(self.route) + (1 if to_a_customer else 0)
-        minutes = self.leg.end_min - self.model.time + services * self.model.params.service_s / 60
+        minutes = max(self.due_min - self.model.time, 0.0) + services * self.model.params.service_s / 60
         return minutes + sum(drive(*way) for way in pairwise(places)), places[-1]
 
     def trace(self, leg: Leg) -> tuple[Floats, Floats]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from math import inf
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import mesa
 import numpy as np
@@ -37,6 +37,7 @@ class Vehicle(mesa.Agent["World"]):
         self.place = model.layout.depot  # where it is, or where it is going
         self.cargo: list[Package] = []
         self.leg: Leg | None = None  # None while idle
+        self.due_min = 0.0  # when that leg ends by the normal times, which is all that a policy may know
         self._alarm = Alarm(model._event_list, self.first_turn + number / 1e6)
 
     def __repr__(self) -> str:
@@ -54,8 +55,14 @@ class Vehicle(mesa.Agent["World"]):
         if leg is None or leg.origin == leg.destination or leg.end_min == leg.start_min:
             return self.model.position_of(self.place)
         points, passed = self.trace(leg)
-        share = (self.model.time - leg.start_min) / (leg.end_min - leg.start_min)
+        share: Any = (self.model.time - leg.start_min) / (leg.end_min - leg.start_min)
+        if leg.activity == "driving" and self.model.params.hourly_traffic:
+            share = self.model.conditions.traffic.share_done(leg.start_min, leg.end_min, self.model.time)
         return float(np.interp(share, passed, points[:, 0])), float(np.interp(share, passed, points[:, 1]))
+
+    @property
+    def has_next_step(self) -> bool:
+        return self._alarm.is_set
 
     def trace(self, leg: Leg) -> tuple[Floats, Floats]:
         """The points of a leg, and the share of its time at which each is passed."""
@@ -67,6 +74,8 @@ class Vehicle(mesa.Agent["World"]):
         self.cargo += packages
         for package in packages:
             package.holder = self
+        if self.model.day.is_closing:
+            self.model.day.look_again()
 
     def serve(self) -> None:
         """At a customer's door."""
@@ -93,13 +102,23 @@ class Vehicle(mesa.Agent["World"]):
         model, now = self.model, self.model.time
         if not 0 <= minutes < inf:
             raise InputError(f"{self!r} cannot spend {60 * minutes} s on {activity!r}. Give a time from 0.")
-        end = max(now, tick(now + minutes))
+        end = self.due_min = max(now, tick(now + minutes))
+        if model.conditions.vary:
+            end = max(now, tick(model.conditions.end_of(self, activity, minutes)))
         self.leg = Leg(self.family, self.number, activity, now, end, self.place, to, km, len(self.cargo))
         self.place = to
+        self._leg_index = len(model.legs)
         model.legs.append(self.leg)
         self._alarm.set(end, then)
         if len(model.legs) >= model.watchdog.next_check:
             model.watchdog.check_pace()
+
+    def stay_longer(self, seconds: float, then: Step) -> None:
+        """Go on with the leg that has just ended, with what is on board now."""
+        assert self.leg
+        legs, self.due_min = self.model.legs, tick(self.model.time + seconds / 60)
+        self.leg = legs[self._leg_index] = self.leg._replace(end_min=self.due_min, load=len(self.cargo))
+        self._alarm.set(self.due_min, then)
 
     def wait(self) -> None:
         """Stand until something calls `stop_waiting`. Only then is the leg known, and recorded."""
@@ -132,3 +151,5 @@ class Vehicle(mesa.Agent["World"]):
     def rest(self) -> None:
         """Be idle, until the system has work for it."""
         self.leg = None
+        if self.model.day.is_closing:
+            self.model.day.look_again()

@@ -49,8 +49,8 @@ class Watchdog:
         days = (model.time - since) / DAY_MIN
         in_circles = days > 2 and len(model.legs) - legs > self._many_legs()
         # A system may plan an event of its own for some days ahead.
-        at_rest = days > 30 and not any(vehicle._alarm.is_set for vehicle in (*model.trucks, *model.drones))
-        if in_circles or at_rest:
+        at_rest = days > 30 and not any(vehicle.has_next_step for vehicle in (*model.trucks, *model.drones))
+        if (in_circles or at_rest) and model.open_orders:
             self.check_packages()
             left = self._undelivered()
             why = "The vehicles go on without delivering" if in_circles else "No vehicle has a next step"

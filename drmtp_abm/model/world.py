@@ -19,6 +19,7 @@ from ..scenario.systems import system_class
 from ..units import tick
 from .alarm import ORDERS_TURN, Alarm
 from .checks import OwnRouting, check_policies
+from .conditions import Conditions
 from .drone import Drone
 from .fleet import squads_of
 from .order import Order, Package
@@ -28,6 +29,7 @@ from .systems.base import System
 from .tp import TransshipmentPoint
 from .truck import Truck
 from .watchdog import Watchdog
+from .working_day import WorkingDay
 
 
 class _ComingOrder(NamedTuple):
@@ -53,6 +55,10 @@ class World(mesa.Model):
         # By package number: may a drone take it to the door? Again a stream of its own.
         draws = np.random.default_rng([params.seed, replication, 2]).random(orders.packages.sum())
         self.may_fly: list[bool] = (draws < params.drone_share).tolist()
+        days = layout.region.demand.days(params)
+        self.conditions = Conditions(params, days, replication, len(orders.packages))
+        self.day = WorkingDay(self, days if params.working_days else None)
+        self._is_nonstop = days is None
 
         self.dc = PickUp(self, layout.depot)
         self.tps = [TransshipmentPoint(self, number, place) for number, place in enumerate(layout.tp_places)]
@@ -64,10 +70,10 @@ class World(mesa.Model):
         self._coming = deque(map(_ComingOrder, count(), *columns))
         self._alarm = Alarm(self._event_list, ORDERS_TURN)
         self._await_order()
-        self._end_min = inf  # in a replay, until the last delivery
-        if layout.region.demand.replay is None:
+        self._end_min = inf  # until a replay's last delivery, or the close of the last working day
+        if self._is_nonstop:
             self._end_min = tick(60 * (params.warmup_h + params.duration_h))
-            self.schedule_event(self._finish, at=self._end_min)
+            self.schedule_event(self.finish, at=self._end_min)
 
     @property
     def queue(self) -> list[Package]:
@@ -82,13 +88,14 @@ class World(mesa.Model):
     def max_load_to(self) -> list[int]:
         """By place: the most packages that a drone can bring there from the DC, and still return."""
         capacity = self.params.drone_capacity
-        return [most_packages(self.params, km, capacity) for km in self.layout.depot_flight_km.tolist()]
+        out, back = (km.tolist() for km in self.layout.flights.round_trips)
+        return [most_packages(self.params, *trip, capacity) for trip in zip(out, back, strict=True)]
 
     def position_of(self, place: int) -> tuple[float, float]:
         return self.layout.lat.item(place), self.layout.lon.item(place)
 
     def run_model(self) -> None:
-        """Run to the end: through the warm-up and the window or, in a replay, to the last delivery."""
+        """Run to the end: of the window, of the last working day, or of a replay's last delivery."""
         if type(self).step is mesa.Model.step:
             self._default_schedule.stop()  # Mesa would call that empty method every minute
         while self.time < self._end_min:
@@ -107,13 +114,15 @@ class World(mesa.Model):
             return
         del self.open_orders[order.number]
         order.remove()
-        if self._end_min == inf and not (self._coming or self.open_orders):
-            self._finish()
+        if self.day.is_closing:
+            self.day.look_again()
+        elif self._end_min == inf and not (self._coming or self.open_orders or self.params.working_days):
+            self.finish()
 
     def record(self) -> Record:
         """What has happened so far. No orders come after the run's end, so nothing after it counts."""
         end = min(self.time, self._end_min)
-        start = min(tick(60 * self.params.warmup_h), end) if self.layout.region.demand.replay is None else 0.0
+        start = min(tick(60 * self.params.warmup_h), end) if self._is_nonstop else 0.0
         packages = package_columns(self.packages)
         if self.time > end:
             forget_after(end, packages)
@@ -138,8 +147,8 @@ class World(mesa.Model):
             )
         return built
 
-    def _finish(self) -> None:
-        self.running, self._end_min = False, self.time
+    def finish(self) -> None:
+        self.running, self._end_min = False, min(self._end_min, self.time)
         self.watchdog.check_packages()
 
     def _await_order(self) -> None:

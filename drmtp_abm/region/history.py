@@ -16,7 +16,7 @@ from ..scenario.timing import MAX_HOURS
 from ..units import Floats, Ints, ticks
 from .days import DAY_MIN, first_orders, on_the_clock, parting_time
 from .orders import MAX_PACKAGES, Demand, Orders
-from .own import MERGE
+from .own import merge_advice
 from .rate import busiest_minutes, far_in_time, fit_rate
 from .roads import Roads
 from .snapping import rows_on_map
@@ -34,7 +34,8 @@ def from_orders(points: Points, roads: Roads, scenario: Scenario, notes: list[st
         rows = _within_limit(points.name, rows, calendar, scenario.drop_far, notes)
     customer = rows.groupby(["lat", "lon"], sort=False).ngroup().to_numpy()
     nodes = rows.drop_duplicates(["lat", "lon"])["node"].to_numpy()
-    check_count(points.name, len(nodes), MAX_CUSTOMERS, "distinct addresses", MERGE)
+    if len(nodes) > MAX_CUSTOMERS:
+        check_count(points.name, len(nodes), MAX_CUSTOMERS, "distinct addresses", merge_advice(rows))
     packages = rows["packages"].to_numpy(dtype=int) if "packages" in rows else np.ones(len(rows), dtype=int)
     weight = np.bincount(customer).astype(float)
     if scenario.customers:
@@ -50,7 +51,10 @@ def from_orders(points: Points, roads: Roads, scenario: Scenario, notes: list[st
     starts = placed[first_orders(clock, parting)]
     days = f"{len(starts):,} days, each ending at {on_the_clock(parting)}" if len(starts) > 1 else "1 day"
     notes.append(f"Replaying {_extent(placed, len(nodes))}. They count as {days}.")
-    return nodes, Demand(weight, replay=Orders(placed, customer, packages), day_starts=starts)
+    midnight = -float(clock[0] % DAY_MIN) if calendar else None
+    return nodes, Demand(
+        weight, replay=Orders(placed, customer, packages), day_starts=starts, midnight_min=midnight
+    )
 
 
 def _from_start(clock: Floats, calendar: bool) -> Floats:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..scenario import Scenario
+from ..scenario.timing import count_days
 from ..units import Floats, Ints, ticks
+from .days import DAY_MIN
 
 MAX_PACKAGES = 2_000_000
 
@@ -22,6 +25,17 @@ class Orders:
     packages: Ints
 
 
+class Days(NamedTuple):
+    """The minute at which each day opens, and that of its cut-off for orders."""
+
+    opens: Floats
+    cutoffs: Floats
+
+    def of(self, minutes: Floats) -> Ints:
+        """Each time belongs to the day that opened last before it."""
+        return (self.opens.searchsorted(minutes, "right") - 1).clip(0)
+
+
 @dataclass(frozen=True, eq=False)
 class Demand:
     """Who orders how often and how much; or, in `replay`, the very orders."""
@@ -30,6 +44,7 @@ class Demand:
     packages: Floats | None = None  # each customer's mean per order
     replay: Orders | None = None
     day_starts: Floats | None = None  # the minute of each of its days' first orders
+    midnight_min: float | None = None  # the midnight before its first order, if it has times of day
     fitted_iat_min: float = float("nan")  # of a history, in its opening hours
     fitted_per_day: float | None = None  # in its place, if the history has dates alone
 
@@ -38,34 +53,59 @@ class Demand:
         if not isinstance(scenario.iat_min, str):
             return scenario.iat_min
         open_share = np.mean(np.array(scenario.hourly_demand or [1]) > 0)
-        gap = 60 * scenario.day_h / self.fitted_per_day if self.fitted_per_day else self.fitted_iat_min
+        gap = (
+            60 * _order_hours(scenario) / self.fitted_per_day if self.fitted_per_day else self.fitted_iat_min
+        )
         return gap / float(open_share)
+
+    def days(self, scenario: Scenario) -> Days | None:
+        """Those of a replay, or working days that open 24 hours apart. Otherwise the run has no nights."""
+        if self.replay is not None and self.day_starts is not None:
+            placed = self.replay.placed_min
+            return Days(self.day_starts, placed[np.append(placed.searchsorted(self.day_starts[1:]), 0) - 1])
+        if not scenario.working_days:
+            return None
+        opens = DAY_MIN * np.arange(float(count_days(scenario)))
+        return Days(opens, ticks(opens + 60 * _order_hours(scenario)))
 
     def orders(self, scenario: Scenario, replication: int) -> Orders:
         """The same seed and replication give the same orders. A longer run only adds to them."""
         if self.replay is not None:
             return self.replay
-        minutes = 60 * (scenario.warmup_h + scenario.duration_h)
+        days, minutes = 1, 60 * (scenario.warmup_h + scenario.duration_h)
+        if scenario.working_days:
+            days, minutes = count_days(scenario), 60 * _order_hours(scenario)
         share = self.weight / self.weight.sum()
         mean_size = self.packages
         if mean_size is None:
             mean_size = np.full(len(share), scenario.packages_per_order)
         iat_min, profile = self.iat_min(scenario), scenario.hourly_demand
-        expected = (_even_minutes(minutes, profile) if profile else minutes) / iat_min
+        even_day = _even_minutes(minutes, profile) if profile else minutes
+        if scenario.working_days and not even_day:
+            raise InputError(
+                f"hourly_demand is 0 for all the {minutes / 60:g} h in which a working day takes orders. "
+                "It counts from the opening, so leave out the hours before that."
+            )
+        expected = days * even_day / iat_min
         if (packages := expected * (share @ mean_size)) > MAX_PACKAGES:
             raise InputError(
-                f"iat_min = {iat_min:g} over {minutes / 60:g} h gives {packages:,.0f} packages; "
+                f"iat_min = {iat_min:g} over {days * minutes / 60:g} h gives {packages:,.0f} packages; "
                 f"the limit is {MAX_PACKAGES:,}. Raise iat_min, or shorten warmup_h and duration_h."
             )
         streams = np.random.SeedSequence([scenario.seed, replication]).spawn(3)
         when, who, size = map(np.random.default_rng, streams)
         # Ten standard deviations more gaps than expected always reach past the end.
         gaps = when.exponential(iat_min, int(expected + 10 * expected**0.5 + 30))
-        placed = ticks(_clock_minutes(gaps.cumsum(), profile) if profile else gaps.cumsum())
-        placed = placed[placed <= minutes]
+        day, even = np.divmod(gaps.cumsum(), even_day) if scenario.working_days else (0, gaps.cumsum())
+        placed = ticks((_clock_minutes(even, profile) if profile else even) + DAY_MIN * day)
+        placed = placed[day < days if scenario.working_days else placed <= minutes]
         customer = _choose(who, share, len(placed))
         extra = size.poisson(mean_size[customer] - 1) if mean_size.max() > 1 else np.zeros_like(customer)
         return Orders(placed, customer, 1 + extra)
+
+
+def _order_hours(scenario: Scenario) -> float:
+    return scenario.cutoff_h if scenario.working_days and scenario.cutoff_h else scenario.day_h
 
 
 def _choose(rng: np.random.Generator, share: Floats, count: int) -> Ints:

@@ -18,8 +18,6 @@ from .orders import Demand
 from .roads import Roads
 from .snapping import rows_on_map
 
-MERGE = "Merge neighbours, as by rounding coordinates to 3 decimals, or keep a smaller area."
-
 
 def check_columns(scenario: Scenario, tables: list[Points]) -> None:
     """A name in `columns` that no table has is a slip, and going on without it would misread."""

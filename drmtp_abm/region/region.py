@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,9 +18,13 @@ from ..storage import Recent, fingerprint
 from ..units import Ints
 from . import generate, history, own
 from .geo import great_circle_km
+from .no_fly import read_no_fly
 from .orders import Demand
 from .roads import Roads, load_roads, roads_file
 from .snapping import is_on_map, snap_point
+
+if TYPE_CHECKING:
+    from ..files.no_fly import Zone
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +41,8 @@ class Region:
     sites: Ints
     demand: Demand
     notes: tuple[str, ...]  # what was read, chosen or dropped on the user's behalf
+    zones: tuple[Zone, ...] = ()  # closed airspace
+    zones_key: str = ""  # names their content
 
 
 _recent = Recent[Region](8)
@@ -80,6 +87,8 @@ def _build(scenario: Scenario, roads: Roads) -> Region:
     else:
         depot = snap_point(roads, scenario.depot, "depot", scenario)
 
+    zones = read_no_fly(scenario, roads, depot, notes)
+
     source = "orders" if scenario.orders else "customers"  # a history brings its own customers
     tables = {key: read_points(scenario, key) for key in (source, "sites") if getattr(scenario, key)}
     own.check_columns(scenario, list(tables.values()))
@@ -101,7 +110,16 @@ def _build(scenario: Scenario, roads: Roads) -> Region:
         if not isinstance(note, Caution):
             log.info("%s", note)
     warn(notes)
-    return Region(roads, depot, customers, sites, demand, tuple(notes))
+    return Region(
+        roads,
+        depot,
+        customers,
+        sites,
+        demand,
+        tuple(notes),
+        zones,
+        fingerprint(content_key(scenario.no_fly), scenario.crs),
+    )
 
 
 def _road_notes(scenario: Scenario, roads: Roads) -> list[str]:

@@ -16,7 +16,7 @@ from ..scenario.energy import flight_kwh
 from ..storage import Arrays
 from ..units import Floats
 from .costs import cost_figures
-from .stability import is_stable
+from .stability import is_stable, late_days
 from .work import Work, work_done
 
 STAGES = {"dc": "At the DC", "air": "In the air", "tp": "At a TP", "truck": "On a truck"}
@@ -37,14 +37,14 @@ def stage_minutes(packages: Arrays) -> Arrays:
 
 def summarise(record: Record, scenario: Scenario, layout: Layout) -> dict[str, Any]:
     """A figure that does not exist, such as the mean of no deliveries, is None."""
-    packages, demand = record.packages, layout.region.demand
+    packages, calendar = record.packages, layout.region.demand.days(scenario)
     placed, delivered = len(packages["order"]), int(np.count_nonzero(np.isfinite(packages["delivered_min"])))
     rows = np.flatnonzero(packages["delivered_min"] >= record.start_min)
     measured = {name: packages[name][rows] for name in PACKAGE_TIMES}
     minutes = measured["delivered_min"] - measured["placed_min"]
     hours, stages = minutes / 60, stage_minutes(measured)
 
-    days, work = work_done(record, scenario, demand.day_starts)
+    days, work = work_done(record, scenario, calendar)
     kinds = {kind: _Totals(work, "kind", kind) for kind in (*VEHICLES, *(each.squad.kind for each in work))}
     trucks, drones = kinds.pop("truck"), kinds.pop("drone")
     on_road, in_air = (_Totals(work, "family", family) for family in VEHICLES)
@@ -61,12 +61,14 @@ def summarise(record: Record, scenario: Scenario, layout: Layout) -> dict[str, A
         "truck_wait_h_per_day": _ratio(trucks["waiting_min"] / 60, days),
         "drone_wait_h_per_day": _ratio(drones["waiting_min"] / 60, days),
         **cost_figures(
-            scenario, work, days, len(hours), flight_kwh(scenario, in_air["km"], in_air["package_km"])
+            scenario, work, days, len(hours), flight_kwh(scenario, in_air["air_km"], in_air["package_km"])
         ),
         "placed": placed,
         "delivered": delivered,
         "in_system": placed - delivered,
-        "stable": demand.replay is not None or is_stable(record),
+        "stable": is_stable(record)
+        if calendar is None
+        else not (scenario.working_days and late_days(record, calendar)),
         "days": days,
         "overtime_h_per_day": _ratio(on_road["overtime_min"] / 60, days),
         "on_time_share": _ratio(np.count_nonzero(minutes <= 60 * scenario.promise_h + 1e-9), len(minutes)),

@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..layout import Layout
 from ..notes import Caution
 
 
 def layout_notes(layout: Layout) -> list[str]:
     notes = list(layout.region.notes)
+    if layout.region.zones and (closed := int(np.isinf(layout.flights.round_trips[0][: layout.depot]).sum())):
+        notes.append(
+            f"Closed airspace keeps drones from {closed:,} of the {layout.depot:,} customers. Trucks serve "
+            "them."
+        )
     if (siting := layout.siting) and not siting.proven:
         notes.append(
             Caution(

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.record import Record
+from ..region.days import DAY_MIN
+from ..region.orders import Days
 from ..units import Floats, Ints
 
 BATCHES = 8
@@ -28,6 +30,15 @@ def is_stable(record: Record) -> bool:
     samples = _backlog_on_grid(record, minutes)
     rise = max(_steady_rise(samples), _rise_through_swings(record, samples))
     return not (rise > 0 and rise > 2 * _demand_noise(record, minutes[0], minutes[-1]))
+
+
+def late_days(record: Record, days: Days) -> int:
+    """How many working days are not finished 24 hours after they opened."""
+    packages, legs = record.packages, record.legs
+    starts = np.append(packages["placed_min"], legs["start_min"])
+    ends = np.fmin(np.append(packages["delivered_min"], legs["end_min"]), record.end_min)  # fmin drops NaN
+    day = days.of(starts)
+    return len(np.unique(day[ends > days.opens[day] + DAY_MIN]))
 
 
 def _steady_rise(samples: Ints) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..model.fleet import Roster
@@ -71,6 +71,14 @@ def heading(scenario: Scenario) -> str:
     return f"{title_of(scenario)}: {fleet(scenario)}"
 
 
+def unstable(scenarios: Iterable[Scenario]) -> str:
+    why = {
+        "a day's work is not done in 24 hours" if scenario.working_days else "the backlog keeps growing"
+        for scenario in scenarios
+    }
+    return f"UNSTABLE: {' or '.join(sorted(why))}, so the figures depend on the length of the run."
+
+
 def bottleneck(summary: Mapping[str, Any], scenario: Scenario) -> str:
     """Which resource an overloaded fleet lacks.
 
@@ -92,11 +100,11 @@ def report(scenario: Scenario, summary: Mapping[str, Any]) -> str:
     for name in listed(summary):
         label, form = figure(name)
         lines.append(f"  {label:<23} {'-' if summary[name] is None else form.format(summary[name])}")
-    if is_replay(scenario):
+    if is_replay(scenario) or scenario.working_days:
         lines.append(f"  {'Days counted':<24}{summary['days']:,.0f}")
     elif summary["truck_km_per_day"] is None:
         lines.append(f"Nothing is measured yet: the warm-up lasts {scenario.warmup_h:g} h (warmup_h).")
     if not summary["stable"]:
-        lines.append("UNSTABLE: the backlog keeps growing, so these figures depend on the length of the run.")
+        lines.append(unstable([scenario]))
         lines.append(bottleneck(summary, scenario))
     return "\n".join(lines)

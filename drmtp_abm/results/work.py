@@ -9,11 +9,12 @@ import numpy as np
 
 from ..model.fleet import Squad, squads_of
 from ..model.record import ACTIVITIES, VEHICLES, Record
+from ..region.orders import Days
 from ..scenario import Scenario
 from ..storage import Arrays
 from ..units import Floats, Ints
 
-LOADING, WAITING = map(ACTIVITIES.index, ("loading", "waiting"))
+LOADING, WAITING, FLYING, SERVING = map(ACTIVITIES.index, ("loading", "waiting", "flying", "serving"))
 
 
 class Work(NamedTuple):
@@ -22,35 +23,40 @@ class Work(NamedTuple):
     squad: Squad
     regular_min: float  # on duty, before any overtime
     km: float
-    package_km: float  # each leg's length times the packages on board
+    air_km: float  # of flights: the distance in still air that takes as long
+    package_km: float  # that of each leg times the packages on board
     loads: float
     waiting_min: float
     busy_min: float
     overtime_min: float = 0.0
 
 
-def work_done(record: Record, scenario: Scenario, day_starts: Floats | None) -> tuple[float, list[Work]]:
-    """The number of days, and each squad's work. Without `day_starts` the run has no nights."""
+def work_done(record: Record, scenario: Scenario, days: Days | None) -> tuple[float, list[Work]]:
+    """The number of days, and each squad's work. Without `days` the run has no nights."""
     legs, minutes, km = _in_window(record)
     who, waits = _who(legs), legs["activity"] == WAITING
     loaded = (legs["activity"] == LOADING) & (record.start_min <= legs["end_min"])
     # Each vehicle is summed apart, so that how their legs interleave changes no digit.
+    air_km = km
+    if scenario.wind_kmh or scenario.takeoff_s or scenario.landing_s:
+        air_km = minutes * (legs["activity"] == FLYING) * scenario.drone_speed_kmh / 60
     by_vehicle = [
         np.bincount(who, km),
-        np.bincount(who, km * legs["load"]),
+        np.bincount(who, air_km),
+        np.bincount(who, air_km * legs["load"]),
         np.bincount(who[loaded & (legs["end_min"] <= record.end_min)]),
         np.bincount(who[waits], minutes[waits]),
     ]
-    if day_starts is None:
+    if days is None:
         regular_min = record.end_min - record.start_min
-        days = regular_min / 60 / scenario.day_h
+        count = regular_min / 60 / scenario.day_h
         by_vehicle.append(np.bincount(who, minutes))
     else:
-        day_starts = day_starts[day_starts <= record.end_min]
-        days, regular_min = float(len(day_starts)), 60 * scenario.day_h * len(day_starts)
-        by_vehicle += _on_duty(record, day_starts, 60 * scenario.day_h)
+        opens = days.opens[(record.start_min <= days.opens) & (days.opens <= record.end_min)]
+        count, regular_min = float(len(opens)), 60 * scenario.day_h * len(opens)
+        by_vehicle += _on_duty(record, scenario, opens) if len(opens) else [np.zeros(0)]
     columns = [column.tolist() for column in by_vehicle]
-    return days, [
+    return count, [
         Work(squad, regular_min * len(squad.numbers), *(fsum(column[_rows(squad)]) for column in columns))
         for squad in squads_of(scenario)
     ]
@@ -77,14 +83,20 @@ def _in_window(record: Record) -> tuple[Arrays, Floats, Floats]:
     return legs, minutes, legs["km"] * minutes / np.maximum(whole, np.finfo(float).tiny)
 
 
-def _on_duty(record: Record, day_starts: Floats, day_min: float) -> list[Floats]:
-    """By vehicle, its busy minutes and its overtime: from `day_min` into a day until its last leg ends.
+def _on_duty(record: Record, scenario: Scenario, opens: Floats) -> list[Floats]:
+    """By vehicle, its busy minutes on duty, and its overtime: from `day_h` into a day until its work ends.
 
-    A leg belongs to the day that began last before it. Time after the next day's start is that day's.
+    A leg belongs to the day that opened last before it. Time after the next opening is that day's.
     """
-    begun = (record.legs["start_min"] <= record.end_min) & (len(day_starts) > 0)
-    who, start, end = _who(record.legs)[begun], record.legs["start_min"][begun], record.legs["end_min"][begun]
-    last_end = np.zeros((who.max(initial=0) + 1, len(day_starts)))
-    np.maximum.at(last_end, (who, (day_starts.searchsorted(start, "right") - 1).clip(0)), end)
-    worked = np.minimum(last_end, np.append(day_starts[1:], np.inf)) - day_starts
-    return [np.bincount(who, end - start), (worked - day_min).clip(0).sum(axis=1)]
+    during = (opens[0] <= record.legs["start_min"]) & (record.legs["start_min"] <= record.end_min)
+    legs = {name: column[during] for name, column in record.legs.items()}
+    who, start, end = _who(legs), legs["start_min"], legs["end_min"]
+    day = opens.searchsorted(start, "right") - 1
+    paid = np.ones(len(who), bool)
+    if scenario.working_days:  # a driver's day ends with the last service or drive, and not with parking
+        paid = (legs["vehicle"] != VEHICLES.index("truck")) | (legs["activity"] == SERVING) | (legs["km"] > 0)
+    off_duty = np.tile(opens + 60 * scenario.day_h, (who.max(initial=0) + 1, 1))
+    np.maximum.at(off_duty, (who[paid], day[paid]), end[paid])
+    overtime = np.minimum(off_duty, np.append(opens[1:], np.inf)) - opens - 60 * scenario.day_h
+    busy = (np.minimum(end, off_duty[who, day]) - start).clip(0)
+    return [np.bincount(who, busy), np.where(overtime > 1e-9, overtime, 0).sum(axis=1)]

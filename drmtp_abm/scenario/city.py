@@ -22,6 +22,7 @@ from .kinds import (
     Place,
     Point,
     Profile,
+    Zones,
     key,
 )
 from .road_columns import RoadColumns
@@ -41,6 +42,9 @@ class CityKeys:
     )
     depot: Point | None = key(None, Location(), "The DC. If unset, a node near the edge of the map.")
     max_snap_m: float = key(1000.0, Number(), "How far a point may lie from the nearest road node.", "m")
+    no_fly: Path | Held | tuple[Area, ...] | None = key(
+        None, Zones(), "Closed airspace: circles, or a file of polygons."
+    )
 
     customers: Path | Held | None = key(
         None, File(), "Customers: lat, lon, optional weight and packages. Generated if unset."

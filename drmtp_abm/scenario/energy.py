@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from dataclasses import dataclass
+from math import inf
 
 from .kinds import Number, key
 
@@ -44,13 +45,18 @@ def battery_needed_kwh(keys: EnergyKeys, km: float, package_km: float) -> float:
 
 
 def can_fly(keys: EnergyKeys, km: float, package_km: float) -> bool:
-    """Whether one flight, from take-off to the landing at which it gets new energy, is within both limits."""
+    """Whether a trip, up to the landing at which it gets new energy, is within both limits.
+
+    The distances are those in still air that take as long, and infinite where airspace is closed.
+    """
+    if km == inf:
+        return False
     if keys.drone_range_km is not None and km > keys.drone_range_km + 1e-9:
         return False
     return keys.battery_kwh is None or battery_needed_kwh(keys, km, package_km) <= keys.battery_kwh + 1e-12
 
 
-def most_packages(keys: EnergyKeys, km: float, capacity: int) -> int:
-    """The largest load that a drone can take `km` away, and still return."""
+def most_packages(keys: EnergyKeys, out_km: float, back_km: float, capacity: int) -> int:
+    """The largest load that a drone can take `out_km` away, and still return."""
     loads = range(1, capacity + 1)
-    return bisect_left(loads, True, key=lambda load: not can_fly(keys, 2 * km, load * km))
+    return bisect_left(loads, True, key=lambda load: not can_fly(keys, out_km + back_km, load * out_km))

@@ -10,12 +10,13 @@ from .costs import CostKeys
 from .energy import EnergyKeys
 from .extra import Extra, Extras
 from .kinds import Choice, Flag, Locations, Number, Point, key
+from .operations import OperationKeys
 from .policies import Function, PolicyKeys
 from .systems import BASELINE, PREFIX, SystemChoice, system_class, system_name
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class FleetKeys(CostKeys, EnergyKeys, PolicyKeys):
+class FleetKeys(CostKeys, EnergyKeys, OperationKeys, PolicyKeys):
     system: str | type = key("drmtp", SystemChoice(), "The delivery system.")
     extra: Extra = key(Extra(), Extras(), "Your own parameters, for your own system or policies.")
 
@@ -52,6 +53,11 @@ class FleetKeys(CostKeys, EnergyKeys, PolicyKeys):
             raise InputError(
                 f'drones = 0 leaves the trucks empty in system = "{system_name(self.system)}". '
                 f'Give 1 or more, or set system = "{BASELINE}".'
+            )
+        if self.wind_kmh >= self.drone_speed_kmh:
+            raise InputError(
+                f"wind_kmh = {self.wind_kmh:g} is not below drone_speed_kmh = {self.drone_speed_kmh:g}, so "
+                "a drone could not fly against it. Give a lower wind or a faster drone."
             )
         if self.placed_tps and len(self.placed_tps) != self.tps:
             raise InputError(

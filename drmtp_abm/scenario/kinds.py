@@ -206,3 +206,17 @@ class Locations:
         if not isinstance(value, tuple | list) or not value:
             raise ValueError
         return tuple(Location().parse(point) for point in value)
+
+
+class Zones(File):
+    @property
+    def expects(self) -> str:
+        return (
+            "a list such as [{ lat = 57.7, lon = 11.97, radius_km = 1 }], or the path of a file of polygons"
+        )
+
+    def parse(self, value: Any) -> Any:
+        circles = [value] if isinstance(value, Mapping | Area) else value
+        if not isinstance(circles, tuple | list):
+            return super().parse(value)
+        return tuple(Location(radius=True).parse(circle) for circle in circles) or None

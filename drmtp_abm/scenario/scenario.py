@@ -35,6 +35,7 @@ class Scenario(TimingKeys, FleetKeys, CityKeys):
             object.__setattr__(self, name, _checked(name, values.get(name, key.default)))
         self._check_city()
         self._check_fleet()
+        self._check_timing()
 
     @staticmethod
     def load(source: str | os.PathLike[str] = "gothenburg") -> Scenario:
@@ -70,6 +71,11 @@ def value_of(scenario: Scenario, name: str) -> Any:
 
 def is_replay(scenario: Scenario) -> bool:
     return scenario.orders is not None and not scenario.fit_orders
+
+
+def is_fixed(scenario: Scenario) -> bool:
+    """Whether neither the orders nor the times are drawn at random."""
+    return is_replay(scenario) and not (scenario.travel_cv or scenario.service_cv)
 
 
 def load_with(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> Scenario:

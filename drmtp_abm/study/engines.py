@@ -24,12 +24,12 @@ COMPILED_SYSTEMS = ("drmtp", "truck_only")
 RULES = (
     "model/**/*.py",
     "api/model.py",
-    "layout/places.py",
+    "region/flights.py",
     "routing/plan.py",
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "695dca727cfc2b3c78cc6ba31aa3148f"
+TWIN_OF = "4410467ae149a1b705e2b601d4d292f6"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {
@@ -57,7 +57,7 @@ FREE_KEYS = {
     *("drone_kg", "battery_kg", "package_kg", "lift_to_drag", "drone_efficiency"),
     # These matter only to a battery_kwh, a policy or a system that is itself not free.
     *("battery_usable", "battery_safety", "battery_swap_s", "charge_kw", "patience_min", "drone_share"),
-    "extra",
+    *("extra", "cutoff_h", "opens_at", "wind_from_deg"),
 }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..scenario import Scenario
-from ..scenario.scenario import is_replay
+from ..scenario.scenario import is_fixed, is_replay
 from . import statistics
 from .checks import positive, whole
 from .measure import UNFINISHED
@@ -122,8 +122,8 @@ def run_experiment(
 
 
 def usual_count(scenarios: Iterable[Scenario], count: int = REPLICATIONS) -> int:
-    """Two runs of a replay show whether anything else in it is random."""
-    return 2 if all(map(is_replay, scenarios)) else count
+    """Two runs of a replay with fixed times show whether anything else in it is random."""
+    return 2 if all(map(is_fixed, scenarios)) else count
 
 
 def frame(rows: list[Row]) -> pd.DataFrame:

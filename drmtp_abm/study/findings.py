@@ -13,7 +13,18 @@ from . import sheet, statistics
 from .experiment import TIME, Experiment
 from .paper import DEMANDS, Trial
 from .statistics import Estimate
-from .verdicts import FALLS, FALLS_GREATLY, MATTERS_LITTLE, MEANINGS, RISES, Claim, about, judge, overall
+from .verdicts import (
+    DOES_NOT_HELP,
+    FALLS,
+    FALLS_GREATLY,
+    MATTERS_LITTLE,
+    MEANINGS,
+    RISES,
+    Claim,
+    about,
+    judge,
+    overall,
+)
 
 KM, ROUTES = "truck_km_per_day", "routes_per_truck"
 NORMAL, DOUBLE = DEMANDS
@@ -165,7 +176,7 @@ def _sparse(at: Ruler) -> Iterator[Finding]:
     one, two, three = at.sweep(DOUBLE, "trucks")[:3]
     yield 16, "Sparse, double demand: a second truck helps, and a third does not", [
         ("Time, 1 to 2 trucks", about("-67% (2.1 to 0.7 h)", 0.7 / 2.1 - 1), at.change(one, two)),
-        ("Time, 2 to 3 trucks", MATTERS_LITTLE, at.change(two, three)),
+        ("Time, 2 to 3 trucks", DOES_NOT_HELP, at.change(two, three)),
     ]
     yield 17, "Sparse: more trucks drive further in all", [
         ("Distance, the lesser rise", RISES, at.extreme(_ends(at, "trucks"), _negative, KM)),

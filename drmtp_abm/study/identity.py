@@ -14,7 +14,7 @@ from ..scenario.scenario import values_of
 from ..storage import fingerprint
 
 # A layout holds all that came of these.
-SOURCES = ("roads", "place", "customers", "sites", "orders", "siting_rules")
+SOURCES = ("roads", "place", "customers", "sites", "orders", "no_fly", "siting_rules")
 PLAIN = (str, bytes, int, float, bool, type(None))
 PACKAGE = Path(__file__).parent.parent
 
@@ -42,7 +42,7 @@ def result_key(scenario: Scenario, layout: Layout, *options: object) -> str:
     orders: list[Any] = []
     for part in dataclasses.astuple(layout.region.demand):
         orders += part if isinstance(part, tuple) else [part]
-    places = (layout.region.roads.key, layout.nodes, layout.customer_tp)
+    places = (layout.region.roads.key, layout.region.zones_key, layout.nodes, layout.customer_tp)
     return fingerprint(same_within_study(scenario, *SOURCES), *places, *orders, *options)
 
 

@@ -14,6 +14,7 @@ from ..scenario.systems import BASELINE, system_name
 from .checks import blaming
 
 DEMANDS = ("normal", "double")
+SECOND_READING_KEYS = {"loading_bays": 1, "keep_loading": True}
 SWEPT = ("tps", "trucks", "drones", "drone_speed_kmh", "drone_capacity")
 
 
@@ -29,6 +30,10 @@ class Trial(NamedTuple):
     def name(self) -> str:
         setting = self.varied if self.value is None else f"{self.varied} = {self.value}"
         return f"{self.case}, {self.demand} demand, {setting}"
+
+
+def is_second_reading(scenario: Scenario) -> bool:
+    return all(getattr(scenario, key) == value for key, value in SECOND_READING_KEYS.items())
 
 
 def plan(cases: Mapping[str, Scenario]) -> dict[Trial, Scenario]:

@@ -15,7 +15,6 @@ from ..results.wording import count, figure
 from ..writing import no_formula
 from .statistics import Estimate
 
-UNSTABLE = "UNSTABLE: the backlog keeps growing, so the figures depend on the length of the run."
 WIDTH = 110
 
 

@@ -11,6 +11,7 @@ from .statistics import Estimate
 TOLERANCE = 0.25  # of the paper's figure
 LITTLE = 0.05  # half of the 10% that the paper calls a significant effect
 GREATLY = 0.25
+NO_HELP = 0.15  # the paper says that a third truck does not help, where its own time falls from 0.7 to 0.6 h
 
 HOLDS, DIRECTION, IN_PART = "Holds", "Direction only", "Holds in part"
 FAILS, UNCLEAR = "Does not hold", "Inconclusive"
@@ -18,6 +19,7 @@ FAILS, UNCLEAR = "Does not hold", "Inconclusive"
 RULE = (
     f"Each claim is a range. A figure in the paper stands for itself give or take {TOLERANCE:.0%} of itself; "
     f'"matters little" is a change within {LITTLE:.0%} either way, and "greatly" one beyond {GREATLY:.0%}. '
+    f'"Does not help" allows a fall of {NO_HELP:.0%}, as the paper has there. '
     "A claim about several scenarios is judged by the one that is worst for it."
 )
 MEANINGS = {
@@ -33,6 +35,10 @@ NOT_VALIDATION = (
     "drone are not published. The presets were chosen, after trying a few, to fit the distances and route "
     "counts that it and its forerunner report, and they do not fit its truck-only time of about 3 h in "
     "Boston. A finding that holds here suggests the same mechanism, and no more."
+)
+SECOND_READING = (
+    "This is the second reading of the paper's model: one loading bay, and trucks that keep loading. It was "
+    "chosen afterwards, as the best of five readings tried on Boston, so its agreement shows still less."
 )
 
 
@@ -54,6 +60,7 @@ FALLS = Claim("falls", -math.inf, 0)
 RISES = Claim("rises", 0, math.inf)
 FALLS_GREATLY = Claim("falls greatly", -math.inf, -GREATLY, -1)
 MATTERS_LITTLE = Claim("changes little", -LITTLE, LITTLE)
+DOES_NOT_HELP = Claim(f"falls by at most {NO_HELP:.0%} (0.7 to 0.6 h)", -NO_HELP, LITTLE)
 
 
 def judge(claim: Claim, found: Estimate, *, stable: bool = True) -> str:

@@ -37,6 +37,10 @@ class Settling(NamedTuple):
 def analyse(scenario: Scenario, replications: int, options: Options) -> Settling:
     if is_replay(scenario):
         raise InputError("A replay has no warm-up. Set fit_orders = true to draw orders like its own.")
+    if scenario.working_days:
+        raise InputError(
+            "Each working day starts from empty, so it needs no warm-up. Or set working_days = false."
+        )
     replications = whole("replications", replications, 1, 1_000)
     with Runner(
         {"": scenario}, replace(options, measure=replace(options.measure, more=deliveries))

@@ -6,8 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError
 from ..results import wording
+from ..results.one_day import day_span, one_day, time_of_day
 from ..results.result import Result
 from ..results.unfinished import MATTERS
 from ..scenario import EMBEDDED, KEYS, PRESETS, Scenario
@@ -29,6 +32,24 @@ class Clip:
     def notes(self) -> list[dict[str, str]]:
         return [run_note(run) for run in self.runs]
 
+    @property
+    def clock_min(self) -> float | None:
+        """In a working day, the time of day at which it starts."""
+        return time_of_day(self.runs[-1], self.start_min) if self.runs[-1].scenario.working_days else None
+
+    def outcome(self, run: Result) -> list[tuple[str, str]]:
+        """The result of the working day that the clip ends with, if it does."""
+        if not run.scenario.working_days or self.end_min < day_span(run, self.end_min - 1e-6)[1] - 1e-6:
+            return []
+        summary = one_day(run, self.end_min - 1e-6).summary
+        if summary["on_time_share"] is None:
+            return []
+        return [
+            (f"{summary['on_time_share']:.0%}", f"on time, within {run.scenario.promise_h:g} h"),
+            (f"{summary['overtime_h_per_day']:,.1f} h", "of overtime in all"),
+            (f"{summary['cost_per_package']:,.2f} USD", "a package"),
+        ]
+
 
 def cut(
     runs: Sequence[Result],
@@ -36,18 +57,24 @@ def cut(
     hours: float | None = None,
     titles: Sequence[str] | None = None,
 ) -> Clip:
-    """By default the first day after the warm-up, or a replay from the hour of its first order."""
+    """By default the first day after the warm-up, the first working day, or a replay from its first hour."""
     if not all(isinstance(run, Result) for run in runs):
         raise InputError("against must be a run, such as simulate(scenario.replace(system='truck_only')).")
     record = runs[-1]._record
     replay = runs[-1]._layout.region.demand.replay
-    # A finished replay stands still, so the slower side of a race may go on alone.
-    last_h = (min if replay is None else max)(run._record.end_min for run in runs) / 60
-    if start_h is None and replay is not None:
+    # A finished replay or day stands still, so the slower side of a race may go on alone.
+    working = runs[-1].scenario.working_days
+    last_h = (min if replay is None and not working else max)(run._record.end_min for run in runs) / 60
+    if start_h is None and working:
+        start_h = min(day_span(runs[-1], 0)[0] / 60, last_h)
+    elif start_h is None and replay is not None:
         start_h = min(replay.placed_min[0] // 60, last_h)
     elif start_h is None:
         start_h = record.start_min / 60 if record.start_min < 60 * last_h else 0
-    if hours is None:
+    if hours is None and working and isinstance(start_h, int | float | np.number):
+        closes = max(day_span(run, 60 * start_h + 1e-6)[1] for run in runs if run.scenario.working_days)
+        hours = max(closes / 60 - start_h, 0.01)
+    elif hours is None:
         hours = runs[-1].scenario.day_h if replay is None else LONGEST_REPLAY_H
     for name, value, kind in (("start_h", start_h, Number(0, last_h)), ("hours", hours, Number(0.01))):
         try:
@@ -88,6 +115,12 @@ def _map_name(scenario: Scenario) -> str:
 def _phrase(key: str, value: Any) -> str:
     if noun := {"trucks": "truck", "drones": "drone", "tps": "TP"}.get(key):
         return wording.count(value, noun)
+    if key == "no_fly":
+        return "Closed airspace" if value else "Open airspace"
+    if key == "hourly_traffic":
+        return f"Traffic \u00d7{sum(value) / len(value):.2g}" if value else "No traffic"
+    if key == "wind_kmh":
+        return f"Wind {value:g} km/h" if value else "No wind"
     if key == "extra":
         return literal(value).strip("{ }") or "No extra"
     if key == "placed_tps":
@@ -103,8 +136,13 @@ def run_note(run: Result) -> dict[str, str]:
         mean += ", unstable"
     elif run._unfinished.understated > MATTERS:
         mean += ", without the slowest"
+    span = (
+        wording.count(int(summary["days"]), "day")
+        if run.scenario.working_days
+        else f"the {hours:,.0f} h measured"
+    )
     return {
-        "text": f"Over the {hours:,.0f} h measured: {mean}",
+        "text": f"Over {span}: {mean}",
         "warning": overload_warning(summary, run.scenario),
     }
 

@@ -16,6 +16,7 @@ import shapely
 from ..errors import InputError
 from ..layout import Layout
 from ..model.record import VEHICLES
+from ..results.one_day import time_of_day
 from ..results.result import Result
 from ..scenario.systems import system_name
 from ..writing import whole_file
@@ -26,8 +27,14 @@ VERSION = 1
 GEOPACKAGE_VERSION = "1.2"  # GDAL 3.6, and so QGIS 3.28, warns of the newest
 # A run has no calendar, and a GIS animates only dates.
 MINUTE_ZERO = pd.Timestamp("2000-01-01")
-LAYERS = ("tps", "customers", "sites", "zones", "routes")
-SHAPES = {"zones": "MultiPolygon", "routes": "LineString", "customers": "Point", "sites": "Point"}
+LAYERS = ("tps", "customers", "sites", "zones", "routes", "no_fly")
+SHAPES = {
+    "no_fly": "MultiPolygon",
+    "zones": "MultiPolygon",
+    "routes": "LineString",
+    "customers": "Point",
+    "sites": "Point",
+}
 
 
 def layer_of(result: Result, name: str) -> gpd.GeoDataFrame:
@@ -68,6 +75,8 @@ def write_geopackage(
                 run[name].assign(run=number, system=system_name(results[number].scenario.system))
                 for number, run in enumerate(runs)
             )
+            if name == "no_fly" and layer.empty:
+                continue
             try:
                 layer.to_file(draft, "GPKG", layer=name, geometry_type=shape, **options)
             except (DataLayerError, DataSourceError) as error:
@@ -81,7 +90,13 @@ def _layout_layers(layout: Layout) -> dict[str, gpd.GeoDataFrame]:
     areas = [_area(zone, plane) for zone in shapely.orient_polygons(zones(layout, plane))]
     nodes = np.concatenate([layout.nodes[layout.depot :], candidates])
     none = [-1] * len(candidates)
+    closed = layout.region.zones
     return {
+        "no_fly": _layer(
+            [shapely.multipolygons(shapely.get_parts(zone.shape)) for zone in closed],
+            kind="no_fly",
+            name=[zone.name for zone in closed],
+        ),
         "zones": _layer(areas, kind="zone", tp=_numbers(range(tps)), customers=served),
         "customers": _layer(
             shapely.points(layout.lon, layout.lat)[: layout.depot],
@@ -113,16 +128,22 @@ def _routes(result: Result, start_min: float, end_min: float) -> gpd.GeoDataFram
     wanted = (during & (layout.nodes[legs["origin"]] != layout.nodes[legs["destination"]]))[order]
     lines = []
     street_line = cache(lambda *ends: shapely.linestrings(layout.trace(*ends)[0][:, ::-1]))
+    flight_line = cache(
+        lambda *ends: shapely.remove_repeated_points(
+            shapely.linestrings(layout.flights.trace(*map(int, ends))[0][:, ::-1])
+        )
+    )
     for leg in order[wanted]:
         ends = [legs["origin"][leg], legs["destination"][leg]]
         if VEHICLES[legs["vehicle"][leg]] == "truck":
             lines.append(street_line(*ends))
         else:
-            lines.append(shapely.linestrings(layout.lon[ends], layout.lat[ends]))
+            lines.append(flight_line(*ends))
     columns = [name for name in result.legs.columns if not name.endswith(("_lat", "_lon"))]
     table = result.legs.loc[wanted, columns]
+    zero = MINUTE_ZERO + pd.Timedelta(minutes=time_of_day(result, 0) if result.scenario.working_days else 0)
     times = {
-        f"{end}_time": (MINUTE_ZERO + pd.to_timedelta(table[f"{end}_min"], "min")).dt.round("ms")
+        f"{end}_time": (zero + pd.to_timedelta(table[f"{end}_min"], "min")).dt.round("ms")
         for end in ("start", "end")
     }
     return _layer(lines, **table.assign(**times).reset_index(drop=True))

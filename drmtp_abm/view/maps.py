@@ -18,6 +18,7 @@ from ..layout import Layout
 from ..region.roads import Roads
 from ..results.wording import count
 from ..units import Floats
+from .closed import closed_areas
 from .figure import legend_style, new_figure, palette
 from .theme import CREDIT, WAIT_STOPS_MIN
 from .zones import Plane, zones
@@ -90,11 +91,12 @@ def draw_ground(ax: Axes, layout: Layout, view: View, colours: dict[str, Any], *
         # Not add_patch, which would measure every segment.
         ax.add_artist(PathPatch(path, fill=False, joinstyle="round", snap=False, **pen)).set_in_layout(False)
     for tp, zone in enumerate(zones(layout, view.plane)):
-        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(zone)))
-        path = Path.make_compound_path(*(Path(np.array(ring.coords), closed=True) for ring in rings))
         colour = zone_colour(colours, tp if tint else -1)
         fill = (colour, 0.09 if tint else 0)
-        ax.add_artist(PathPatch(path, fc=fill, ec=(colour, 0.55), lw=0.8, zorder=2))
+        ax.add_artist(PathPatch(_outline(zone), fc=fill, ec=(colour, 0.55), lw=0.8, zorder=2))
+    for area in closed_areas(layout, view.plane).values():
+        look = {"fc": (colours["alarm"], 0.07), "ec": (colours["alarm"], 0.55), "hatch": "//", "lw": 1.2}
+        ax.add_artist(PathPatch(_outline(area), zorder=3, gid="closed", **look)).set_in_layout(False)
     _draw_scale(ax, view, colours)
 
 
@@ -122,6 +124,11 @@ def wait_colours(colours: dict[str, Any]) -> Colormap:
 def dot_area(customers: int) -> float:
     """In square points: smaller in a crowd, so that the streets still show."""
     return float(np.clip(600 / customers**0.5, 6, 70))
+
+
+def _outline(area: Any) -> Path:
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))
+    return Path.make_compound_path(*(Path(np.array(ring.coords), closed=True) for ring in rings))
 
 
 def _streets(roads: Roads, view: View) -> list[Path]:

@@ -52,7 +52,7 @@ class Player(anywidget.AnyWidget):
     theme = traitlets.Enum(["auto", "light", "dark"], "auto").tag(sync=True)
     editable = traitlets.Bool(False).tag(sync=True)  # in the app, which also uses the rest
     is_dark = traitlets.Bool(False).tag(sync=True)  # what the browser made of `theme`
-    move = traitlets.Dict().tag(sync=True)  # the last hub that the user dropped: side, hub, lat, lon
+    move = traitlets.Dict().tag(sync=True)  # what the user last dropped: side, hub or zone, lat, lon
     refusals = traitlets.Int().tag(sync=True)  # a change puts a dropped hub back
 
     def __repr__(self) -> str:

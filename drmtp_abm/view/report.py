@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import io
 from collections.abc import Sequence
+from dataclasses import fields
 from importlib import metadata, resources
 from typing import Any
 
@@ -15,6 +16,7 @@ from matplotlib.figure import Figure
 from ..layout import Layout, build_layout
 from ..results import wording
 from ..scenario import EMBEDDED, KEYS, Scenario
+from ..scenario.operations import OperationKeys
 from ..study import sheet, verdicts
 from ..study.experiment import TIME, Experiment
 from ..study.findings import KM, ROUTES, tally
@@ -39,17 +41,23 @@ def report(study: Experiment, trials: Sequence[Trial], findings: pd.DataFrame) -
         verdicts=verdicts,
         headings=list(map(sheet.heading, METRICS)),
         keys=_keys([case["scenario"] for case in cases]),
+        operations=", ".join(_operations([case["scenario"] for case in cases])),
         scenarios=len(trials),
         method=" ".join(
             [sheet.method(study.engines.values(), study.replications), *study.remarks, *study.notes]
         ),
-        unstable=sheet.UNSTABLE,
+        unstable=wording.unstable(study.scenarios.values()),
         versions={
             name: metadata.version(name) for name in ("drmtp-abm", "mesa", "numba", "numpy", "highspy")
         },
         colours=LIGHT,
         credit=CREDIT,
     )
+
+
+def _operations(scenarios: Sequence[Scenario]) -> list[str]:
+    keys = [*(field.name for field in fields(OperationKeys)), "no_fly", "working_days"]
+    return [key for key in keys if any(getattr(each, key) != KEYS[key].default for each in scenarios)]
 
 
 def sensitivity_chart(study: Experiment, trials: Sequence[Trial], case: str, dark: bool = False) -> Figure:

@@ -5,19 +5,23 @@ from __future__ import annotations
 import json
 import struct
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import shapely
 
 from ..layout import Layout
+from ..model.conditions import Traffic
 from ..model.record import ACTIVITIES, VEHICLES
+from ..region.days import DAY_MIN
 from ..region.roads import Roads
 from ..results.result import Result
 from ..storage import Arrays, fingerprint
 from ..units import Floats
 from .cast import Cast
 from .clip import Clip, subtitle
+from .closed import closed_areas
 from .zones import Plane, zones
 
 
@@ -44,7 +48,8 @@ def pack_maps(clip: Clip) -> bytes:
 def pack_scene(clip: Clip, take: int = 0) -> bytes:
     """A new `take` tells the player to start the day again."""
     days = [_day(run, title, clip) for run, title in zip(clip.runs, clip.titles, strict=True)]
-    boxes = np.array([[day["x"].min(), day["y"].min(), day["x"].max(), day["y"].max()] for day in days])
+    spots = [[np.append(day[axis], day["bends"][axis]) for axis in "xy"] for day in days]
+    boxes = np.array([[x.min(), y.min(), x.max(), y.max()] for x, y in spots])
     centres = (boxes[:, :2] + boxes[:, 2:]) / 2
     for day, box, centre in zip(days, boxes, centres, strict=True):
         shift = (centre - centres[0]) * (day["map"] != days[0]["map"])
@@ -58,6 +63,7 @@ def pack_scene(clip: Clip, take: int = 0) -> bytes:
         "frame": [*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist()],
         "city": fingerprint(days[0]["map"], clip.runs[0]._layout.region.customers),
         "sameOrders": len(orders) == 1,
+        "clock": clip.clock_min,
         "take": take,
     }
     return pack(scene)
@@ -98,13 +104,19 @@ def _day(run: Result, title: str, clip: Clip) -> dict[str, Any]:
         "title": title,
         "subtitle": subtitle(title, scenario),
         "map": layout.region.roads.key,
-        "ground": fingerprint(layout.region.roads.key, layout.region.customers, layout.customer_tp),
+        "ground": fingerprint(
+            layout.region.roads.key, layout.region.customers, layout.customer_tp, layout.region.zones_key
+        ),
         "minutes": clip.end_min - clip.start_min,
         "x": x,
         "y": y,
         "depot": layout.depot,
         "customerTp": layout.customer_tp,
         "zones": [_rings(zone) for zone in zones(layout, plane)],
+        "closed": _closed(run, plane),
+        "wind": [scenario.wind_kmh, scenario.wind_from_deg] if scenario.wind_kmh else None,
+        "traffic": _traffic(run, clip),
+        "outcome": clip.outcome(run),
         "trucks": cast.on_road,
         "names": cast.names(),
         "looks": [look._asdict() for look in cast.looks],
@@ -116,6 +128,28 @@ def _day(run: Result, title: str, clip: Clip) -> dict[str, Any]:
         "deliveries": _deliveries(packages),
         **_legs(run._record.legs, layout, cast, clip),
     }
+
+
+def _closed(run: Result, plane: Plane) -> list[dict[str, Any]]:
+    """A circle that the scenario lists has a `centre`, by which it can be dragged."""
+    circles = run.scenario.no_fly if isinstance(run.scenario.no_fly, tuple) else ()
+    return [
+        {
+            "id": n,
+            "rings": _rings(area),
+            "centre": plane.xy(*np.array([circles[n][:2]]).T)[0].tolist() if circles else None,
+        }
+        for n, area in closed_areas(run._layout, plane).items()
+    ]
+
+
+def _traffic(run: Result, clip: Clip) -> Arrays | None:
+    """When the speed changes, and the normal minutes that a truck would have driven by then."""
+    if not run.scenario.hourly_traffic:
+        return None
+    traffic = Traffic(run.scenario, run._layout.region.demand.days(run.scenario))
+    times, driven = traffic.progress(max(0, clip.start_min - DAY_MIN), clip.end_min + DAY_MIN)
+    return {"time": np.subtract(times, clip.start_min), "driven": np.array(driven)}
 
 
 def _rings(zone: Any) -> list[Floats]:
@@ -165,6 +199,7 @@ def _legs(legs: Arrays, layout: Layout, cast: Cast, clip: Clip) -> dict[str, Any
         )
     ]
     return {
+        "bends": _bends(legs, layout),
         "firstLeg": np.cumsum([0, *map(len, rows)]),
         "pathStart": np.cumsum([0, *map(len, paths)]),
         "pathEdges": np.concatenate([none, *paths]),
@@ -174,6 +209,25 @@ def _legs(legs: Arrays, layout: Layout, cast: Cast, clip: Clip) -> dict[str, Any
             "kmBefore": legs["km"].cumsum() - legs["km"],
             **{name: legs[name] for name in ("activity", "origin", "destination", "km", "load")},
         },
+    }
+
+
+def _bends(legs: Arrays, layout: Layout) -> Arrays:
+    """The points of each flight that is not one straight line at one speed, with their shares of its time."""
+    traces: list[Any] = [(np.empty((0, 2)), np.empty(0))] * len(legs["km"])
+    if layout.region.zones or layout.air.hover_km:
+        trace = cache(layout.flights.trace)
+        for leg in np.flatnonzero((legs["vehicle"] == VEHICLES.index("drone")) & (legs["km"] > 0)):
+            traces[leg] = trace(legs["origin"].item(leg), legs["destination"].item(leg))
+    x, y = (
+        Plane(layout.region.roads).xy(*np.vstack([np.empty((0, 2)), *(points for points, _ in traces)]).T).T
+    )
+    shares = [passed for _, passed in traces]
+    return {
+        "start": np.cumsum([0, *map(len, shares)]),
+        "x": x,
+        "y": y,
+        "passed": np.concatenate([np.empty(0), *shares]),
     }
 
 

@@ -60,8 +60,25 @@ def test_the_figures_are_those_of_the_tables(warmup_h, tmp_path, visit):
         expect(screen.pane(side).locator("dt + dd")).to_have_text(texts)
 
 
+CONDITIONS = {
+    "takeoff_s": 30,
+    "landing_s": 60,
+    "wind_kmh": 30,
+    "hourly_traffic": [1, 3, 0.5],
+    "travel_cv": 0.3,
+}
+CONDITIONS |= {"no_fly": [{"lat": 57.706, "lon": 11.957, "radius_km": 0.6}]}
+
+
 @pytest.mark.parametrize(
-    "keys", [*({"system": system} for system in SYSTEMS), {"truck_speed_kmh": "limits"}], ids=str
+    "keys",
+    [
+        *({"system": system} for system in SYSTEMS),
+        {"truck_speed_kmh": "limits"},
+        CONDITIONS,
+        CONDITIONS | {"system": "drone_direct"},
+    ],
+    ids=lambda keys: "-".join(map(str, keys.values()))[-30:],
 )
 def test_vehicles_and_queues_are_drawn_where_the_agents_are(keys, tmp_path, visit):
     scenario = dr.Scenario.load().replace(warmup_h=1, duration_h=2, **keys)

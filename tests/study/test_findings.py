@@ -3,12 +3,15 @@ import pandas as pd
 import pytest
 
 import drmtp_abm as dr
+from drmtp_abm.cli import main
 from drmtp_abm.study import verdicts
 from drmtp_abm.study.experiment import Experiment
 from drmtp_abm.study.findings import findings
 from drmtp_abm.study.paper import Trial, plan
 from drmtp_abm.study.statistics import Estimate
 from drmtp_abm.study.verdicts import DIRECTION, FAILS, HOLDS, IN_PART, UNCLEAR
+
+from .small import city
 
 
 @pytest.fixture(scope="module")
@@ -114,3 +117,17 @@ def test_the_papers_own_figures_confirm_all_its_findings(trials):
 )
 def test_one_contrary_scenario_changes_its_finding_alone(trials, name, factor, changed):
     assert judged(trials, **{name: factor}) == dict.fromkeys(range(1, 20), HOLDS) | changed
+
+
+def test_the_second_reading_is_judged_and_said_to_be_chosen_afterwards(tmp_path, capsys):
+    city(tmp_path, duration_h=2).save(tmp_path / "city.toml")
+    options = ["--sparse=none", "--second-reading", "--replications=1", "--workers=1", f"--out={tmp_path}"]
+    assert main(["paper", str(tmp_path / "city.toml"), *options]) == 0
+    report = " ".join((tmp_path / "report.html").read_text(encoding="utf-8").split())
+    assert "chosen afterwards" in report and "what is said here: loading_bays, keep_loading" in report
+    assert "on Mesa" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("change", "verdict"), [(0.6 / 0.7 - 1, "Holds"), (-0.16, "Does not hold")])
+def test_a_third_truck_does_not_help_if_it_gains_no_more_than_the_papers_does(change, verdict):
+    assert verdicts.judge(verdicts.DOES_NOT_HELP, Estimate(change, change - 0.005, change + 0.005)) == verdict

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import drmtp_abm as dr
@@ -6,7 +7,7 @@ from drmtp_abm.cli import main
 from drmtp_abm.scenario.held import Held
 from drmtp_abm.view.clip import cut, titles_of
 
-from ..towns import town
+from ..towns import at, town
 
 
 def span_h(clip):
@@ -63,3 +64,24 @@ def test_a_bad_export_is_explained_and_writes_nothing(arguments, words, tmp_path
     message = capsys.readouterr().err
     assert all(word in message for word in words)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_working_day_is_shown_from_its_opening_with_its_own_result(tmp_path):
+    # Day 2 opens at 10:00, and its last truck has parked 8.5 hours later.
+    orders = [(6, 540, 1), (6, 1440 + 600, 1), (6, 1440 + 1080, 1)]
+    keys = {"working_days": True, "truck_cost_per_km": 0, "driver_cost_per_h": 60, "promise_h": 0.25}
+    run = dr.simulate(town(tmp_path, orders=orders, system="truck_only", **keys))
+    first, second = cut([run]), cut([run], start_h=34)
+    assert (first.start_min, first.end_min, first.clock_min) == (540, 570, 480)
+    assert (second.end_min, second.clock_min) == (1440 + 1110, 480)
+    assert [figure for figure, _ in first.outcome(run)] == ["0%", "0.0 h", "480.00 USD"]
+    assert [figure for figure, _ in second.outcome(run)] == ["0%", "0.5 h", f"{(480 + 1.5 * 28) / 2:.2f} USD"]
+    assert cut([run], start_h=34, hours=2).outcome(run) == []
+
+
+def test_a_history_with_times_of_day_shows_its_own_clock(tmp_path):
+    orders = pd.DataFrame([at(2)] * 2).assign(order_time=["2024-03-11 09:15", "2024-03-12 10:40"])
+    run = dr.simulate(town(tmp_path, system="truck_only", working_days=True).replace(orders=orders))
+    assert [cut([run], start_h=start).clock_min for start in (None, 25 + 25 / 60)] == pytest.approx(
+        [555, 640]
+    )

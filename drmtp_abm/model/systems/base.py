@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import deque
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..decisions import waits_for_more
@@ -90,6 +91,15 @@ class System:
     def for_trucks(self, pick_up: PickUp) -> list[Package]:
         """Those of the packages at the DC or a TP that a truck may load."""
         return pick_up.queue
+
+    def day_opens(self) -> None:
+        """A working day begins. Nothing is left of yesterday's order among the idle vehicles."""
+        self.idle_drones = deque(sorted(self.idle_drones, key=attrgetter("number")))
+        self.model.dc.line = deque(sorted(self.model.dc.line, key=attrgetter("number")))
+
+    def send_home(self, truck: Truck) -> None:
+        """A working day has no more packages for this truck, which is idle away from the DC."""
+        truck.drive(self.model.dc.place, then=truck.rest)
 
     # A help in answering them.
 

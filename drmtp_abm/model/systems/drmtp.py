@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections import deque
+from functools import partial
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from ..decisions import choose_load, choose_request, choose_truck
@@ -48,3 +50,15 @@ class DroneResupply(System):
             truck.go_to_pick_up(tp.place)
         else:
             self.idle_trucks.append(truck)
+
+    def day_opens(self) -> None:
+        super().day_opens()
+        self.idle_trucks.sort(key=attrgetter("number"))
+
+    def send_home(self, truck: Truck) -> None:
+        self.idle_trucks = [other for other in self.idle_trucks if other is not truck]
+        truck.drive(self.model.dc.place, then=partial(self.truck_home, truck))
+
+    def truck_home(self, truck: Truck) -> None:
+        truck.rest()
+        self.truck_free(truck)

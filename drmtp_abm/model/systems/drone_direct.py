@@ -50,20 +50,22 @@ class DroneDirect(TruckOnly):
     def tour(self, waiting: list[Package]) -> list[Package]:
         """The oldest package and those nearest to it, as far as they fit, in the order of the visits."""
         params, layout = self.model.params, self.model.layout
-        km_from_oldest = partial(layout.flight_km, waiting[0].customer)
-        load = waiting[:1]
+        km_from_oldest = partial(layout.flights.straight_km, waiting[0].customer)
+        load, is_limited = waiting[:1], params.drone_range_km or params.battery_kwh
         others = sorted(waiting[1:], key=lambda package: km_from_oldest(package.customer))
         for package in others[: 3 * params.drone_capacity]:  # If these do not fit, further ones hardly will.
             if len(load) == params.drone_capacity:
                 break
             longer = self.with_least_detour(load, package)
-            if can_fly(params, *self.length(longer)):
+            if not is_limited or can_fly(params, *self.length(longer)):
                 load = longer
         # The way round that delivers sooner also carries the weight less far.
-        return min(load, load[::-1], key=lambda visits: round(self.length(visits)[1], 9))
+        ways = [(self.length(visits), visits) for visits in (load, load[::-1])]
+        in_range = [way for way in ways if not layout.air.wind_kmh or can_fly(params, *way[0])]
+        return min(in_range, key=lambda way: round(way[0][1], 9))[1]
 
     def with_least_detour(self, load: list[Package], new: Package) -> list[Package]:
-        km, depot = self.model.layout.flight_km, self.model.layout.depot
+        km, depot = self.model.layout.flights.straight_km, self.model.layout.depot
         stops = [depot, *(package.customer for package in load), depot]
         if new.customer in stops:  # one customer is one stop
             at = stops.index(new.customer)
@@ -73,10 +75,11 @@ class DroneDirect(TruckOnly):
         return [*load[:at], new, *load[at:]]
 
     def length(self, load: list[Package]) -> tuple[float, float]:
-        """A tour's km, and its km times the packages on board."""
-        layout = self.model.layout
-        place, km, package_km = layout.depot, 0.0, 0.0
+        """A tour's km as in still air, and those km times the packages on board."""
+        between, depot = self.model.layout.flights.between, self.model.layout.depot
+        place, km, package_km = depot, 0.0, 0.0
         for package in load:
-            km += layout.flight_km(place, package.customer)
+            if package.customer != place:
+                km += between(place, package.customer).air_km
             place, package_km = package.customer, package_km + km
-        return km + layout.flight_km(place, layout.depot), package_km
+        return km + between(place, depot).air_km, package_km

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from ...errors import InfeasibleError
 from ..decisions import choose_route
 from ..order import Package
+from ..truck import Truck
 from .base import System
 from .meeting import Stop, SuppliedTruck, SupplyDrone
 
@@ -31,7 +33,12 @@ class Rendezvous(System):
         super().__init__(model)
         self.trucks = cast(list[SuppliedTruck], model.trucks)
         self.flight_min = [model.drones[0].minutes_to(place) for place in range(len(model.max_load_to))]
-        self.full_reach = np.flatnonzero(np.array(model.max_load_to) == model.params.drone_capacity)
+        if not (most := model.max_load_to[model.dc.place]):
+            raise InfeasibleError(
+                "With takeoff_s and landing_s, even the shortest flight is beyond drone_range_km or "
+                "battery_kwh. Raise those, or shorten the take-off and the landing."
+            )
+        self.full_reach = np.flatnonzero(np.array(model.max_load_to) == most)
 
     def packages_arrived(self) -> None:
         """The oldest package goes to the truck that suits it best, with the others that suit that truck."""
@@ -42,18 +49,36 @@ class Rendezvous(System):
             best = self.best_trucks(offers, waiting)
             load = [package for package, truck in zip(waiting, best, strict=True) if truck == best[0]]
             truck, stops = self.trucks[best[0]], offers[best[0]]
-            load = load[: model.max_load_to[stops[0].place]]
+            room = truck.capacity - sum(len(stop.packages) for stop in stops[1:])
+            load = load[: min(room, model.max_load_to[stops[0].place])]
             if not (drone := self.next_drone(load, waiting)):
                 return
             self.book(drone, truck, stops, load)
+
+    def day_opens(self) -> None:
+        super().day_opens()
+        for truck in self.trucks:
+            if truck.leg is None:  # the night does not count as standing idle
+                truck.stops[0].ready_min = self.model.time
+
+    def send_home(self, truck: Truck) -> None:
+        truck, depot, now = cast(SuppliedTruck, truck), self.model.dc.place, self.model.time
+        truck.stops.append(
+            Stop(depot, [], now, now + truck.minutes_to(depot) + self.model.params.park_s / 60)
+        )
+        truck.route.append(depot)
+        truck.drive_on()
 
     def offer(self, truck: SuppliedTruck) -> list[Stop]:
         """A truck's stops from the best one to meet at, which is where the two would wait least."""
         stops, max_load_to = truck.open_stops(), self.model.max_load_to
         take_off = self.model.time + self.model.params.handling_s / 60
         best, least = 0, np.inf
+        most_aboard = max(0, truck.capacity - self.model.params.drone_capacity)  # to have room for a load
+        aboard = sum(len(stop.packages) for stop in stops)
         for n, stop in enumerate(stops):
-            if not max_load_to[stop.place]:
+            aboard -= len(stop.packages)
+            if not max_load_to[stop.place] or aboard > most_aboard:
                 continue
             late = take_off + self.flight_min[stop.place] - stop.ready_min
             # A truck's wait also holds up all the stops that it has left.

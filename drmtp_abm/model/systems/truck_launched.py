@@ -145,13 +145,16 @@ class Carrier(Truck):
             to_beat = best.saved_min if best else 1e-9
             if saved <= to_beat or meeting == self.place or len(load) > params.drone_capacity:
                 continue
-            out, back = layout.flight_km(self.place, customer), layout.flight_km(customer, meeting)
+            if not all(model.may_fly[package.number] for package in load):
+                continue
+            out, back = (
+                layout.flights.between(*way).air_km for way in ((self.place, customer), (customer, meeting))
+            )
             away = (out + back) * 60 / params.drone_speed_kmh + service
             busy = drive(self.place, meeting) + (params.park_s / 60 if meeting == layout.depot else service)
             wait = max(away - busy, waits_anyway)
             saved -= wait - waits_anyway
-            light = all(model.may_fly[package.number] for package in load)
-            if saved > to_beat and light and can_fly(params, out + back, out * len(load)):
+            if saved > to_beat and can_fly(params, out + back, out * len(load)):
                 best = Sortie(saved, customer, wait)
         return best
 

@@ -123,7 +123,7 @@ def empty_world(
         ),
         minutes=_read_only(layout.minutes),
         km=_read_only(layout.km),
-        flight_km=_read_only(layout.depot_flight_km),
+        flight_km=_read_only(layout.flights.straight_from_depot),
         packages=packages,
         legs=Legs(*legs),
         drives=np.empty(MOST_DRIVES_PER_PACKAGE * count, int),

@@ -24,10 +24,13 @@ export class Clock {
     this.play(true);
   }
 
-  setLength(minutes) {
+  /** `opening` is the time of day at the start of a working day, or else null. */
+  setLength(minutes, opening) {
+    const wasOver = opening !== null && this.time >= this.minutes; // then a what-if shows its result at once
     this.scrubber.max = this.minutes = minutes;
-    setText(this.length, ` of ${clockText(minutes)} h`);
-    this.seek(this.time);
+    this.opening = opening;
+    setText(this.length, opening === null ? ` of ${clockText(minutes)} h` : ` until ${clockText(minutes, opening)}`);
+    this.seek(wasOver ? minutes : this.time);
   }
 
   play(playing) {
@@ -53,8 +56,8 @@ export class Clock {
   }
 
   show() {
-    setText(this.now, clockText(this.time));
     this.scrubber.value = this.time;
-    this.scrubber.ariaValueText = clockText(this.time);
+    this.scrubber.ariaValueText = clockText(this.time, this.opening);
+    setText(this.now, this.scrubber.ariaValueText);
   }
 }

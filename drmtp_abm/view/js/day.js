@@ -1,19 +1,24 @@
 // One simulated day, and where everything in it is at any minute.
 // Vehicles are numbered from those on the roads ("trucks") to the drones. Places are the customers, then the DC, then the TPs.
 
-import { clamp, firstAbove, range } from "./numbers.js";
+import { clamp, clockText, firstAbove, range } from "./numbers.js";
 import { Line } from "./streets.js";
 
 export class Day {
   #lines = new Map();
 
-  constructor(data, streets) {
-    Object.assign(this, data, { streets });
+  constructor(data, streets, clock) {
+    Object.assign(this, data, { streets, clock });
     this.vehicles = range(0, this.names.length);
     this.hubs = range(this.depot, this.x.length);
     // With the latest delivery so far, a binary search skips all the packages that are done.
     let latest = -Infinity;
     this.doneBy = this.packages.delivered.map((time) => (latest = Math.max(latest, time)));
+  }
+
+  /** A minute of the clip as people read it: the time of day, or else the time since the start. */
+  timeText(minute) {
+    return clockText(minute, this.clock);
   }
 
   isTruck(vehicle) {
@@ -40,15 +45,39 @@ export class Day {
     if (!this.#lines.has(leg)) {
       if (this.#lines.size > 2000) this.#lines.clear();
       const edges = this.pathEdges.subarray(this.pathStart[leg], this.pathStart[leg + 1]);
-      const [from, to] = [this.legs.origin[leg], this.legs.destination[leg]];
-      const straight = () => new Line().add(this.x[from], this.y[from], 0).add(this.x[to], this.y[to], 1);
-      this.#lines.set(leg, edges.length ? this.streets.line(edges, this.byLimits) : straight());
+      this.#lines.set(leg, edges.length ? this.streets.line(edges, this.byLimits) : this.#flight(leg));
     }
     return this.#lines.get(leg);
   }
 
+  #flight(leg) {
+    const { start, x, y, passed } = this.bends;
+    const [from, to, line] = [this.legs.origin[leg], this.legs.destination[leg], new Line()];
+    for (let n = start[leg]; n < start[leg + 1]; n++) line.add(x[n], y[n], n > start[leg] ? passed[n] - passed[n - 1] : 0);
+    return line.x.length ? line : line.add(this.x[from], this.y[from], 0).add(this.x[to], this.y[to], 1);
+  }
+
+  /** How many times as long driving takes at this time. */
+  trafficAt(time) {
+    const { time: times, driven } = this.traffic;
+    const next = clamp(firstAbove(times, time), 1, times.length - 1);
+    return (times[next] - times[next - 1]) / (driven[next] - driven[next - 1]);
+  }
+
+  /** How far a vehicle has come along a leg. A truck's speed changes with the traffic of the hour. */
+  #shareOf(vehicle, leg, time) {
+    const { time: times, driven } = this.traffic ?? {};
+    const progress = (minute) => {
+      if (!times || !this.isTruck(vehicle)) return minute;
+      const last = clamp(firstAbove(times, minute), 1, times.length - 1) - 1;
+      return driven[last] + (minute - times[last]) / this.trafficAt(minute);
+    };
+    const start = progress(this.legs.start[leg]);
+    return (progress(time) - start) / (progress(this.legs.end[leg]) - start);
+  }
+
   vehicleAt(vehicle, time) {
-    const { start, end, origin, destination, activity, load, km } = this.legs;
+    const { end, origin, destination, activity, load, km } = this.legs;
     const leg = this.legAt(vehicle, time);
     const busy = leg >= 0 && time < end[leg];
     if (!busy && this.dronesRide && !this.isTruck(vehicle)) {
@@ -61,7 +90,7 @@ export class Day {
     state.unusual = busy && activity[leg] >= this.usualActivities; // the system's own, such as a break
     state.load = busy ? load[leg] : 0;
     if (busy && km[leg] > 0) {
-      state.share = (time - start[leg]) / (end[leg] - start[leg]);
+      state.share = this.#shareOf(vehicle, leg, time);
       // Looking 40 m each way keeps a truck from twitching at every kink.
       const [line, look] = [this.line(leg), 0.04 / km[leg]];
       const [behind, here, ahead] = [-look, 0, look].map((offset) => line.at(state.share + offset));

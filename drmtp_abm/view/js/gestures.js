@@ -12,7 +12,7 @@ export const KEY_HELP = [
   ["F", "follow a package"],
   ["Esc", "close"],
 ];
-export const MOVE_HELP = ["Shift + arrows", "move the selected TP or DC; Enter drops it"];
+export const MOVE_HELP = ["Shift + arrows", "move the selected TP, DC or closed airspace; Enter drops it"];
 
 export function listenToPointer(element, pane, camera) {
   const pointers = new Map();
@@ -43,7 +43,7 @@ export function listenToPointer(element, pane, camera) {
     if (other) {
       const apart = ([x, y]) => Math.hypot(x - other[0], y - other[1]) || 1;
       camera.zoom(apart(now) / apart(before), ...other);
-    } else if (press?.hub) pane.dragTo(press.hub.id, ...now);
+    } else if (press?.hub) pane.dragTo(press.hub, ...now);
     else camera.pan(now[0] - before[0], now[1] - before[1]);
   });
 

@@ -42,6 +42,7 @@ function drawCity(context, day, view, symbols) {
   day.streets.draw(context, box, view.scale, symbols.colours.roads);
   context.globalAlpha = 0.45;
   zones.forEach((zone, tp) => paint(context, zone, null, symbols.zoneColour(tp), 1.2 / view.scale));
+  if (day.closed.length) symbols.closed(context, outline(day.closed.flatMap(({ rings }) => rings)), box, 1 / view.scale);
   context.restore();
 
   const radius = Math.min(3, 0.8 + 4 * view.scale);

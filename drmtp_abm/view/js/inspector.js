@@ -1,7 +1,7 @@
 // The card that looks inside a vehicle, a hub, a customer or a package.
 
 import { h, iconButton, setText } from "./dom.js";
-import { capital, clamp, clockText, countText, durationText, firstAbove, range } from "./numbers.js";
+import { capital, clamp, countText, durationText, firstAbove, range } from "./numbers.js";
 
 const MOST_CHIPS = 6;
 
@@ -17,7 +17,7 @@ function describeVehicle(day, { vehicles, open, time }, id) {
     lines: [
       capital(`${state.activity} ${where}`),
       state.load ? `Carries ${countText(state.load, "package")}` : "Empty",
-      stops.length ? `Route: ${next.join(", ")}${more}; done at ${clockText(day.legs.end[plan.at(-1)])}` : "",
+      stops.length ? `Route: ${next.join(", ")}${more}; done at ${day.timeText(day.legs.end[plan.at(-1)])}` : "",
     ],
     packages: open.filter((p) => day.stageAt(p, time).vehicle === id),
   };
@@ -68,13 +68,15 @@ function describePackage(day, { time }, id) {
   const total = stages.reduce((sum, stage) => sum + stage.minutes, 0);
   return {
     title: `Package ${day.packages.number[id]}`,
-    lines: [`Ordered at ${clockText(placed)}`, outcome],
+    lines: [`Ordered at ${day.timeText(placed)}`, outcome],
     stages,
     progress: clamp((time - placed) / (total || 1), 0, 1),
   };
 }
 
-const DESCRIBE = { vehicle: describeVehicle, hub: describeHub, customer: describeCustomer, package: describePackage };
+const describeZone = () => ({ title: "Closed airspace", lines: ["Drones fly round it, and no TP may be inside."], packages: [] });
+
+const DESCRIBE = { zone: describeZone, vehicle: describeVehicle, hub: describeHub, customer: describeCustomer, package: describePackage };
 
 export class Inspector {
   constructor(pane) {

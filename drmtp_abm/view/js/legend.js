@@ -3,6 +3,7 @@
 import { h, prepare } from "./dom.js";
 import { KEY_HELP, MOVE_HELP } from "./gestures.js";
 import { capital } from "./numbers.js";
+import { disc } from "./symbols.js";
 
 export function legend(symbols, days, editable) {
   const entry = (text, draw) => {
@@ -21,6 +22,7 @@ export function legend(symbols, days, editable) {
     ...[...kinds.values()].sort((a, b) => (a.symbol === "drone") - (b.symbol === "drone")).map(vehicle),
     entry("Distribution centre", (context) => symbols.hub(context, 0, 15, 13, 0.75)),
     any((day) => day.zones.length) && entry("Transshipment point", (context) => symbols.hub(context, 1, 15, 13, 0.8)),
+    any((day) => day.closed.length) && entry("Closed airspace", (context) => symbols.closed(context, disc(15, 13, 10), [0, 0, 30, 26], 0.6)),
     entry("Queue", (context) => symbols.queue(context, 3, 15, 25, 0.95)),
     h("span", {}, "Customer waiting 0", ramp, `${symbols.waitStops.at(-1)}+ min`),
     h("details.keys", {}, h("summary", {}, "Keys"), help),

@@ -14,7 +14,9 @@ export function firstAbove(sorted, value, low = 0, high = sorted.length) {
   return low;
 }
 
-export function clockText(minutes) {
+/** With `clock`, the time of day at minute 0, it is a time of day. */
+export function clockText(minutes, clock = null) {
+  if (clock !== null) return clockText((((clock + minutes) % 1440) + 1440) % 1440).padStart(5, "0");
   const whole = Math.floor(Math.abs(minutes) + 1e-3);
   return `${minutes < 0 ? "−" : ""}${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
 }

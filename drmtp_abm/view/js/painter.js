@@ -1,6 +1,6 @@
 // The moving layer of a map, drawn afresh each frame.
 
-import { clamp, firstAbove } from "./numbers.js";
+import { clamp, firstAbove, range } from "./numbers.js";
 import { disc, paint } from "./symbols.js";
 
 const TRAIL_MIN = 2.5;
@@ -17,14 +17,15 @@ export class Painter {
     this.crowded = day.vehicles.length > CROWD;
   }
 
-  /** `dragged` is a hub that the user holds, with its place on the ground. */
-  draw(selection, dragged) {
+  /** `dragged` is a hub or a zone that the user holds, with its place on the ground. */
+  draw(selection, dragged, editable) {
     if (!this.crowded) this.trails();
     if (selection) this.route(selection);
     this.customers();
     this.ripples();
     this.vehicles((state) => !state.moving);
-    this.hubs(dragged);
+    if (editable) this.zoneHandles(dragged?.kind === "zone" ? dragged : null);
+    this.hubs(dragged?.kind === "hub" ? dragged : null);
     this.vehicles((state) => state.moving);
     if (selection) this.highlight(selection);
     return this.targets;
@@ -35,12 +36,12 @@ export class Painter {
   }
 
   /** Add part of a leg to a path. */
-  trace(path, leg, fromShare, toShare) {
+  trace(path, leg, fromShare, toShare, { backwards = false } = {}) {
     const line = this.day.line(leg);
     const [first, last] = [line.at(fromShare), line.at(toShare)];
-    path.moveTo(...this.view.toScreen(first.x, first.y));
-    for (let n = first.next; n < last.next; n++) path.lineTo(...this.view.toScreen(line.x[n], line.y[n]));
-    path.lineTo(...this.view.toScreen(last.x, last.y));
+    const points = [first, ...range(first.next, last.next).map((n) => ({ x: line.x[n], y: line.y[n] })), last];
+    if (backwards) points.reverse();
+    points.forEach(({ x, y }, n) => path[n ? "lineTo" : "moveTo"](...this.view.toScreen(x, y)));
   }
 
   trails() {
@@ -49,7 +50,7 @@ export class Painter {
     for (const { vehicle, leg, share } of this.snapshot.vehicles.filter((state) => state.moving)) {
       const behind = share - TRAIL_MIN / (day.legs.end[leg] - day.legs.start[leg]);
       if (day.isTruck(vehicle)) this.trace(tracks, leg, behind, share);
-      else this.trace(flights, leg, 1, share);
+      else this.trace(flights, leg, share, 1, { backwards: true }); // so that the dots stand still
     }
     context.globalAlpha = 0.3;
     paint(context, tracks, null, this.colours.truck, 2.5 * this.size);
@@ -82,6 +83,19 @@ export class Painter {
       paint(this.context, disc(...this.spot(customer[n]), (5 + 14 * age) * this.size), null, this.colours.done, 2);
     }
     this.context.globalAlpha = 1;
+  }
+
+  /** A circle of closed airspace is moved by its centre, and its outline follows the hand. */
+  zoneHandles(dragged) {
+    this.day.closed.forEach(({ centre, rings }, id) => {
+      if (!centre) return;
+      const held = dragged?.id === id;
+      const [x, y] = this.view.toScreen(...(held ? [dragged.x, dragged.y] : centre));
+      const radius = Math.hypot(rings[0][0] - centre[0], rings[0][1] - centre[1]) * this.view.scale;
+      if (held) paint(this.context, disc(x, y, radius), null, this.colours.alarm, 2.5);
+      this.symbols.handle(this.context, x, y, this.size);
+      this.targets.push({ kind: "zone", id, x, y, radius: 17 * this.size });
+    });
   }
 
   hubs(dragged) {

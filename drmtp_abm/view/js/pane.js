@@ -7,11 +7,13 @@ import { Ground } from "./ground.js";
 import { Inspector } from "./inspector.js";
 import { firstAbove, range } from "./numbers.js";
 import { Painter } from "./painter.js";
+import { Signs } from "./signs.js";
 
 export class Pane {
   ground = new Ground();
   figures = new Figures();
   inspector = new Inspector(this);
+  signs = new Signs();
   targets = [];
   selection = null;
   dragged = null;
@@ -31,7 +33,7 @@ export class Pane {
       iconButton("fit", "Fit the view", () => player.fit()),
     );
     const credit = h("a.credit", { href: "https://www.openstreetmap.org/copyright", target: "_blank", rel: "noreferrer" }, player.look.credit);
-    this.map = h("div.map", {}, this.canvas, this.scale, credit, tools, this.warning, this.inspector.element);
+    this.map = h("div.map", {}, this.canvas, this.scale, credit, tools, this.signs.conditions, this.warning, this.signs.outcome, this.inspector.element);
     const heading = h("header.heading", {}, h("div", {}, this.title, this.subtitle), this.note);
     this.element = h("section.pane", {}, heading, this.map, this.figures.element);
   }
@@ -43,10 +45,11 @@ export class Pane {
   show(day, colour) {
     // A package keeps its number from one day to the next, but not its row.
     const { kind, id } = this.selection ?? {};
-    const [low, high] = { vehicle: [0, day.vehicles.length], hub: [day.depot, day.x.length], customer: [0, day.depot] }[kind] ?? [];
+    const [low, high] = { vehicle: [0, day.vehicles.length], hub: [day.depot, day.x.length], customer: [0, day.depot], zone: [0, day.closed.length] }[kind] ?? [];
     if (kind === "package") this.selection = this.player.samePackage(this.day, id, day);
     else if (!(low <= id && id < high)) this.selection = null;
     [this.day, this.dragged] = [day, null];
+    this.signs.show(day);
     setText(this.title, day.title);
     setText(this.subtitle, day.subtitle);
     this.canvas.ariaLabel = `Map of ${day.title}. Press N to look inside, Space to play or pause.`;
@@ -67,13 +70,14 @@ export class Pane {
     this.snapshot = day.snapshot(time);
     const context = prepare(this.canvas, view.width, view.height, { opaque: true });
     this.ground.copyTo(context, view);
-    this.targets = new Painter(context, day, view, this.player.symbols, this.snapshot).draw(this.selection, this.dragged);
+    this.targets = new Painter(context, day, view, this.player.symbols, this.snapshot).draw(this.selection, this.dragged, this.player.editable);
   }
 
   /** The text changes less often than the map: it could not be read any faster. */
   write(time) {
     const { series, symbols, camera } = this.player;
     this.figures.update(this.day, time, series, this.side, symbols.colours);
+    this.signs.update(this.day, time);
     this.inspector.update(this.day, this.snapshot, this.selection);
     const power = 10 ** Math.floor(Math.log10(110 / camera.scale));
     const metres = power * [5, 2, 1].find((step) => step * power * camera.scale <= 110.01);
@@ -95,10 +99,10 @@ export class Pane {
     return nearest(range(0, day.depot).map(address));
   }
 
-  /** The hub that a drag from here would move. */
+  /** The hub or the closed airspace that a drag from here would move. */
   handleAt(px, py) {
-    const hubs = this.targets.filter((target) => target.kind === "hub");
-    return this.player.editable ? this.targetAt(px, py, hubs) : undefined;
+    const handles = this.targets.filter((target) => target.kind === "hub" || target.kind === "zone");
+    return this.player.editable ? this.targetAt(px, py, handles) : undefined;
   }
 
   select(target) {
@@ -107,7 +111,7 @@ export class Pane {
 
   selectNext(step) {
     const of = (kind, ids) => ids.map((id) => ({ kind, id }));
-    const all = [...of("hub", this.day.hubs), ...of("vehicle", this.day.vehicles), ...of("customer", [...this.snapshot.waiting.keys()])];
+    const all = [...of("hub", this.day.hubs), ...this.targets.filter(({ kind }) => kind === "zone"), ...of("vehicle", this.day.vehicles), ...of("customer", [...this.snapshot.waiting.keys()])];
     const now = all.findIndex(({ kind, id }) => kind === this.selection?.kind && id === this.selection.id);
     this.select(all.at(now < 0 ? Math.min(0, step) : (now + step) % all.length));
   }
@@ -125,24 +129,26 @@ export class Pane {
     if (placed.length) this.follow(Math.max(0, firstAbove(placed, this.player.clock.time) - 1));
   }
 
-  dragTo(id, px, py) {
+  dragTo({ kind, id }, px, py) {
     const [x, y] = this.view.toGround(px, py);
-    this.dragged = { id, x, y };
+    this.dragged = { kind, id, x, y };
     this.player.redraw();
   }
 
   nudge(dx, dy) {
-    if (!this.player.editable || this.selection?.kind !== "hub") return;
-    const { id } = this.selection;
-    const [px, py] = this.view.toScreen(this.dragged?.x ?? this.day.x[id], this.dragged?.y ?? this.day.y[id]);
-    this.dragTo(id, px + dx, py + dy);
+    const { kind, id } = this.selection ?? {};
+    const handle = this.targets.find((target) => target.kind === kind && target.id === id);
+    if (!this.player.editable || !["hub", "zone"].includes(kind) || !handle) return;
+    const [px, py] = this.dragged ? this.view.toScreen(this.dragged.x, this.dragged.y) : [handle.x, handle.y];
+    this.dragTo(handle, px + dx, py + dy);
   }
 
-  /** The hub stays where it was dropped until the new day comes, or the move is refused. */
+  /** It stays where it was dropped until the new day comes, or the move is refused. */
   drop() {
     if (!this.dragged) return;
-    const { id, x, y } = this.dragged;
-    const move = { side: this.side, hub: id - this.day.depot, ...this.day.streets.latLon(x, y) };
+    const { kind, id, x, y } = this.dragged;
+    const which = kind === "hub" ? { hub: id - this.day.depot } : { zone: this.day.closed[id].id };
+    const move = { side: this.side, ...which, ...this.day.streets.latLon(x, y) };
     this.player.tell("move", { ...move, at: Date.now() }); // the time makes a repeated move a change too
   }
 

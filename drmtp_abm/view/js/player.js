@@ -59,7 +59,7 @@ class Player {
       this.maps = new Map(unpack(this.model.get("maps")).map((map) => [map.key, new Streets(map)]));
       if (scene.days.some((day) => !this.maps.has(day.map))) return; // the streets are still on their way
     }
-    const days = scene.days.map((day) => new Day(day, this.maps.get(day.map)));
+    const days = scene.days.map((day) => new Day(day, this.maps.get(day.map), scene.clock));
     if (days.length !== this.panes.length) {
       this.panes = days.map((_, side) => new Pane(this, side));
       this.sides.replaceChildren(...this.panes.map((pane) => pane.element));
@@ -68,7 +68,7 @@ class Player {
     }
     this.panes.forEach((pane, side) => pane.show(days[side], days.length > 1 ? side : 1));
     this.series = days.map(sampleFigures);
-    this.clock.setLength(days[0].minutes);
+    this.clock.setLength(days[0].minutes, scene.clock);
     const before = this.scene;
     this.scene = scene;
     if (before && before.take !== scene.take) {

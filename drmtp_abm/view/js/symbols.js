@@ -16,6 +16,7 @@ const BIKE_FRAME = new Path2D("M10 7.5L8-5h3.5M8.7-1L3 6.5H-1");
 const ARROW = new Path2D("M22.5 0l-6.5-4l1.2 4l-1.2 4z");
 const DRONE_ARMS = new Path2D("M-6.5-6.5l13 13M-6.5 6.5l13-13");
 const DRONE_NOSE = new Path2D("M11.5 0l-5-3v6z");
+const MOVE = new Path2D("M-7.5 0h15M0-7.5v15M-5-2.5l-2.5 2.5l2.5 2.5M5-2.5l2.5 2.5l-2.5 2.5M-2.5-5l2.5-2.5l2.5 2.5M-2.5 5l2.5 2.5l2.5-2.5");
 const WAREHOUSE = new Path2D("M-15 12v-17l15-9l15 9v17z");
 
 export function disc(x, y, radius, path = new Path2D()) {
@@ -140,6 +141,33 @@ export class Symbols {
       paint(sprite, hub ? box : WAREHOUSE, hub ? this.zoneColour(hub - 1) : ink, page, 4);
       label(sprite, hub ? `TP${hub - 1}` : "DC", 0, hub ? 0.5 : 2.5, hub ? 11.5 : 13, page);
     });
+  }
+
+  /** Four arrows, on something that can be dragged. */
+  handle(context, x, y, size) {
+    this.#stamp(context, x, y, 30 * size, `handle ${size}`, (sprite) => {
+      sprite.scale(size, size);
+      paint(sprite, disc(0, 0, 11), this.colours.alarm, this.colours.page, 4);
+      paint(sprite, MOVE, null, this.colours.page, 1.6);
+    });
+  }
+
+  /** Stripes over an area that is already in the context's units, of which `unit` make a pixel. */
+  closed(context, area, [west, south, east, north], unit) {
+    const stripes = new Path2D();
+    for (let x = west - (north - south); x < east; x += 11 * unit) {
+      stripes.moveTo(x, south);
+      stripes.lineTo(x + north - south, north);
+    }
+    context.save();
+    context.globalAlpha = 0.8;
+    paint(context, area, null, this.colours.alarm, 1.8 * unit);
+    context.clip(area);
+    context.globalAlpha = 0.07;
+    paint(context, area, this.colours.alarm);
+    context.globalAlpha = 0.35;
+    paint(context, stripes, null, this.colours.alarm, 1.2 * unit);
+    context.restore();
   }
 
   /** A pile of parcels, growing upwards from (x, y), with their number on top. */

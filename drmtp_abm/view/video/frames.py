@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw
 
+from ...results.one_day import time_of_day
 from ...results.result import Result
 from ...scenario import Scenario
 from ...units import Floats
@@ -44,6 +45,7 @@ class Tile(NamedTuple):
 
 class Frames:
     def __init__(self, results: Sequence[Result], titles: Sequence[str], minutes: Floats, width: int) -> None:
+        self.clock_min = time_of_day(results[-1], minutes[0]) if results[-1].scenario.working_days else 0
         self.minutes, self.zoom, self.race = minutes, width / WIDTH, len(results) > 1
         self.still = Image.new("RGB", self._pixels(WIDTH, HEIGHT), PAGE)
         self.maps: list[tuple[Box, MovingMap]] = []
@@ -62,8 +64,8 @@ class Frames:
         picture.paste(self.still)
         for box, moving in self.maps:
             picture.paste(moving.draw(minute), self._pixels(box.x, box.y))
-        hours, past = divmod(int(minute - self.minutes[0] + 1e-6), 60)
-        clock = symbols.label(f"{hours}:{past:02}", 24 * self.zoom)
+        hours, past = divmod(int(self.clock_min + minute - self.minutes[0] + 1e-6), 60)
+        clock = symbols.label(f"{hours % 24 if self.clock_min else hours}:{past:02}", 24 * self.zoom)
         stamp(picture, clock, *self._pixels(WIDTH / 2 if self.race else 855, MAP_TOP / 2))
         for name, box, values, curve in self.tiles:
             text = _duration(values[index]) if name == "mean" else f"{values[index]:,.0f}"

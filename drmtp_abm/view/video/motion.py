@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.conditions import Traffic
 from ...model.record import ACTIVITIES, VEHICLES
 from ...results.result import Result
 from ...results.stability import backlog
@@ -36,6 +37,7 @@ class Motion:
         self.cast = cast = Cast(result.scenario)
         self.places = plane.xy(self.layout.lat, self.layout.lon)
         legs = self.record.legs
+        self._traffic = Traffic(result.scenario, self.layout.region.demand.days(result.scenario))
         self._by_truck = legs["vehicle"] == VEHICLES.index("truck")
         vehicle = cast.index(legs)
         own = (np.flatnonzero(vehicle == number) for number in range(len(cast.looks)))
@@ -51,14 +53,16 @@ class Motion:
         """Where a leg is at each time. Before and after it, that is at its ends."""
         legs = self.record.legs
         if leg not in self._lines:
-            ends = [legs["origin"][leg], legs["destination"][leg]]
-            xy, passed = self.places[ends], np.array([0.0, 1.0])
-            if self._by_truck[leg]:
-                points, passed = self.layout.trace(*ends)
-                xy = self.plane.xy(*points.T)
-            self._lines[leg] = xy, np.interp(passed, (0, 1), (legs["start_min"][leg], legs["end_min"][leg]))
-        xy, times = self._lines[leg]
-        return np.column_stack([np.interp(minutes, times, axis) for axis in xy.T])
+            trace = self.layout.trace if self._by_truck[leg] else self.layout.flights.trace
+            points, passed = trace(legs["origin"].item(leg), legs["destination"].item(leg))
+            self._lines[leg] = self.plane.xy(*points.T), passed
+        (xy, passed), span = self._lines[leg], (legs["start_min"].item(leg), legs["end_min"].item(leg))
+        shares = (
+            self._traffic.share_done(*span, minutes)
+            if self._by_truck[leg]
+            else np.interp(minutes, span, (0, 1))
+        )
+        return np.column_stack([np.interp(shares, passed, axis) for axis in xy.T])
 
     def queues(self, minute: float) -> list[int]:
         """The packages at the DC, then at each TP."""

@@ -69,12 +69,12 @@ class MovingMap:
                 track = self._on_screen(self.motion.along(pose.leg, minute - np.linspace(0, TRAIL_MIN, 12)))
                 pen.line(track.round().ravel().tolist(), TRAIL, round(2.5 * self.size))
                 continue
-            goal = self.spots[pose.ends[1]]
-            way = self._on_screen(pose.xy) - goal
-            length = np.hypot(*way)
+            end = self.motion.record.legs["end_min"][pose.leg]
+            way = self._on_screen(self.motion.along(pose.leg, np.linspace(end, minute, 40)))
+            gone = np.append(0, np.hypot(*np.diff(way, axis=0).T).cumsum())
             dot = symbols.dot(1.2, COLOURS["drone"], None, self.size)
-            for gone in np.arange(0, length, DOT_GAP * self.size):  # from the goal, so that they stand still
-                stamp(picture, dot, *(goal + way * gone / length))
+            for at in np.arange(0, gone[-1], DOT_GAP * self.size):  # from the goal, so that they stand still
+                stamp(picture, dot, *(np.interp(at, gone, axis) for axis in way.T))
 
     def _customers(self, picture: Image.Image, minute: float) -> None:
         """A dot for each who waits, and a ring that spreads from each delivery."""

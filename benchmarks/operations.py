@@ -1,0 +1,89 @@
+"""What each rule of real operations does to the gain from drone resupply, and what the rules cost in time.
+
+    python benchmarks/operations.py gains [--replications N]
+    python benchmarks/operations.py speed
+
+`speed` exits with 1 if a run with every rule takes over twice as long as with none, or ten times the demand
+and fleet over 13 times as long.
+"""
+
+import argparse
+import resource
+import time
+import warnings
+
+import numpy as np
+
+import drmtp_abm as dr
+from drmtp_abm.study.statistics import change
+
+WORKDAY = dr.Scenario.load("gothenburg-workday")
+RULES = {
+    "Truck capacity": {"truck_capacity": WORKDAY.truck_capacity},
+    "One loading bay": {"loading_bays": 1},
+    "Keep loading": {"keep_loading": True},
+    "Take-off and landing": {"takeoff_s": WORKDAY.takeoff_s, "landing_s": WORKDAY.landing_s},
+    "Wind": {"wind_kmh": 25, "wind_from_deg": 225},
+    "Closed airspace": {"no_fly": [{"lat": 57.706, "lon": 11.957, "radius_km": 0.6}]},
+    "Traffic": {"hourly_traffic": WORKDAY.hourly_traffic},
+    "Random times": {"travel_cv": 0.25, "service_cv": 0.5},
+    "Working days": {"working_days": True},
+}
+EVERY_RULE = {key: value for keys in RULES.values() for key, value in keys.items()}
+
+
+def gains(replications):
+    paper = dr.Scenario.load("gothenburg")
+    cases = {"None": paper, **{name: paper.replace(**keys) for name, keys in RULES.items()}}
+    cases |= {"All together": paper.replace(**EVERY_RULE), "`gothenburg-workday`": WORKDAY}
+    print("| Rule | Trucks only (h) | Resupply (h) | Time | Truck km | Cost |\n|---|---|---|---|---|---|")
+    for name, case in cases.items():
+        alone, resupply = (
+            dr.replicate(case.replace(system=system), replications, progress=False)
+            for system in ("truck_only", "drmtp")
+        )
+        cells = [
+            f"{study.table['mean_delivery_h'].mean():.2f}" + " (unstable)" * (not study.stable)
+            for study in (alone, resupply)
+        ]
+        for metric in ("mean_delivery_h", "truck_km_per_day", "cost_per_day"):
+            found = change(resupply.table[metric], alone.table[metric])
+            cells.append(f"{found.mean:+.1%} ± {found.half_width:.1%}")
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
+def seconds(*scenarios):
+    """Of processor time: the least of three rounds, after one that warms the caches."""
+    rounds = []
+    for replication in range(4):
+        rounds.append([])
+        for scenario in scenarios:
+            began = time.process_time()
+            dr.simulate(scenario, replication)
+            rounds[-1].append(time.process_time() - began)
+    return np.min(rounds[1:], axis=0)
+
+
+def speed():
+    """Both sides get the same 80 hours of orders."""
+    met = True
+    for system in ("drmtp", "truck_only", "drone_direct", "truck_launched", "rendezvous"):
+        plain = dr.Scenario.load("gothenburg").replace(system=system, warmup_h=0)
+        full = plain.replace(**EVERY_RULE)
+        none, every = seconds(plain, full)
+        print(f"{system:<15} no rule {none:.2f} s; every rule {every / none:.2f} times that", flush=True)
+        met &= every <= 2 * none
+    full = dr.Scenario.load("gothenburg").replace(**EVERY_RULE)
+    one, ten = seconds(full, full.replace(iat_min=0.1, trucks=70, drones=50, loading_bays=10))
+    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    print(f"Ten times the demand, fleet and bays: {ten / one:.1f} times as long, in {gigabytes:.2f} GB")
+    return met and ten <= 13 * one
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("what", choices=["gains", "speed"])
+    parser.add_argument("--replications", type=int, default=20)
+    args = parser.parse_args()
+    warnings.simplefilter("ignore", dr.ResultWarning)
+    raise SystemExit(gains(args.replications) if args.what == "gains" else not speed())

@@ -1,0 +1,89 @@
+"""How long a drive or a service really takes if it starts now: in the traffic of the hour, and with luck."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from math import floor, inf, log1p, sqrt
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..region.orders import Days
+from ..scenario import Scenario
+from ..units import Floats
+
+if TYPE_CHECKING:
+    from .vehicle import Vehicle
+
+DRAWS_AT_ONCE = 4096
+
+
+class Traffic:
+    """In an hour with factor f, trucks advance at 1 / f of their normal speed."""
+
+    def __init__(self, params: Scenario, days: Days | None) -> None:
+        self.factors = params.hourly_traffic or (1.0,)
+        self.origins = (
+            days.opens.tolist() if days and params.working_days else [0.0]
+        )  # the hours count from these
+
+    def arrival(self, now: float, minutes: float) -> float:
+        """Of a drive that normally takes `minutes`. It changes speed on the hour, so it overtakes none."""
+        while True:
+            factor, until = self.hour_at(now)
+            if now + minutes * factor <= until:
+                return now + minutes * factor
+            now, minutes = until, minutes - (until - now) / factor
+
+    def hour_at(self, now: float) -> tuple[float, float]:
+        """The factor at this time, and until when it holds."""
+        day = bisect_right(self.origins, now + 1e-9)
+        origin = self.origins[max(day - 1, 0)]
+        hour = floor((now - origin) / 60 + 1e-10)
+        next_origin = self.origins[day] if day < len(self.origins) else inf
+        return self.factors[hour % len(self.factors)], min(origin + 60 * (hour + 1), next_origin)
+
+    def progress(self, start: float, end: float) -> tuple[list[float], list[float]]:
+        """The times at which speeds change between these two, and the normal minutes driven by each."""
+        times, driven = [start], [0.0]
+        while times[-1] < end:
+            factor, until = self.hour_at(times[-1])
+            driven.append(driven[-1] + (min(until, end) - times[-1]) / factor)
+            times.append(min(until, end))
+        return times, driven
+
+    def share_done(self, start: float, end: float, now: Floats | float) -> Any:
+        """Of a drive between these two times."""
+        times, driven = self.progress(start, end)
+        return np.interp(now, times, driven) / (driven[-1] or 1)
+
+
+class Conditions:
+    def __init__(self, params: Scenario, days: Days | None, replication: int, orders: int) -> None:
+        self.vary = bool(params.hourly_traffic or params.travel_cv or params.service_cv)
+        self.traffic = Traffic(params, days)
+        self._travel_cv, self._drives = params.travel_cv, list[float]()
+        # Streams of their own, so that neither can change the orders or the other.
+        self._drive_rng, service_rng = (np.random.default_rng([params.seed, replication, n]) for n in (3, 4))
+        self._services = _luck(service_rng, params.service_cv, orders) if params.service_cv else None
+
+    def end_of(self, vehicle: Vehicle, activity: str, minutes: float) -> float:
+        """When a leg that normally takes `minutes` really ends."""
+        now = vehicle.model.time
+        if activity == "driving":
+            return self.traffic.arrival(now, minutes * self._next_drive() if self._travel_cv else minutes)
+        if activity == "serving" and self._services:
+            orders = [package.order for package in vehicle.cargo if package.customer == vehicle.place]
+            minutes *= self._services[min(orders)] if orders else 1
+        return now + minutes
+
+    def _next_drive(self) -> float:
+        if not self._drives:
+            self._drives = _luck(self._drive_rng, self._travel_cv, DRAWS_AT_ONCE)
+        return self._drives.pop()
+
+
+def _luck(rng: np.random.Generator, cv: float, count: int) -> list[float]:
+    """Lognormal draws with mean 1."""
+    variance = log1p(cv**2)
+    return rng.lognormal(-variance / 2, sqrt(variance), count).tolist()

@@ -1,0 +1,32 @@
+// The signs on a map: the wind, the traffic of the hour, and the result of a working day that is over.
+
+import { h, setText } from "./dom.js";
+
+const COMPASS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"];
+
+export class Signs {
+  constructor() {
+    [this.arrow, this.windText, this.lamp, this.trafficText] = [h("i.arrow", {}, "↓"), h("span"), h("i.lamp"), h("span")];
+    [this.wind, this.traffic] = [h("div.sign", {}, this.arrow, this.windText), h("div.sign", {}, this.lamp, this.trafficText)];
+    this.conditions = h("div.signs", {}, this.wind, this.traffic);
+    this.outcome = h("div.outcome", { role: "status", hidden: "" });
+  }
+
+  show(day) {
+    [this.wind.hidden, this.traffic.hidden] = [!day.wind, !day.traffic];
+    if (day.wind) {
+      const [kmh, from] = day.wind;
+      this.arrow.style.rotate = `${from}deg`;
+      setText(this.windText, `Wind ${Math.round(kmh)} km/h from the ${COMPASS[Math.round(from / 45) % 8]}`);
+    }
+    this.outcome.replaceChildren(...day.outcome.map(([figure, label]) => h("div", {}, h("strong", {}, figure), h("span", {}, label))));
+  }
+
+  update(day, time) {
+    this.outcome.hidden = !day.outcome.length || time < day.minutes;
+    if (!day.traffic) return;
+    const more = Math.round(100 * (day.trafficAt(time) - 1));
+    setText(this.trafficText, more ? `Traffic: drives ${Math.abs(more)}% ${more > 0 ? "longer" : "shorter"}` : "Traffic: normal");
+    this.lamp.style.background = more > 10 ? "var(--dr-alarm)" : more > 0 ? "var(--dr-stage-tp)" : "var(--dr-done)";
+  }
+}
