@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import osmnx as ox
 import pytest
+import shapely
 
 GEODATA = Path(__file__).parent.parent / "geodata"
 build = SimpleNamespace(**runpy.run_path(str(GEODATA / "build_gothenburg.py")))
@@ -89,3 +90,13 @@ def test_motorways_are_one_way_and_two_way_streets_lead_back(city):
     edges = list(city.edges(data=True))
     assert {edge["oneway"] for *_, edge in edges if edge["highway"] == "motorway"} == {True}
     assert all(edge["oneway"] or city.has_edge(v, u) for u, v, edge in edges)
+
+
+def test_only_bridges_and_the_tunnel_cross_the_river_and_it_parts_the_city(city):
+    river = shapely.from_geojson((GEODATA / "gothenburg-river.geojson").read_text(encoding="utf-8"))
+    streets = ox.graph_to_gdfs(city, nodes=False)
+    crossing = streets[streets.intersects(river)]
+    assert river.is_valid
+    assert crossing["name"].astype(str).str.contains("Älvsborgsbron|Götaälvbron|Tingstadstunneln").all()
+    banks = nx.weakly_connected_components(nx.restricted_view(city, [], crossing.index))
+    assert sorted(map(len, banks))[-2] > len(city) / 5

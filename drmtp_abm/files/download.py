@@ -23,12 +23,15 @@ from ..storage import Arrays, Recent, cached, fingerprint
 from .boundary import CIRCLE, area_km2, boundary, widened
 from .limits import check_map_size
 from .rules import NOT_FOR_CARS, cut_at, directions, is_barrier, is_public_road
-from .services import BusyError, our_settings, patiently, probe
+from .services import BusyError, get, our_settings, patiently, probe
+from .source import open_source
+from .water import Box, overpass_query
 
 log = logging.getLogger(__name__)
 
 MARGIN_KM = 2
 MAX_KM2 = 3_000
+WATER_S = 70
 BUILDING_DEGREES = 0.004  # about 400 m: a place that is no wider than this was not a town
 OFFLINE = 'Without a download, use the embedded city (the preset "gothenburg"), or set roads= to a saved map.'
 # This only keeps the reply small. Which of its ways are roads is for the rules to say.
@@ -106,12 +109,25 @@ def _download(place: str | Area) -> Any:
         if not graph:
             raise InputError(f"{failed}: the reply holds no drivable roads. Check the place. {OFFLINE}")
         graph = ox.truncate.truncate_graph_polygon(ox.simplify_graph(graph, remove_rings=False), wider)
+        check_map_size(found, len(graph), graph.number_of_edges())
+        _add_water(graph, ox.settings, widened(ox, wider, MARGIN_KM).bounds)
 
-    check_map_size(found, len(graph), graph.number_of_edges())
     for _, node in graph.nodes(data=True):
         node["margin"] = not shapely.intersects_xy(outline, node["x"], node["y"])
     graph.graph.update(place=found, attribution="© OpenStreetMap contributors, ODbL 1.0")
     return graph
+
+
+def _add_water(graph: Any, settings: Any, box: Box) -> None:
+    from .osm import add_water
+
+    url = settings.overpass_url
+    ask = partial(get, settings, url, "interpreter", params={"data": overpass_query(box)}, timeout=WATER_S)
+    log.info("Downloading its rivers, lakes and coast.")
+    try:
+        add_water(graph, open_source(Held("water.osm", patiently(url, ask).content)), box)
+    except Exception as error:  # water is only drawn, so the roads are worth keeping without it
+        log.info("The map is drawn without its water, which could not be downloaded (%.150s).", error)
 
 
 def _roads(ways: Any) -> Any:

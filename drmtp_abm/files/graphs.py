@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import json
 import re
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import numpy as np
 from ..errors import InputError
 from ..scenario.held import Held
 from ..scenario.kinds import ColumnNames
+from . import water
 from .crs import to_degrees
 from .gis import Table
 from .limits import check_map_size
@@ -43,7 +45,9 @@ def read_graph(
     source = open_source(given)
     with reading(source.name):
         if source.kind == "GraphML":
-            graph, notes = standard_graph(source.name, _read_graphml(source), crs, stated)
+            saved = _read_graphml(source)
+            graph, notes = standard_graph(source.name, saved, crs, stated)
+            graph.graph.update({key: saved.graph[key] for key in water.KEYS if key in saved.graph})
         elif source.kind in ("OSM XML", "OSM PBF"):
             from .osm import osm_graph
 
@@ -56,7 +60,16 @@ def read_graph(
     if not graph.number_of_edges():
         why = "".join(f"{note} " for note in notes if "left out" in note)
         raise InputError(f"{source.name} has no streets that a truck can drive. {why}Give {ACCEPTED}.")
+    if given == embedded_map():
+        graph.graph.update(_embedded_river())
     return graph, notes
+
+
+def _embedded_river() -> dict[str, str]:
+    import shapely
+
+    river = json.loads(embedded_map().with_name("gothenburg-river.geojson").read_text(encoding="utf-8"))
+    return {"water": shapely.geometry.shape(river).wkt, "water_credit": river["properties"]["credit"]}
 
 
 def _read_graphml(source: Source) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..notes import Caution
 from .limits import check_points
 from .rules import WAY_TAGS, is_barrier, is_public_road
 from .source import Source, plain_xml
+from .water import Box, Waters
 from .ways import Way, join
 
 MANY_MISSING = 0.2  # of the roads' nodes; an extract's edge loses fewer
@@ -20,9 +22,7 @@ MANY_MISSING = 0.2  # of the roads' nodes; an extract's edge loses fewer
 
 def osm_graph(source: Source) -> tuple[Any, list[str]]:
     content, form = (source.content, "pbf") if source.kind == "OSM PBF" else (_xml(source), "osm")
-
-    def scan(kind: Any) -> Any:
-        return osmium.FileProcessor(osmium.io.FileBuffer(content, form), kind)
+    scan = partial(_scan, content, form)
 
     # Ways first and then only their nodes: it spares memory, and a file may list them in any order.
     roads, left_out, size = [], 0, 0
@@ -38,7 +38,10 @@ def osm_graph(source: Source) -> tuple[Any, list[str]]:
         size += len(way.nodes)
         check_points(source.name, size)
     wanted, barriers = {node for ids, _ in roads for node in ids}, set()
+    waters = Waters(scan)
     for node in scan(osmium.osm.NODE):
+        if node.id in waters.nodes and node.location.valid():
+            waters.at[node.id] = node.lon, node.lat
         if node.id in wanted and node.location.valid():
             at[node.id] = node.lon, node.lat
             if "barrier" in node.tags and is_barrier(dict(node.tags)):
@@ -61,7 +64,26 @@ def osm_graph(source: Source) -> tuple[Any, list[str]]:
         notes.append(f"Bollards, closed gates and other barriers that trucks cannot pass: {len(barriers):,}.")
     if (missing := len(wanted) - len(at)) > MANY_MISSING * len(wanted):
         notes.append(Caution(f"The file lacks {missing:,} of its streets' {len(wanted):,} nodes."))
-    return join(source.name, ways, barriers), notes
+    graph = join(source.name, ways, barriers)
+    waters.add_to(graph, _bounds(scan(osmium.osm.NODE).header.box()))
+    return graph, notes
+
+
+def add_water(graph: Any, reply: Source, box: Box) -> None:
+    """From Overpass's reply, in XML, to a query for the water in `box`."""
+    scan = partial(_scan, _xml(reply), "osm")
+    waters = Waters(scan)
+    waters.at.update({node.id: (node.lon, node.lat) for node in scan(osmium.osm.NODE)})
+    waters.add_to(graph, box)
+
+
+def _scan(content: bytes, form: str, kind: Any) -> Any:
+    return osmium.FileProcessor(osmium.io.FileBuffer(content, form), kind)
+
+
+def _bounds(box: Any) -> Box | None:
+    low, high = box.bottom_left, box.top_right
+    return (low.lon, low.lat, high.lon, high.lat) if box.valid() else None
 
 
 def _xml(source: Source) -> bytes:

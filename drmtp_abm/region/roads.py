@@ -18,6 +18,7 @@ from ..files.rules import parts
 from ..files.source import content_key
 from ..files.standard import APPLIED
 from ..files.street_speed import SpeedQuestion
+from ..files.water import rings_of
 from ..notes import Caution
 from ..scenario import EMBEDDED, Scenario
 from ..scenario.held import Held
@@ -29,7 +30,7 @@ from .geo import great_circle_km, nearest
 
 log = logging.getLogger(__name__)
 
-STEP = "roads-3"
+STEP = "roads-4"
 NOTE_KINDS = (str, Caution, SpeedQuestion)  # the cache keeps each note's as its place in this list
 
 
@@ -52,6 +53,10 @@ class Roads:
     shape_start: Ints  # edge e follows the points shape[shape_start[e] : shape_start[e + 1]]
     shape: Floats  # lat, lon
     dropped_nodes: Ints
+    # Only for drawing:
+    shore_start: Ints  # the shores of the water, kept as the edges' shapes are
+    shore: Floats
+    water_credit: NDArray[np.str_]  # one text, which is empty if the streets' credit covers the water
     notes: tuple[str, ...] = ()  # what was assumed or left out in reading
 
     def curve(self, edge: int) -> Floats:
@@ -181,6 +186,7 @@ def to_arrays(graph: Any, name: str = "The map") -> Arrays:
     # The margin round a downloaded place is for driving through, not for customers.
     inside = np.array([not graph.nodes[node].get("margin") for node in kept])
     has_homes = next(nodes for nodes in (has_homes & inside, can_stop & inside, can_stop) if nodes.any())
+    shores = rings_of(graph)
 
     return {
         "lat": points[:, 0].copy(),
@@ -195,6 +201,9 @@ def to_arrays(graph: Any, name: str = "The map") -> Arrays:
         "shape_start": np.cumsum([0, *map(len, curves)]),
         "shape": np.concatenate(curves),
         "dropped_nodes": np.array(len(graph) - len(number)),
+        "shore_start": np.cumsum([0, *map(len, shores)]),
+        "shore": np.concatenate([np.empty((0, 2)), *shores]),
+        "water_credit": np.array(str(graph.graph.get("water_credit", ""))[:80]),
     }
 
 

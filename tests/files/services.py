@@ -41,10 +41,36 @@ def streets():
     return {"version": 0.6, "elements": nodes + ways}
 
 
+LAKE = {1: ([(0.2, 0.2), (0.8, 0.2), (0.8, 0.8), (0.2, 0.8), (0.2, 0.2)], {"natural": "water"})}
+
+
+def osm_xml(ways, relations=(), missing=()):
+    """`ways` holds points in km and tags, by number. A relation is its ways' roles by number, and its tags."""
+    points = dict.fromkeys(point for line, _ in ways.values() for point in line)
+    ids = {point: number for number, point in enumerate(points, 1)}
+
+    def element(kind, number, children, tags):
+        children = [*children, *(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())]
+        return f'<{kind} id="{number}">{"".join(children)}</{kind}>'
+
+    text = [
+        '<node id="{}" lat="{lat}" lon="{lon}"/>'.format(number, **at(*point))
+        for point, number in ids.items()
+        if point not in missing
+    ]
+    for number, (line, tags) in ways.items():
+        text.append(element("way", number, (f'<nd ref="{ids[point]}"/>' for point in line), tags))
+    for number, (roles, tags) in enumerate(relations, 1):
+        members = (f'<member type="way" ref="{way}" role="{role}"/>' for way, role in roles.items())
+        text.append(element("relation", number, members, tags))
+    return f'<?xml version="1.0"?><osm version="0.6">{"".join(text)}</osm>'
+
+
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
         service = self.path.partition("?")[0].rpartition("/")[2]
+        service = "water" if "coastline" in self.path else service
         self.server.asked.append((service, unquote_plus(body), self.headers))
         replies = self.server.replies[service]
         reply = replies.pop(0) if len(replies) > 1 else replies[0]
@@ -77,6 +103,7 @@ def serve():
             "status": ["OK"],
             "search": [[match(square(-0.5, 2.5))]],
             "interpreter": [streets()],
+            "water": [osm_xml(LAKE)],
         }
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:

@@ -36,7 +36,7 @@ def test_customers_live_in_the_place_and_roads_go_beyond_it(services, caplog, pl
     assert len(region.customers) == 9
     assert "Downloading the roads of" in caplog.text
     assert any("Gridville, Nowhere" in note for note in region.notes) == (place == "Gridville")
-    assert "footway" in services.asked[-1][1]  # among the classes that the query excludes
+    assert "footway" in services.asked[-2][1]  # among the classes that the query excludes
 
 
 def test_a_place_works_offline_once_downloaded_and_a_damaged_copy_is_fetched_again(

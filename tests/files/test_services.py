@@ -78,7 +78,7 @@ def test_every_request_names_the_application(services):
     build_region(TOWN)
     assert {
         (service, headers["User-Agent"], headers["Referer"]) for service, _, headers in services.asked
-    } == {(service, NAME, NAME) for service in ("status", "search", "interpreter")}
+    } == {(service, NAME, NAME) for service in ("status", "search", "interpreter", "water")}
 
 
 def test_a_slow_service_is_not_called_no_connection(monkeypatch, services):
