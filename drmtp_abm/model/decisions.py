@@ -55,6 +55,9 @@ def choose_truck_load(truck: Truck, queue: list[Package], most: int = sys.maxsiz
     model, params, room = truck.model, truck.model.params, min(truck.capacity, most)
     if params.truck_loading == "all":
         return queue if len(queue) <= room and not params.keep_loading else _longest_waiting(queue, room)
+    if params.truck_loading == "sector":
+        pile = policies.sector(truck, queue)
+        return _longest_waiting(pile, room) if pile else []
     queue = _longest_waiting(queue, len(queue))
     answer = _function(params.truck_loading)(truck, tuple(queue))
     chosen = checks.some_packages(params, "truck_loading", queue, answer, or_none=bool(truck.cargo))
@@ -69,14 +72,12 @@ def _longest_waiting(queue: list[Package], count: int) -> list[Package]:
     return sorted(queue[:end], key=attrgetter("waiting_since", "number"))[:count]
 
 
-def waits_for_more(
-    vehicle: Truck | Drone, load: list[Package], queue: list[Package], ask_again: Step
-) -> bool:
+def waits_for_more(vehicle: Truck | Drone, load: list[Package], ask_again: Step) -> bool:
     """Whether the vehicle holds back from `load`. If so, it waits for more, or until its time is up."""
     model, params, key = vehicle.model, vehicle.model.params, f"{vehicle.family}_waiting"
     policy = getattr(params, key)
     if policy != "never" and not vehicle.is_filled_by(load):
-        latest = tick(queue[0].waiting_since + params.patience_min)
+        latest = tick(min(package.waiting_since for package in load) + params.patience_min)
         answer = _function(policy)(vehicle, tuple(load)) if model.time < latest else 0
         minutes = checks.minutes_to_wait(params, key, answer)
         if minutes > 0:

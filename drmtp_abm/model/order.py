@@ -28,6 +28,7 @@ class Package:
     on_truck_min: float = nan
     launched_min: float = nan  # from a truck
     delivered_min: float = nan
+    sector: int = 0  # among the customers of its TP, or of the DC
     drone: int = -1
     truck: int = -1
     holder: Any = None  # the drone, TP or truck that has it
@@ -54,7 +55,10 @@ class Order(mesa.Agent["World"]):
         super().__init__(model)
         self.number, self.customer = number, customer
         first, tp = len(model.packages), model.layout.customer_tp.item(customer)
-        self.packages = [Package(first + n, number, customer, tp, model.time) for n in range(size)]
+        sector = model.sector_of[customer]
+        self.packages = [
+            Package(first + n, number, customer, tp, model.time, sector=sector) for n in range(size)
+        ]
         self.undelivered = size
 
     def __repr__(self) -> str:

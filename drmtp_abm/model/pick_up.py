@@ -30,18 +30,19 @@ class PickUp:
 
     def load_trucks(self) -> None:
         while self.line and self.free_bays and (offered := self.model.system.for_trucks(self)):
-            truck = self.line[0]
-            load = choose_truck_load(truck, offered)
-            if waits_for_more(truck, load, offered, ask_again=self.load_trucks):
+            for truck in self.line:
+                load = choose_truck_load(truck, offered)
+                if load and not waits_for_more(truck, load, ask_again=self.load_trucks):
+                    break
+                if truck.sector is None:  # those behind it would only be offered the same
+                    return
+            else:
                 return
             load = load[:1] if self.model.params.keep_loading else load
-            self.line.popleft()
-            truck.bay, self.free_bays = self, self.free_bays - 1
-            truck.load(load)
-            self.begin_turn(load)
-
-    def begin_turn(self, load: list[Package]) -> None:
-        self.take_out(load)
+            self.line.remove(truck)
+            truck.bay, truck.sector, self.free_bays = self, load[0].sector, self.free_bays - 1
+            truck.load(self.take_out(load))
+            self.begin_turn(truck)
 
     def more_for(self, truck: Truck) -> list[Package]:
         """The next package for a truck that keeps loading."""
@@ -51,11 +52,15 @@ class PickUp:
         return self.take_out(choose_truck_load(truck, offered, most=1)) if offered else []
 
     def leave(self, truck: Truck) -> None:
-        truck.bay, self.free_bays = None, self.free_bays + 1
-        self.end_turn()
-
-    def end_turn(self) -> None:
+        self.end_turn(truck)
+        truck.bay, truck.sector, self.free_bays = None, None, self.free_bays + 1
         self.load_trucks()
+
+    def begin_turn(self, truck: Truck) -> None:
+        """It has begun to load."""
+
+    def end_turn(self, truck: Truck) -> None:
+        """It has finished loading."""
 
     def hand_over(self, packages: list[Package] | None = None) -> list[Package]:
         """For a system that loads by its own rules: take these packages out of the queue, or all of them."""

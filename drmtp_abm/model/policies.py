@@ -15,6 +15,9 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from ..units import tick
+from .sectors import by_sector
+
 if TYPE_CHECKING:
     from .drone import Drone
     from .order import Package
@@ -76,6 +79,34 @@ def per_minute(truck: Truck, requests: Sequence[TransshipmentPoint]) -> Transshi
 def nearby(truck: Truck, requests: Sequence[TransshipmentPoint]) -> TransshipmentPoint:
     """The TP with the shortest drive, less half a minute for each package that waits there."""
     return min(requests, key=lambda tp: truck.minutes_to(tp.place) - len(tp.queue) / 2)
+
+
+def teamwork(truck: Truck, requests: Sequence[TransshipmentPoint]) -> TransshipmentPoint:
+    """A near TP with a large pile, which no other truck will soon be near."""
+    outlooks = [other.outlook() for other in truck.model.trucks if other.cargo and other.state != "loading"]
+    drive = truck.model.layout.minutes.item
+
+    def minutes_lost(tp: TransshipmentPoint) -> float:
+        other_truck = min([30.0, *(minutes + drive(place, tp.place) for minutes, place in outlooks)])
+        return truck.minutes_to(tp.place) - len(tp.queue) - 0.4 * other_truck
+
+    return min(requests, key=minutes_lost) if len(requests) > 1 else requests[0]
+
+
+def sector(truck: Truck, queue: Sequence[Package]) -> list[Package]:
+    """The sector that it was called for, or else the one whose packages have together waited longest."""
+    if truck.sector is not None:
+        return [package for package in queue if package.sector == truck.sector]
+    now, piles = truck.model.time, by_sector(queue)
+    if now - queue[0].waiting_since >= truck.model.params.patience_min:
+        return piles[0]
+    return max(piles, key=lambda pile: sum(now - package.waiting_since for package in pile))
+
+
+def min_load(vehicle: Truck | Drone, load: Sequence[Package]) -> float:
+    """Wait for `min_load` packages, but keep none waiting here for longer than `max_wait_min`."""
+    params, oldest = vehicle.model.params, min(package.waiting_since for package in load)
+    return 0 if len(load) >= params.min_load else tick(oldest + params.max_wait_min) - vehicle.model.time
 
 
 def _loads(drone: Drone, queue: Sequence[Package]) -> list[list[Package]]:

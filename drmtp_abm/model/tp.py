@@ -15,13 +15,16 @@ if TYPE_CHECKING:
 
 
 class TransshipmentPoint(PickUp, mesa.Agent["World"]):
+    """It calls a truck for the packages that drones bring, or with sectors one for each sector's."""
+
     holds_as = "at_tp"
+    sector: int | None = None
 
     def __init__(self, model: World, number: int, place: int) -> None:
         PickUp.__init__(self, model, place)
         mesa.Agent.__init__(self, model)
         self.number, self.position = number, model.position_of(place)
-        self.has_called = False  # for a truck, which has not yet begun to load
+        self.calls: set[int] = set()  # the sectors for which a truck is called, and has not begun to load
 
     def __repr__(self) -> str:
         return (
@@ -30,38 +33,58 @@ class TransshipmentPoint(PickUp, mesa.Agent["World"]):
 
     @property
     def state(self) -> str:
-        return "requesting" if self.has_called else "empty"
+        return "requesting" if self.calls else "empty"
 
     def receive(self, packages: list[Package]) -> None:
         for package in packages:
             package.holder, package.at_tp_min = self, self.model.time
         self.queue += packages
         self.load_trucks()
-        self.call_truck()
+        self.call_trucks()
+
+    def call_trucks(self) -> None:
+        if self.model.params.truck_loading != "sector":
+            if self.queue and not self.calls:
+                self.calls.add(0)
+                self.model.system.truck_requested(self)
+            return
+        for package in list(self.queue):
+            if package.sector not in self.calls:
+                self.calls.add(package.sector)
+                self.model.system.truck_requested(SectorCall(self, package.sector))
 
     def join(self, truck: Truck) -> None:
         if not self.free_bays:
             truck.wait()
         super().join(truck)
 
-    def begin_turn(self, load: list[Package]) -> None:
-        if self.model.params.keep_loading:
-            self.take_out(load)
-        else:
-            self.hand_over(load)
+    def begin_turn(self, truck: Truck) -> None:
+        if not self.model.params.keep_loading:
+            self._answer_call(truck)
 
-    def end_turn(self) -> None:
+    def end_turn(self, truck: Truck) -> None:
         if self.model.params.keep_loading:  # its call has stayed open until now
-            self.hand_over([])
-        super().end_turn()
+            self._answer_call(truck)
 
     def hand_over(self, packages: list[Package] | None = None) -> list[Package]:
-        """That answers the call. If packages are left, it calls again."""
-        packages, self.has_called = super().hand_over(packages), False
-        self.call_truck()
+        packages = super().hand_over(packages)
+        self.calls -= {package.sector for package in packages}
+        self.call_trucks()
         return packages
 
-    def call_truck(self) -> None:
-        if self.queue and not self.has_called:
-            self.has_called = True
-            self.model.system.truck_requested(self)
+    def _answer_call(self, truck: Truck) -> None:
+        """If packages are left, it calls again."""
+        self.calls.discard(truck.sector or 0)
+        self.call_trucks()
+
+
+class SectorCall(TransshipmentPoint):
+    """A TP's call for one sector. To a system or a policy it is that TP, with that sector's `queue`."""
+
+    def __init__(self, tp: TransshipmentPoint, sector: int) -> None:
+        self.tp, self.sector = tp, sector
+        self.model, self.number, self.place, self.position = tp.model, tp.number, tp.place, tp.position
+
+    @property
+    def queue(self) -> list[Package]:  # type: ignore[override]
+        return [package for package in self.tp.queue if package.sector == self.sector]

@@ -47,6 +47,7 @@ class Truck(Vehicle):
         super().__init__(model, number)
         self.route: deque[int] = deque()  # the customers after the one that it is at or going to
         self.bay: PickUp | None = None  # where it is loading
+        self.sector: int | None = None  # that it was called for, or has begun to load
         self.speed_kmh = setting(model.params, type(self), "speed_kmh")
         self.capacity = int(setting(model.params, type(self), "capacity") or sys.maxsize)
 

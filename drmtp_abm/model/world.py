@@ -25,6 +25,7 @@ from .fleet import squads_of
 from .order import Order, Package
 from .pick_up import PickUp
 from .record import Leg, Record, activities_of, forget_after, leg_columns, package_columns
+from .sectors import sectors_of
 from .systems.base import System
 from .tp import TransshipmentPoint
 from .truck import Truck
@@ -136,6 +137,7 @@ class World(mesa.Model):
             vehicles: list[Any] = self.trucks if squad.family == "truck" else self.drones
             vehicle_class = system.with_steps(squad.vehicle)
             vehicles += [vehicle_class(self, number) for number in squad.numbers]
+        self.sector_of = sectors_of(self)
         declared = len(self.trucks), len(self.drones)
         built = system(self)
         if not hasattr(built, "idle_drones"):

@@ -11,11 +11,11 @@ from .kinds import Choice, Number, key
 PREFIX = "function:"
 POLICIES = {
     "drone_loading": ("fifo", "fullest", "lookahead"),
-    "truck_dispatch": ("oldest", "per_minute", "nearby"),
+    "truck_dispatch": ("oldest", "per_minute", "nearby", "teamwork"),
     "truck_choice": ("closest", "longest_idle"),
-    "truck_loading": ("all",),
-    "truck_waiting": ("never",),
-    "drone_waiting": ("never",),
+    "truck_loading": ("all", "sector"),
+    "truck_waiting": ("never", "min_load"),
+    "drone_waiting": ("never", "min_load"),
     "routing": ("nearest", "shortest", "earliest", "homeward"),
 }
 
@@ -90,6 +90,15 @@ class PolicyKeys:
         "never", Policy(POLICIES["drone_waiting"]), "Whether a drone waits for more packages."
     )
     routing: str = key("nearest", Policy(POLICIES["routing"]), "The order of a truck's stops.")
+    sectors: int | None = key(
+        None,
+        Number(1, 100, whole=True),
+        "Sectors at the DC or at each TP. If unset, it follows from the fleet.",
+    )
+    min_load: int = key(
+        5, Number(1, whole=True), "The packages that a vehicle waits for, by the policy `min_load`."
+    )
+    max_wait_min: float = key(15.0, Number(), "How long its oldest package waits for that, at most.", "min")
     patience_min: float = key(
         60.0, Number(), "Whatever has waited this long goes first, whatever the policy.", "min"
     )

@@ -29,7 +29,7 @@ RULES = (
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "4410467ae149a1b705e2b601d4d292f6"
+TWIN_OF = "574832de52f7814c137230e649fa7552"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {
@@ -57,7 +57,7 @@ FREE_KEYS = {
     *("drone_kg", "battery_kg", "package_kg", "lift_to_drag", "drone_efficiency"),
     # These matter only to a battery_kwh, a policy or a system that is itself not free.
     *("battery_usable", "battery_safety", "battery_swap_s", "charge_kw", "patience_min", "drone_share"),
-    *("extra", "cutoff_h", "opens_at", "wind_from_deg"),
+    *("extra", "sectors", "min_load", "max_wait_min", "cutoff_h", "opens_at", "wind_from_deg"),
 }
 
 

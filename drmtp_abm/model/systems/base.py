@@ -31,6 +31,7 @@ class System:
     uses_tps: ClassVar[bool] = False  # whether TPs are sited, and paid for
     uses_drones: ClassVar[bool] = False  # setting `drone_class` sets this too
     needs_drones: ClassVar[bool] = False  # every package leaves the DC by drone
+    flies_to_door: ClassVar[bool] = False  # so its results rest on `drone_share`
     drones_ride: ClassVar[bool] = False  # between its flights, drone n rides on truck n % trucks
     truck_class: ClassVar[type[Truck]] = Truck
     drone_class: ClassVar[type[Drone]] = Drone
@@ -103,9 +104,9 @@ class System:
 
     # A help in answering them.
 
-    def next_drone(self, load: list[Package], waiting: list[Package]) -> Any:
+    def next_drone(self, load: list[Package]) -> Any:
         """The drone that will take `load`, which leaves the DC's queue. None if it waits for more."""
-        if waits_for_more(self.idle_drones[0], load, waiting, ask_again=self.packages_arrived):
+        if waits_for_more(self.idle_drones[0], load, ask_again=self.packages_arrived):
             return None
         self.model.dc.hand_over(load)
         return self.idle_drones.popleft()

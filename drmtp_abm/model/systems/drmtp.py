@@ -31,7 +31,7 @@ class DroneResupply(System):
     def packages_arrived(self) -> None:
         while self.idle_drones and (queue := self.model.queue):
             load = choose_load(self.idle_drones[0], queue)
-            if not (drone := self.next_drone(load, queue)):
+            if not (drone := self.next_drone(load)):
                 return
             drone.load(load)
 
@@ -39,7 +39,7 @@ class DroneResupply(System):
         if self.idle_trucks:
             truck = choose_truck(tp, self.idle_trucks)
             self.idle_trucks.remove(truck)
-            truck.go_to_pick_up(tp.place)
+            self.send(truck, tp)
         else:
             self.requests.append(tp)
 
@@ -47,9 +47,13 @@ class DroneResupply(System):
         if self.requests:
             tp = choose_request(truck, self.requests)
             self.requests.remove(tp)
-            truck.go_to_pick_up(tp.place)
+            self.send(truck, tp)
         else:
             self.idle_trucks.append(truck)
+
+    def send(self, truck: Truck, tp: TransshipmentPoint) -> None:
+        truck.sector = tp.sector
+        truck.go_to_pick_up(tp.place)
 
     def day_opens(self) -> None:
         super().day_opens()

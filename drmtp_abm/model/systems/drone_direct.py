@@ -29,11 +29,12 @@ class DroneDirect(TruckOnly):
 
     title = "Direct drones"
     drone_class = drone_steps = DoorDrone
+    flies_to_door = True
 
     def packages_arrived(self) -> None:
         while self.idle_drones and (waiting := self.for_drones()):
             load = self.tour(waiting)
-            if not (drone := self.next_drone(load, waiting)):
+            if not (drone := self.next_drone(load)):
                 break
             drone.load(load)
         super().packages_arrived()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from ...errors import InfeasibleError
+from ...layout.sectors import split
 from ..decisions import choose_route
 from ..order import Package
 from ..truck import Truck
@@ -33,6 +34,10 @@ class Rendezvous(System):
         super().__init__(model)
         self.trucks = cast(list[SuppliedTruck], model.trucks)
         self.flight_min = [model.drones[0].minutes_to(place) for place in range(len(model.max_load_to))]
+        # No truck has a pick-up to go back to, so by default each has a sector of its own.
+        sectors = (model.params.sectors or len(self.trucks)) if model.params.truck_loading == "sector" else 1
+        self.teams = min(sectors, len(self.trucks))
+        self.team_of = split(model.layout, np.arange(model.layout.depot), self.teams)
         if not (most := model.max_load_to[model.dc.place]):
             raise InfeasibleError(
                 "With takeoff_s and landing_s, even the shortest flight is beyond drone_range_km or "
@@ -51,7 +56,7 @@ class Rendezvous(System):
             truck, stops = self.trucks[best[0]], offers[best[0]]
             room = truck.capacity - sum(len(stop.packages) for stop in stops[1:])
             load = load[: min(room, model.max_load_to[stops[0].place])]
-            if not (drone := self.next_drone(load, waiting)):
+            if not (drone := self.next_drone(load)):
                 return
             self.book(drone, truck, stops, load)
 
@@ -109,6 +114,8 @@ class Rendezvous(System):
         busy = detour + model.params.service_s / 60
         # Nobody will miss a truck for as long as it has stood idle. Otherwise a remote one is never used.
         added = leave + there + busy * behind + np.maximum(busy - spare, 0) * LATER_ORDERS
+        if self.teams > 1:
+            added[truck % self.teams != self.team_of[customers]] = np.inf
         return truck[added.argmin(axis=0), 0].tolist()
 
     def book(self, drone: SupplyDrone, truck: SuppliedTruck, stops: list[Stop], load: list[Package]) -> None:

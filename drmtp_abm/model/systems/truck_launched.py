@@ -165,7 +165,7 @@ class TruckLaunched(TruckOnly):
     title = "Truck-launched drones"
     truck_class = truck_steps = Carrier
     drone_class = drone_steps = CarriedDrone
-    drones_ride = True
+    drones_ride = flies_to_door = True
 
     def __init__(self, model: World) -> None:
         super().__init__(model)
