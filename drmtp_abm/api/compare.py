@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import InputError
 from ..results import wording
 from ..scenario import Scenario
-from ..study import sheet
+from ..study import fairness, sheet
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import Experiment, run_experiment, usual_count
 from ..study.measure import Metrics
@@ -33,12 +33,16 @@ SYSTEM_REPLICATIONS = 20  # most systems run on Mesa alone, and they differ by f
 
 
 class Comparison(Shown):
-    """`ranking` by time, truck km, cost and CO2; `summary`; paired `differences`; and `table`, every run."""
+    """`ranking` by time, truck km, cost and CO2; `summary`; paired `differences`; and `table`, every run.
+
+    `caveats` say what the ranking does not show.
+    """
 
     def __init__(self, experiment: Experiment, baseline: str) -> None:
         super().__init__(experiment.scenarios.values(), experiment.notes)
         self._experiment = experiment
         self.scenarios, self.engines, self.baseline = experiment.scenarios, experiment.engines, baseline
+        self.caveats = fairness.one_fleet(experiment) + fairness.busy_trucks(experiment)
         self._shown = [*RANKED, *experiment.own_metrics]
         self.table, self.summary = experiment.table(), experiment.summary()
         pairs = [(name, baseline) for name in self.scenarios if name != baseline]
@@ -50,10 +54,12 @@ class Comparison(Shown):
 
     def plot(self, *metrics: str, dark: bool = False) -> Figure:
         """Bars with their intervals: of time, truck km, cost, CO2 and your own metrics, or of those named."""
+        from ..view.footnote import with_footnote
         from ..view.study_charts import comparison_chart
 
         chosen = [one_of("metric", metric, self._experiment.metrics) for metric in metrics or self._shown]
-        return comparison_chart(self._experiment, list(self.ranking.index), chosen, dark)
+        figure = comparison_chart(self._experiment, list(self.ranking.index), chosen, dark)
+        return with_footnote(figure, self.caveats, dark)
 
     def _files(self) -> Files:
         return {
@@ -73,7 +79,11 @@ class Comparison(Shown):
             if name != self.baseline:
                 found = (experiment.change(name, self.baseline, metric) for metric in self._shown)
                 changes.append([label, *map(sheet.percent, found)])
-        notes = [sheet.method(self.engines.values(), experiment.replications), *experiment.remarks]
+        notes = [
+            sheet.method(self.engines.values(), experiment.replications),
+            *experiment.remarks,
+            *self.caveats,
+        ]
         if not self.ranking["stable"].all():
             notes.append(f"{wording.unstable(self.scenarios.values())} Such a scenario has no rank.")
         against = self.baseline if experiment.stable(self.baseline) else f"{self.baseline} UNSTABLE"

@@ -10,7 +10,7 @@ import pandas as pd
 from ..results import wording
 from ..scenario import Scenario
 from ..scenario.scenario import value_of
-from ..study import sheet
+from ..study import fairness, sheet
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import TIME, Experiment, run_experiment
 from ..study.measure import Metrics
@@ -73,7 +73,11 @@ class Sweep(Shown):
             )
             change = "" if name == baseline else sheet.percent(experiment.change(name, baseline, TIME))
             rows.append([name if experiment.stable(name) else f"{name} UNSTABLE", time, change, *rest])
-        notes = [sheet.method(self.engines.values(), experiment.replications), *experiment.remarks]
+        notes = [
+            sheet.method(self.engines.values(), experiment.replications),
+            *experiment.remarks,
+            *fairness.busy_trucks(experiment),
+        ]
         if not self.summary["stable"].all():
             notes.append(wording.unstable(self.scenarios.values()))
         title = "Sweep; each change in time is from the first stable value, paired by replication"
