@@ -34,10 +34,12 @@ SIGNATURES = {
     "sweep": f"scenario, *, grid=False, replications=None, precision=None, {STUDY}, **values",
     "paper_study": f"dense, sparse=None, *, replications=None, precision=None, {STUDY}",
     "find_warmup": f"scenario, replications=100, *, {STUDY.replace(' out=None,', '')}",
+    "frontier": "scenario, systems=None, *, metric='mean_delivery_h', trucks=None, drones=None, tps=None, "
+    f"policies=None, on_update=None, replications=None, precision=None, {STUDY}",
     "find_design": "scenario, *, mean_h=None, deadline_h=None, share=None, trucks=None, drones=None, "
     f"tps=None, replications=None, {STUDY}",
 }
-CLASSES = """Comparison DesignSearch Drone InfeasibleError InputError Order PaperStudy Replications
+CLASSES = """Comparison DesignSearch Drone Frontier InfeasibleError InputError Order PaperStudy Replications
 ResultWarning Run Scenario Siting Sweep TransshipmentPoint Truck Warmup
 System DroneResupply TruckOnly DroneDirect TruckLaunched Rendezvous"""
 SHARED = "--replications --workers --engine --cluster --out --json"
@@ -53,6 +55,7 @@ FLAGS = {
     "sweep": f"{SHARED} --precision --vary --grid",
     "warmup": SHARED,
     "design": f"{SHARED} --mean-h --deadline-h --share --trucks --drones --tps",
+    "frontier": f"{SHARED} --precision --systems --metric --trucks --drones --tps",
     "paper": f"{SHARED} --precision --sparse --set-sparse --second-reading",
 }
 LATER_KEYS = {
@@ -68,6 +71,9 @@ LATER_KEYS = {
     "truck_waiting": "never",
     "drone_waiting": "never",
     "overtime_factor": 1.5,
+    "sectors": None,
+    "min_load": 5,
+    "max_wait_min": 15,
     "road_columns": None,
     "siting_rules": None,
 }  # than defaults.toml
@@ -114,6 +120,7 @@ def test_the_attributes_that_the_reference_lists(tmp_path):
         "`Sweep`": dr.sweep(scenario, trucks=[1, 2], **few),
         "`Warmup`": dr.find_warmup(scenario, **few),
         "`DesignSearch`": dr.find_design(scenario, mean_h=9, trucks=1, drones=1, tps=1, **few),
+        "`Frontier`": dr.frontier(scenario, "truck_only", trucks=1, **few),
         "`Truck`": model.trucks[0],
         "`Drone`": model.drones[0],
         "`TransshipmentPoint`": model.tps[0],

@@ -1,4 +1,4 @@
-"""`drmtp replicate`, `compare`, `sweep`, `design` and `warmup`."""
+"""`drmtp replicate`, `compare`, `sweep`, `design`, `frontier` and `warmup`."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from .common import Commands, add_command, load_scenario, parse_settings
 from .values import parse_values, split
 
 OPTIONS = ("replications", "precision", "workers", "engine", "cluster", "out")
+SIZES = ("trucks", "drones", "tps")
 
 
 def add_commands(commands: Commands) -> None:
@@ -39,8 +40,18 @@ def add_commands(commands: Commands) -> None:
     target.add_argument("--mean-h", type=float, metavar="H", help="the longest mean delivery time allowed")
     target.add_argument("--deadline-h", type=float, metavar="H", help="the time allowed for --share")
     parser.add_argument("--share", type=float, help="the share that must meet the deadline (default: 0.9)")
-    for key in ("trucks", "drones", "tps"):
-        parser.add_argument(f"--{key}", metavar="VALUES", help="the numbers to try, as in 2..8 or 2,4,6")
+    add_sizes(parser)
+    parser = add_study(
+        commands, frontier, replications="whole runs that confirm each design (default: shorter ones)"
+    )
+    parser.add_argument("--systems", metavar="NAMES", help="as in truck_only,drmtp (default: all five)")
+    parser.add_argument(
+        "--metric",
+        metavar="NAME",
+        default="mean_delivery_h",
+        help="mean_delivery_h (the default) or on_time_share",
+    )
+    add_sizes(parser)
     add_study(commands, warmup, precision=False, out="save the table and the plot")
 
 
@@ -49,11 +60,12 @@ def add_study(
     action: Callable[[argparse.Namespace], None],
     *,
     precision: bool = True,
+    replications: str = "runs of each scenario (default: 100)",
     out: str = "save the tables and the plot; an interrupted study resumes from here",
 ) -> argparse.ArgumentParser:
     parser = add_command(commands, action.__name__, action)
     add = parser.add_argument
-    add("--replications", type=int, metavar="N", help="runs of each scenario (default: 100)")
+    add("--replications", type=int, metavar="N", help=replications)
     if precision:
         add("--precision", type=float, metavar="SHARE", help="run until the mean time is known to, say, 0.01")
     add("--workers", type=int, metavar="N", help="cores to use (default: all)")
@@ -62,6 +74,15 @@ def add_study(
     add("--out", metavar="DIR", help=out)
     add("--json", action="store_true", help="print the summary as JSON")
     return parser
+
+
+def add_sizes(parser: argparse.ArgumentParser) -> None:
+    for key in SIZES:
+        parser.add_argument(f"--{key}", metavar="VALUES", help="the numbers to try, as in 2..8 or 2,4,6")
+
+
+def sizes(args: argparse.Namespace) -> dict[str, Any]:
+    return {key: parse_values(key, text) for key in SIZES if (text := getattr(args, key)) is not None}
 
 
 def options(args: argparse.Namespace, *, plot: bool = True) -> dict[str, Any]:
@@ -96,7 +117,7 @@ def compare(args: argparse.Namespace) -> None:
 
     result = compare(rivals if args.against else scenario, **options(args))
     tables = {"ranking": result.ranking.reset_index(), "summary": result.summary}
-    show(args, result, records(**tables, differences=result.differences))
+    show(args, result, records(**tables, differences=result.differences) | {"caveats": result.caveats})
 
 
 def sweep(args: argparse.Namespace) -> None:
@@ -118,8 +139,7 @@ def design(args: argparse.Namespace) -> None:
     Unit costs are keys, as in --set drone_cost_per_day=60.
     """
     scenario = load_scenario(args)
-    given = {key: getattr(args, key) for key in ("trucks", "drones", "tps")}
-    space: dict[str, Any] = {key: parse_values(key, text) for key, text in given.items() if text is not None}
+    space = sizes(args)
     from ..api.design import find_design
 
     target = {"mean_h": args.mean_h, "deadline_h": args.deadline_h, "share": args.share}
@@ -127,6 +147,20 @@ def design(args: argparse.Namespace) -> None:
     designs = records(designs=result.table)["designs"]
     best = next((row for row in designs if row["verdict"] == "winner"), None)
     show(args, result, {"best": best, "message": result.message, "designs": designs})
+
+
+def frontier(args: argparse.Namespace) -> None:
+    """Find what each delivery system buys for the money, when it is run at its best.
+
+    It takes a few minutes. Unit costs are keys, as in --set drone_cost_per_day=60.
+    """
+    scenario, space = load_scenario(args), sizes(args)
+    from ..api.frontier import frontier
+
+    systems = None if args.systems is None else split(args.systems)
+    result = frontier(scenario, systems, metric=args.metric, **space, **options(args))
+    tables = records(designs=result.table.reset_index(), shares=result.shares)
+    show(args, result, tables | {"sentences": result.sentences})
 
 
 def warmup(args: argparse.Namespace) -> None:

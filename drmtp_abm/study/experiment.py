@@ -100,7 +100,7 @@ def run_experiment(
     if replications is not None:
         replications = whole("replications", replications, 1, MOST)
     if precision is not None:
-        precision = positive("precision", precision, below=1, example="0.01 for 1% of the mean either way")
+        precision = checked_precision(precision)
     remarks = [REPLAYED] if all(map(is_replay, scenarios.values())) else []
     with Runner(scenarios, options) as runner:
         if precision is None:
@@ -119,6 +119,10 @@ def run_experiment(
     }  # some have vehicles of their own
     notes, own = tuple(study_notes(runner)), tuple(options.measure.metrics)
     return Experiment(dict(scenarios), runs, engines, tuple(remarks), notes, own)
+
+
+def checked_precision(precision: object) -> float:
+    return positive("precision", precision, below=1, example="0.01 for 1% of the mean either way")
 
 
 def usual_count(scenarios: Iterable[Scenario], count: int = REPLICATIONS) -> int:

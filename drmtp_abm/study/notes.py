@@ -10,9 +10,15 @@ from .measure import UNFINISHED
 from .runner import Runner
 
 
-def study_notes(runner: Runner) -> list[str]:
+def input_notes(runner: Runner) -> list[str]:
     """Those that may change the answer are also given as warnings."""
     notes = list(dict.fromkeys(note for case in runner.cases.values() for note in case.notes))
+    warn(notes)
+    return runner.notes + notes
+
+
+def study_notes(runner: Runner) -> list[str]:
+    notes = input_notes(runner)
     left = {
         name: Unfinished(*np.mean([row[UNFINISHED] for row in case.rows.values()], axis=0).tolist())
         for name, case in runner.cases.items()
@@ -20,8 +26,6 @@ def study_notes(runner: Runner) -> list[str]:
     short = max(left, key=lambda name: left[name].understated)
     stuck = max(left, key=lambda name: left[name].stranded)
     whose = ", most of all for '{}'" if len(left) > 1 else ""
-    notes += left[short].short_run_notes(whose.format(short)) + left[stuck].stranded_notes(
-        whose.format(stuck)
-    )
-    warn(notes)
-    return runner.notes + notes
+    more = left[short].short_run_notes(whose.format(short)) + left[stuck].stranded_notes(whose.format(stuck))
+    warn(more)
+    return notes + more

@@ -25,6 +25,7 @@ from ..results.notes import layout_notes
 from ..routing.jit import has_numba
 from ..scenario import Scenario
 from ..scenario.fleet import fleet_of
+from ..scenario.policies import POLICIES
 from ..storage import Recent
 from .checks import blaming, whole
 from .cluster import Cluster
@@ -62,33 +63,32 @@ class Case:
 
 
 class Runner:
-    """Checks every scenario first. Use it in a `with` block, which stops the workers however it ends."""
+    """Checks every scenario first. Use it in a `with` block, which stops the workers however it ends.
 
-    def __init__(self, scenarios: Mapping[str, Scenario], options: Options) -> None:
+    A search, which will `add` scenarios as it goes, gives `examples` that hold all the user's code in them.
+    """
+
+    def __init__(
+        self, scenarios: Mapping[str, Scenario], options: Options, examples: Sequence[Scenario] = ()
+    ) -> None:
         self.workers = (
             options.workers if options.workers is None else whole("workers", options.workers, 1, 1_024)
         )
-        self.progress, self.measure, self.cluster = (
-            Progress(options.progress),
-            options.measure,
-            options.cluster,
-        )
-        changed = changed_code()
+        self.progress = Progress(options.progress)
+        self.measure, self.cluster, self._engine = options.measure, options.cluster, options.engine
+        self._changed, self._is_search = changed_code(), bool(examples)
         self.cases: dict[str, Case] = {}
-        distinct: dict[object, Case] = {}
+        self._distinct: dict[object, Case] = {}
         for name, scenario in scenarios.items():
-            if (same := same_within_study(scenario)) not in distinct:
-                with blaming(name if len(scenarios) > 1 else ""):
-                    engine = choose_engine(scenario, options.engine, changed)
-                    distinct[same] = Case(scenario, engine, *_checked_size(scenario))
-            self.cases[name] = distinct[same]
+            with blaming(name if len(scenarios) > 1 else ""):
+                self.add(name, scenario)
         self.shelf = None if options.out is None else Shelf(options.out)
-        self.own = OwnCode.of([case.scenario for case in distinct.values()], self.measure, changed)
+        self.own = OwnCode.of([*scenarios.values(), *examples], self.measure, self._changed)
         if self.own.stays_here:
             self.workers, self.cluster = 1, None
         self.notes = self.own.notes(resuming=self.shelf is not None)
-        places = max(case.customers for case in distinct.values())
-        self._layout_bytes = 16 * (places + 10) ** 2
+        places = [case.customers for case in self.cases.values()] or [_checked_size(examples[0])[0]]
+        self._layout_bytes = 16 * (max(places) + 10) ** 2
         self._layouts = Recent[Layout](max(1, int(LAYOUT_BYTES / self._layout_bytes)))
         self._pools: dict[str, Pool] = {}
         self._next_save = time.monotonic() + SAVE_EVERY_S
@@ -109,15 +109,30 @@ class Runner:
     def layout(self, scenario: Scenario) -> Layout:
         return self._layouts.get(_layout_key(scenario), lambda: build_layout(scenario))
 
+    def add(self, name: str, scenario: Scenario) -> None:
+        if (same := same_within_study(scenario)) not in self._distinct:
+            engine = choose_engine(scenario, self._engine, self._changed)
+            self._distinct[same] = Case(scenario, engine, *_checked_size(scenario))
+        self.cases[name] = self._distinct[same]
+
     def run(self, replications: range, names: Sequence[str] | None = None) -> dict[str, list[Row]]:
-        """These replications of the named scenarios, or of all. No run is made twice."""
-        named = {name: self.cases[name] for name in (self.cases if names is None else names)}
-        cases = list(dict.fromkeys(named.values()))
-        wanted = sum(n not in case.rows for case in cases for n in replications)
+        """These replications of the named scenarios, or of all."""
+        return self.run_each(dict.fromkeys(self.cases if names is None else names, replications))
+
+    def run_each(self, replications: Mapping[str, range]) -> dict[str, list[Row]]:
+        """No run is made twice."""
+        named = {name: self.cases[name] for name in replications}
+
+        def lacking() -> dict[Case, list[int]]:
+            return {
+                case: [n for n in replications[name] if n not in case.rows] for name, case in named.items()
+            }
+
+        wanted = sum(map(len, lacking().values()))
         self.progress.expect(wanted)
         self._prepare(named)
-        missing = {case: [n for n in replications if n not in case.rows] for case in cases}
-        if resumed := wanted - sum(map(len, missing.values())):
+        missing = lacking()
+        if (resumed := wanted - sum(map(len, missing.values()))) and not self._is_search:
             log.info("Resuming: %d of %d runs were already done.", resumed, wanted)
         self.progress.advance(resumed)
         try:
@@ -129,21 +144,22 @@ class Runner:
             ) from error
         except MemoryError as error:
             raise memory.ran_out(error, "Use fewer workers, fewer customers or shorter runs") from error
-        return {name: [case.rows[n] for n in replications] for name, case in named.items()}
+        return {name: [case.rows[n] for n in replications[name]] for name, case in named.items()}
 
     def _prepare(self, named: Mapping[str, Case]) -> None:
         """Reach the cluster and site every scenario's TPs, so that neither can fail midway."""
         if self.cluster is not None and not self._pools:
             self._pools["cluster"] = Cluster(self.cluster)
         version = model_version() if self.shelf else ""
+        several = len(self.cases) > 1 and not self._is_search
         for name, case in named.items():
             self.progress.advance()
             if case.scenario.routing in ("shortest", "earliest", "homeward"):
                 has_numba()  # if not, it is said here, and not by every worker
-            with blaming(name if len(self.cases) > 1 else ""):
+            with blaming(name if several else ""):
                 layout = self.layout(case.scenario)
                 case.notes = layout_notes(layout)
-                if case.engine == "mesa" and len(self.cases) > 1 and not case.rows:
+                if case.engine == "mesa" and several and not case.rows:
                     check_policies(case.scenario)
             if self.shelf and not case.key and self.own.may_resume(case.scenario):
                 case.key = result_key(case.scenario, layout, case.engine, version)
@@ -187,7 +203,7 @@ class Runner:
         if pool := self._pools.get("cluster") or self._pools.get(engine):
             return pool
         size, long = self.workers or _cores(), packages > WORTH_PROCESSES[engine]
-        if size == 1 or (engine == "mesa" and self.workers is None and not long):
+        if size == 1 or (engine == "mesa" and self.workers is None and not (long or self._is_search)):
             return Pool()
         self._pools[engine] = self._processes(size) if engine == "mesa" or long else Threads(size)
         return self._pools[engine]
@@ -221,7 +237,8 @@ def _checked_size(scenario: Scenario) -> tuple[int, int]:
 
 
 def _layout_key(scenario: Scenario) -> str:
-    return repr(same_within_study(scenario, "trucks", "drones", "seed", "warmup_h", "duration_h", "extra"))
+    ignored = ("trucks", "drones", "seed", "warmup_h", "duration_h", "extra", "drone_share", *POLICIES)
+    return repr(same_within_study(scenario, *ignored))
 
 
 def _cores() -> int:

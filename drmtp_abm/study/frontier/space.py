@@ -1,0 +1,118 @@
+"""The designs of one system that the search may try, and which of them are neighbours."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InfeasibleError, InputError
+from ...layout import build_layout
+from ...model.fleet import squads_of
+from ...results.costs import fixed_cost_per_day
+from ...scenario import Scenario
+from ...scenario.fleet import Fleet, fleet_of
+from ..variants import listed
+
+type Policies = Mapping[str, Mapping[str, Any]]
+
+GOOD_ROUTES = {"routing": "homeward", "truck_dispatch": "teamwork", "drone_loading": "lookahead"}
+POLICIES: Policies = {
+    "as given": {},
+    "good routes": GOOD_ROUTES,
+    "sectors": GOOD_ROUTES | {"truck_loading": "sector"},
+}
+RUNGS = 16  # the most values of one key, when the user gives none
+SEEDS = 5
+
+
+class Design(NamedTuple):
+    system: Any
+    trucks: int
+    drones: int
+    tps: int
+    policies: str
+
+
+class Space:
+    def __init__(self, scenario: Scenario, system: Any, given: Mapping[str, Any], policies: Policies) -> None:
+        self.base = scenario.replace(system=system, drones=scenario.drones or 1)
+        self.policies, self.is_given = policies, any(values is not None for values in given.values())
+        self.values = {key: self._values(key, given[key]) for key in Fleet._fields}
+        self._scenarios: dict[Design, Scenario] = {}
+
+    def scenario(self, design: Design) -> Scenario:
+        if design not in self._scenarios:
+            sizes = {key: getattr(design, key) for key, used in fleet_of(self.base)._asdict().items() if used}
+            self._scenarios[design] = self.base.replace(**{**self.policies[design.policies], **sizes})
+        return self._scenarios[design]
+
+    def least_cost(self, design: Design) -> float:
+        scenario = self.scenario(design)
+        return fixed_cost_per_day(scenario, squads_of(scenario))
+
+    def all(self, policies: Iterable[str]) -> list[Design]:
+        grid = itertools.product(self.values["trucks"], self.values["drones"], self.values["tps"], policies)
+        return [Design(self.base.system, *point) for point in grid]
+
+    def seeds(self) -> list[Design]:
+        """From the fewest trucks to the most, with about the scenario's own numbers of the rest."""
+        trucks = self.values["trucks"]
+        spread = [trucks[round(n)] for n in np.linspace(0, len(trucks) - 1, SEEDS)]
+        own = [min(self.values[key], key=lambda n: abs(n - getattr(self.base, key))) for key in Fleet._fields]
+        counts = dict.fromkeys([own[0], *spread])
+        return [
+            Design(self.base.system, count, own[1], own[2], name)
+            for count in counts
+            for name in self.policies
+        ]
+
+    def neighbours(self, design: Design, policies: Iterable[str]) -> Iterator[Design]:
+        """One step in one key; two, so that chance cannot hide a slope; and other policies."""
+        for key, values in self.values.items():
+            at = values.index(getattr(design, key))
+            steps = (-1, 1) if key == "trucks" else (-1, 1, 2)
+            near: list[Any] = [values[at + step] for step in steps if 0 <= at + step < len(values)]
+            yield from (design._replace(**{key: value}) for value in near)
+        yield from (design._replace(policies=name) for name in policies)
+
+    def _values(self, key: str, given: Any) -> list[int]:
+        own = getattr(fleet_of(self.base), key)
+        if not own or (key == "tps" and self.base.placed_tps and given is None):
+            return [own]
+        if given is not None:
+            values = listed(key, given if isinstance(given, Iterable) else [given])
+            return sorted({getattr(self.base.replace(**{key: value}), key) for value in values})
+        most = {"trucks": 2 * own + 2, "drones": 3 * own + 3, "tps": 2 * own + 2}[key]
+        ladder = (
+            range(1, most + 1)
+            if most <= RUNGS + 2
+            else np.geomspace(max(1, own / 7), most, RUNGS).round().tolist()
+        )
+        values = sorted({own, *map(int, ladder)})
+        return [count for count in values if self._can_site(count)] or [own] if key == "tps" else values
+
+    def _can_site(self, tps: int) -> bool:
+        with suppress(InfeasibleError):
+            return bool(build_layout(self.base.replace(tps=tps)))
+        return False
+
+
+def checked_policies(scenario: Scenario, policies: object) -> Policies:
+    if policies is None:
+        return POLICIES
+    if not (
+        isinstance(policies, Mapping)
+        and policies
+        and all(isinstance(keys, Mapping) for keys in policies.values())
+    ):
+        raise InputError(
+            f"policies = {policies!r:.100} is not a dictionary of named settings. "
+            'Give one such as {"as given": {}, "sectors": {"truck_loading": "sector"}}.'
+        )
+    for keys in policies.values():
+        scenario.replace(**keys)
+    return {str(name): keys for name, keys in policies.items()}
