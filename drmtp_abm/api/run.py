@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from ..errors import InputError
 from ..results import wording
 from ..results.result import Result
 from ..study.checks import one_of
@@ -41,7 +42,7 @@ class Run(Result):
         """
         from ..view.player import widget
 
-        clip = cut([self] if against is None else [against, self], start_h, hours, titles)
+        clip = cut(self._sides(against), start_h, hours, titles)
         return widget(clip)
 
     def export(
@@ -54,7 +55,7 @@ class Run(Result):
         titles: Sequence[str] | None = None,
     ) -> None:
         """Save what `animate` shows, as .html, .gif, .mp4 or .gpkg."""
-        clip = cut([self] if against is None else [against, self], start_h, hours, titles)
+        clip = cut(self._sides(against), start_h, hours, titles)
         write(clip, path)
 
     def geodata(self, layer: str) -> GeoDataFrame:
@@ -73,25 +74,42 @@ class Run(Result):
 
         return layout_map(self._layout, dark=dark)
 
-    def plot_delivery_times(self, *, dark: bool = False) -> Figure:
-        """How the delivery times are distributed."""
-        return _charts().delivery_times(self, dark=dark)
+    def plot_delivery_times(self, against: Run | None = None, *, dark: bool = False) -> Figure:
+        """How the delivery times are distributed.
 
-    def plot_stages(self, *, dark: bool = False) -> Figure:
+        In this chart and those below, a run to compare `against` is on the left, on the same bins and scales.
+        """
+        return _charts().delivery_times(self._sides(against), dark=dark)[0]
+
+    def plot_stages(self, against: Run | None = None, *, dark: bool = False) -> Figure:
         """Where packages spend their time."""
-        return _charts().stages(self, dark=dark)
+        return _charts().stages(self._sides(against), dark=dark)[0]
 
-    def plot_gantt(self, *, start_h: float | None = None, hours: float = 3, dark: bool = False) -> Figure:
+    def plot_gantt(
+        self,
+        against: Run | None = None,
+        *,
+        start_h: float | None = None,
+        hours: float = 3,
+        dark: bool = False,
+    ) -> Figure:
         """What each vehicle does, by default from the end of the warm-up."""
-        return _charts().gantt(self, start_h=start_h, hours=hours, dark=dark)
+        return _charts().gantt(self._sides(against), start_h=start_h, hours=hours, dark=dark)[0]
 
-    def plot_queues(self, *, dark: bool = False) -> Figure:
+    def plot_queues(self, against: Run | None = None, *, dark: bool = False) -> Figure:
         """How many packages are where, over time."""
-        return _charts().queues(self, dark=dark)
+        return _charts().queues(self._sides(against), dark=dark)[0]
 
-    def plot_waiting_map(self, *, dark: bool = False) -> Figure:
+    def plot_waiting_map(self, against: Run | None = None, *, dark: bool = False) -> Figure:
         """A map of each customer's mean delivery time."""
-        return _charts().waiting_map(self, dark=dark)
+        return _charts().waiting_map(self._sides(against), dark=dark)[0]
+
+    def _sides(self, against: Run | None) -> list[Run]:
+        if not isinstance(against, Result | None):
+            raise InputError(
+                "against must be a run, such as simulate(scenario.replace(system='truck_only'))."
+            )
+        return [self] if against is None else [against, self]
 
 
 def _charts() -> ModuleType:

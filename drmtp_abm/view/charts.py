@@ -1,7 +1,11 @@
-"""Charts of one run. Like its summary, they cover the window after the warm-up."""
+"""Charts of runs. Like a summary, they cover the window after the warm-up.
+
+Several runs are drawn on the same bins and scales: side by side in one figure or, if `apart`, in one each.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import ceil
 from typing import Any
 
@@ -14,178 +18,184 @@ from matplotlib.ticker import MaxNLocator
 from ..model.fleet import Roster
 from ..results.metrics import STAGES
 from ..results.result import Result
-from ..results.wording import count
 from ..units import Floats, Ints
-from .figure import LABEL_PT, TICK_PT, new_figure, palette
+from .figure import LABEL_PT
 from .gantt import draw_gantt, span_h
 from .maps import dot_area, draw_ground, draw_hubs, frame, wait_colours
+from .panels import HEIGHT, Panels
 from .stays import stays
 from .theme import WAIT_STOPS_MIN
 
-WIDTH, HEIGHT = 6.0, 4.2
-UNSTABLE = "Unstable: the backlog keeps growing"
-NO_DELIVERIES = "Nothing is delivered in the time measured"
+NO_DELIVERIES = "Nothing is delivered\nin the time measured"
 QUEUE_STEPS = 160
 
 
-def delivery_times(result: Result, *, dark: bool = False) -> Figure:
+def delivery_times(runs: Sequence[Result], *, dark: bool = False, apart: bool = False) -> list[Figure]:
     """How long packages take from order to door, with the mean and the 90th percentile."""
-    colours = palette(dark)
-    minutes, _ = _deliveries(result)
-    title = f"Delivery times of {count(len(minutes), 'package')}"
-    figure, ax = _chart(result, title, dark, (0.85, 0.95, 0.3))
-    ax.set(xlabel="Time from order to door (min)", ylabel="Packages")
-    if not len(minutes):
-        return _empty(figure, colours, NO_DELIVERIES)
-    bins = MaxNLocator(int(np.clip(1.5 * len(minutes) ** 0.5, 10, 45)), steps=[1, 2, 2.5, 5, 10])
-    edges = np.array(bins.tick_values(0, max(1.01 * minutes.max(), 1)))
-    ax.hist(minutes, edges.tolist(), color=colours["stages"]["dc"], edgecolor=colours["page"])
-    for label, value, colour, line in (
-        ("Mean", minutes.mean(), colours["ink"], "-"),
-        ("90% within", np.quantile(minutes, 0.9), colours["series"][0], "--"),
-    ):
-        ax.axvline(value, color=colour, linestyle=line, linewidth=2, label=f"{label} {_minutes(value)}")
-    ax.set_xlim(0, edges[-1])
-    ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    figure.legend(loc="lower center", ncols=2, fontsize=LABEL_PT, handlelength=1.8)
-    return figure
+    panels, times = Panels(runs, "Delivery times", dark, apart), [_deliveries(run)[0] for run in runs]
+    colours, longest = panels.colours, np.concatenate(times).max(initial=1)
+    bins = MaxNLocator(int(np.clip(1.5 * max(map(len, times)) ** 0.5, 10, 45)), steps=[1, 2, 2.5, 5, 10])
+    edges = np.array(bins.tick_values(0, 1.01 * longest))
+    tallest = np.max([np.histogram(minutes, edges)[0] for minutes in times], initial=1)
+    for ax, minutes in zip(panels.axes, times, strict=True):
+        ax.set(xlabel="Time from order to door (min)", ylabel="Packages")
+        if not len(minutes):
+            panels.say_empty(ax, NO_DELIVERIES)
+            continue
+        ax.hist(minutes, edges.tolist(), color=colours["stages"]["dc"], edgecolor=colours["page"])
+        for label, value, colour, line in (
+            ("Mean", minutes.mean(), colours["ink"], "-"),
+            ("90% within", np.quantile(minutes, 0.9), colours["series"][0], "--"),
+        ):
+            ax.axvline(value, 0, 0.82, color=colour, linestyle=line, lw=2, label=f"{label} {_minutes(value)}")
+        ax.set(xlim=(0, edges[-1]), ylim=(0, 1.25 * tallest))
+        ax.xaxis.set_major_locator(MaxNLocator(6))
+        ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+        ax.legend(
+            loc="upper right", borderaxespad=0, frameon=True, facecolor=colours["page"], edgecolor="none"
+        )
+    return panels.figures
 
 
-def stages(result: Result, *, dark: bool = False) -> Figure:
+def stages(runs: Sequence[Result], *, dark: bool = False, apart: bool = False) -> list[Figure]:
     """Where the mean package spends its time, each stage's bar starting where the last one ends."""
-    colours = palette(dark)
-    figure, ax = _chart(result, "Time by stage", dark, (1.1, 0.62, 0.25))
-    ax.set(xlabel="Mean time per package (min)")
-    if result.summary["mean_delivery_h"] is None:
-        return _empty(figure, colours, NO_DELIVERIES)
-    means = 60 * np.array([result.summary[f"mean_{stage}_h"] for stage in STAGES])
-    fills = [colours["stages"][stage] for stage in STAGES]
-    starts, total = means.cumsum() - means, means.sum()
-    bars = ax.barh(list(STAGES.values()), means, 0.62, starts, color=fills)
-    whole = ax.barh(["In all"] * len(means), means, 0.62, starts, color=fills)
-    font = {"color": colours["ink"], "size": LABEL_PT, "padding": 6}
-    ax.bar_label(bars, [f"{_minutes(m)}, {m / total:.0%}" if m > 1e-9 else "none" for m in means], **font)
-    ax.bar_label(whole, [""] * (len(means) - 1) + [_minutes(total)], weight="bold", **font)
-    ax.set(xlim=(0, 1.42 * total or 1), yinverted=True)
-    ax.grid(visible=False, axis="y")
-    ax.grid(axis="x")
-    ax.tick_params("y", length=0, labelsize=LABEL_PT, labelcolor=colours["ink"])
-    return figure
+    panels = Panels(runs, "Time by stage", dark, apart)
+    colours, longest = panels.colours, max(60 * (run.summary["mean_delivery_h"] or 0) for run in runs)
+    for run, ax in panels:
+        ax.set(xlabel="Mean time of a package (min)")
+        if run.summary["mean_delivery_h"] is None:
+            panels.say_empty(ax, NO_DELIVERIES)
+            continue
+        means = 60 * np.array([run.summary[f"mean_{stage}_h"] for stage in STAGES])
+        fills = [colours["stages"][stage] for stage in STAGES]
+        starts, total = means.cumsum() - means, means.sum()
+        bars = ax.barh(list(STAGES.values()), means, 0.62, starts, color=fills)
+        whole = ax.barh(["In all"] * len(means), means, 0.62, starts, color=fills)
+        font = {"color": colours["ink"], "size": LABEL_PT, "padding": 6}
+        ax.bar_label(bars, [f"{_minutes(m)}\n{m / total:.0%}" if m > 1e-9 else "none" for m in means], **font)
+        ax.bar_label(whole, [""] * (len(means) - 1) + [_minutes(total)], weight="bold", **font)
+        ax.set(xlim=(0, 1.38 * longest or 1), yinverted=True)
+        ax.xaxis.set_major_locator(MaxNLocator(5))
+        ax.grid(visible=False, axis="y")
+        ax.grid(axis="x")
+        ax.tick_params("y", length=0, labelcolor=colours["ink"])
+    return panels.figures
 
 
-def gantt(result: Result, *, start_h: float | None = None, hours: float = 3, dark: bool = False) -> Figure:
+def gantt(
+    runs: Sequence[Result],
+    *,
+    start_h: float | None = None,
+    hours: float = 3,
+    dark: bool = False,
+    apart: bool = False,
+) -> list[Figure]:
     """What each vehicle does for `hours` from `start_h`, which is by default the end of the warm-up."""
-    span, roster = span_h(result._record, start_h, hours), Roster(result.scenario)
-    height = float(np.clip(1.6 + 0.2 * len(roster.classes), HEIGHT, 7))
-    left = min(3, max(1.0, 0.25 + 0.1 * max(map(len, roster.names()))))
-    figure, ax = _chart(result, "What the vehicles do", dark, (left, 1.3, 0.3), height)
-    draw_gantt(ax, result._record, roster, span, palette(dark))
-    figure.legend(loc="upper center", bbox_to_anchor=(0.5, 0.82 / height), ncols=4, labelspacing=0.25)
-    return figure
+    span, rosters = span_h(runs[-1]._record, start_h, hours), [Roster(run.scenario) for run in runs]
+    height = float(np.clip(2.2 + 0.22 * max(len(roster.classes) for roster in rosters), HEIGHT, 7.5))
+    panels = Panels(runs, "What the vehicles do", dark, apart, height)
+    for (run, ax), roster in zip(panels, rosters, strict=True):
+        draw_gantt(ax, run._record, roster, span, panels.colours)
+    panels.legend(3)
+    return panels.figures
 
 
-def queues(result: Result, *, dark: bool = False) -> Figure:
+def queues(runs: Sequence[Result], *, dark: bool = False, apart: bool = False) -> list[Figure]:
     """The packages on their way, stacked by stage, and under that the queue at each TP."""
-    colours, record, tps = palette(dark), result._record, len(result._layout.tp_places)
-    figure, ax = _chart(result, "Packages on their way", dark, (0.85, 0.92, 0.85 if tps else 0.3))
-    ax.set(ylabel="Packages", xlabel="Time (h)")
-    if record.end_min <= record.start_min:
-        return _empty(figure, colours, "No time is measured yet")
-    edges = np.linspace(record.start_min, record.end_min, QUEUE_STEPS + 1)
-    by_stage, by_tp = stays(record)
-    top = np.zeros(QUEUE_STEPS)
-    for stage, held in by_stage.items():
-        if len(held.enter):
-            bottom, top = top, top + held.means(edges)
-            band = {"color": colours["stages"][stage], "label": STAGES[stage], "lw": 0, "step": "post"}
-            ax.fill_between(edges / 60, np.append(bottom, 0), np.append(top, 0), **band)
-    ax.set(xlim=edges[[0, -1]] / 60, ylim=(0, max(1, 1.05 * top.max())))
-    ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
-    if ax.collections:
-        figure.legend(loc="lower center", ncols=4, columnspacing=0.9, handlelength=0.9)
-    if tps:
-        rows = [by_tp[tp].means(edges) if tp in by_tp else np.zeros(QUEUE_STEPS) for tp in range(tps)]
-        _add_tp_queues(figure, ax, np.array(rows), colours)
-    return figure
+    panels, most, strips = Panels(runs, "Packages on their way", dark, apart), 1.0, []
+    tps = max(len(run._layout.tp_places) for run in runs)
+    for run, ax in panels:
+        ax.set(ylabel="Packages", xlabel="Hours since the start")
+        if run._record.end_min <= run._record.start_min:
+            panels.say_empty(ax, "No time is measured yet")
+            continue
+        edges = np.linspace(run._record.start_min, run._record.end_min, QUEUE_STEPS + 1)
+        by_stage, by_tp = stays(run._record)
+        top = none = np.zeros(QUEUE_STEPS)
+        for stage, held in by_stage.items():
+            if len(held.enter):
+                bottom, top = top, top + held.means(edges)
+                band = {"color": panels.colours["stages"][stage], "label": STAGES[stage], "lw": 0}
+                ax.fill_between(edges / 60, np.append(bottom, 0), np.append(top, 0), step="post", **band)
+        ax.set_xlim(*edges[[0, -1]] / 60)
+        ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+        most = max(most, 1.05 * top.max())
+        if tps:
+            rows = [
+                by_tp[tp].means(edges) if tp in by_tp else none for tp in range(len(run._layout.tp_places))
+            ]
+            strips += _add_tp_queues(panels, ax, np.array(rows), min(0.25 + 0.1 * tps, 1))
+    for ax in panels.axes:
+        ax.set_ylim(0, most)
+    for strip in strips:
+        strip.set_clim(0, max(1, *(other.get_array().max() for other in strips)))
+    panels.legend(2)
+    return panels.figures
 
 
-def waiting_map(result: Result, *, dark: bool = False) -> Figure:
+def waiting_map(runs: Sequence[Result], *, dark: bool = False, apart: bool = False) -> list[Figure]:
     """Each customer's mean delivery time, in the animation's colours."""
-    colours, layout = palette(dark), result._layout
-    minutes, customer = _deliveries(result)
-    figure, ax = _chart(result, "Who waits longest", dark, (0.1, 0.1, 1.1))
-    view = frame([layout], ax.bbox.width / ax.bbox.height)
-    draw_ground(ax, layout, view, colours, tint=False)
-    draw_hubs(ax, layout, view, colours, tint=False)
-    if not len(minutes):
-        return _empty(figure, colours, NO_DELIVERIES)
-    served, index = np.unique(customer, return_inverse=True)
-    means = np.bincount(index, minutes) / np.bincount(index)
+    panels, waits = Panels(runs, "Who waits longest", dark, apart), list(map(_waits, runs))
     # The scale is the same for most runs, so that two maps can be compared; it grows only for long waits.
-    longest = WAIT_STOPS_MIN[-1] * max(1, np.ceil(np.quantile(means, 0.9) / WAIT_STOPS_MIN[-1]))
-    order = means.argsort()
-    x, y = view.plane.xy(layout.lat, layout.lon)[served[order]].T
-    fill: dict[str, Any] = {"c": means[order], "cmap": wait_colours(colours), "clim": (0, longest)}
-    rim = {"edgecolors": colours["rim"], "linewidths": 0.4}
-    dots = ax.scatter(x, y, s=1.5 * dot_area(len(served)), zorder=4, **fill, **rim)
-    _colour_bar(figure, dots, "Mean delivery time (min)", colours, extend="max")
-    return figure
+    slow = max(np.quantile(means, 0.9) if len(means) else 0 for _, means in waits)
+    colours, longest = panels.colours, WAIT_STOPS_MIN[-1] * max(1, ceil(slow / WAIT_STOPS_MIN[-1]))
+    for (run, ax), (served, means) in zip(panels, waits, strict=True):
+        layout, city = run._layout, run._layout.region.roads.key
+        view = frame([other._layout for other in runs if other._layout.region.roads.key == city], 1)
+        draw_ground(ax, layout, view, colours, tint=False)
+        draw_hubs(ax, layout, view, colours, tint=False)
+        if not len(served):
+            panels.say_empty(ax, NO_DELIVERIES)
+            continue
+        x, y = view.plane.xy(layout.lat, layout.lon)[served].T
+        fill: dict[str, Any] = {"c": means, "cmap": wait_colours(colours), "clim": (0, longest)}
+        rim = {"edgecolors": colours["rim"], "linewidths": 0.4}
+        dots = ax.scatter(x, y, s=dot_area(len(served)), zorder=4, **fill, **rim)
+        panels.colour_bar(dots, "Mean delivery time (min)", extend="max")
+    return panels.figures
 
 
-def _add_tp_queues(figure: Figure, above: Axes, rows: Floats, colours: dict[str, Any]) -> None:
-    """A strip for each TP: lines would hide one another."""
-    grid = figure.add_gridspec(2, hspace=0.12, height_ratios=(1, min(0.25 + 0.1 * len(rows), 1)))
+def _add_tp_queues(panels: Panels, above: Axes, rows: Floats, height: float) -> list[Any]:
+    """A strip for each TP: lines would hide one another. Without TPs the room stays empty."""
+    colours, place = panels.colours, above.get_subplotspec()
+    assert place
+    grid = place.subgridspec(2, 1, height_ratios=(1, height))
     above.set_subplotspec(grid[0])
+    ax = above.figure.add_subplot(grid[1], sharex=above, xlabel=above.get_xlabel())
     above.set_xlabel("")
     above.tick_params(labelbottom=False)
-    ax = figure.add_subplot(grid[1], sharex=above, xlabel="Time (h)")
+    if not len(rows):
+        ax.set_yticks([])
+        ax.text(
+            0.5, 0.5, "No TPs", transform=ax.transAxes, ha="center", size=LABEL_PT, color=colours["muted"]
+        )
+        return []
     shades = LinearSegmentedColormap.from_list(
         "queue", [colours["land"], colours["stages"]["tp"], colours["wait"][-1]]
     )
     extent = (*above.get_xlim(), len(rows) - 0.5, -0.5)
-    strips = ax.imshow(
-        rows, shades, aspect="auto", interpolation="nearest", extent=extent, vmin=0, vmax=max(1, rows.max())
-    )
-    named = range(0, len(rows), ceil(len(rows) / 6))
+    strips = ax.imshow(rows, shades, aspect="auto", interpolation="nearest", extent=extent)
+    named = range(0, len(rows), ceil(len(rows) / 5))
     ax.set_yticks(named, [f"TP {tp}" for tp in named])
     ax.grid(visible=False)
     ax.hlines(np.arange(1, len(rows)) - 0.5, *extent[:2], colours["page"], linewidth=min(2, 10 / len(rows)))
-    _colour_bar(figure, strips, "Packages", colours, ticks=MaxNLocator(3, integer=True))
+    panels.colour_bar(strips, "Packages", ticks=MaxNLocator(3, integer=True))
+    return [strips]
 
 
-def _chart(
-    result: Result, title: str, dark: bool, margins: tuple[float, float, float], height: float = HEIGHT
-) -> tuple[Figure, Axes]:
-    """`margins` are the inches left of, under and right of the axes."""
-    stable = result.summary["stable"]
-    figure = new_figure(WIDTH, height, dark=dark, margins=(*margins, 0.45 if stable else 0.65))
-    figure.suptitle(title, y=1 - 0.1 / height)
-    if not stable:
-        warning = {"color": palette(dark)["alarm"], "size": TICK_PT, "weight": "bold"}
-        figure.text(0.5, 1 - 0.53 / height, UNSTABLE, ha="center", **warning)
-    return figure, figure.add_subplot()
-
-
-def _empty(figure: Figure, colours: dict[str, Any], reason: str) -> Figure:
-    ax = figure.axes[0]
-    ax.set(xticks=[], yticks=[])
-    font = {"size": LABEL_PT, "color": colours["muted"], "backgroundcolor": colours["page"]}
-    ax.text(0.5, 0.5, reason, transform=ax.transAxes, ha="center", zorder=20, **font)
-    return figure
-
-
-def _colour_bar(figure: Figure, marks: Any, label: str, colours: dict[str, Any], **options: Any) -> None:
-    bar = figure.colorbar(marks, marks.axes.inset_axes((1.025, 0, 0.03, 1)), **options)
-    bar.set_label(label, color=colours["ink"], size=LABEL_PT)
-    bar.ax.tick_params(colors=colours["muted"], labelsize=TICK_PT)
-    bar.ax.spines[:].set_visible(False)
-
-
-def _deliveries(result: Result) -> tuple[Floats, Ints]:
+def _deliveries(run: Result) -> tuple[Floats, Ints]:
     """The delivery time and the customer of each package that the summary counts."""
-    packages = result._record.packages
-    measured = packages["delivered_min"] >= result._record.start_min
+    packages = run._record.packages
+    measured = packages["delivered_min"] >= run._record.start_min
     return (packages["delivered_min"] - packages["placed_min"])[measured], packages["customer"][measured]
+
+
+def _waits(run: Result) -> tuple[Ints, Floats]:
+    """The customers who were served, and their mean delivery times, longest last."""
+    minutes, customer = _deliveries(run)
+    served, index = np.unique(customer, return_inverse=True)
+    means = np.bincount(index, minutes) / np.bincount(index)
+    return served[means.argsort()], np.sort(means)
 
 
 def _minutes(value: float) -> str:

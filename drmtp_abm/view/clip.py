@@ -10,13 +10,17 @@ import numpy as np
 
 from ..errors import InputError
 from ..results import wording
+from ..results.capacity import capacities
 from ..results.one_day import day_span, one_day, time_of_day
 from ..results.result import Result
 from ..results.unfinished import MATTERS
 from ..scenario import EMBEDDED, KEYS, PRESETS, Scenario
 from ..scenario.fleet import title_of
 from ..scenario.kinds import Number
+from ..scenario.systems import system_class
 from ..scenario.text import literal
+from ..study.variants import shown
+from .words import plain
 
 LONGEST_REPLAY_H = 24
 TOLERABLE_H = 3  # the mean delivery time for which the paper sizes its fleets
@@ -58,8 +62,6 @@ def cut(
     titles: Sequence[str] | None = None,
 ) -> Clip:
     """By default the first day after the warm-up, the first working day, or a replay from its first hour."""
-    if not all(isinstance(run, Result) for run in runs):
-        raise InputError("against must be a run, such as simulate(scenario.replace(system='truck_only')).")
     record = runs[-1]._record
     replay = runs[-1]._layout.region.demand.replay
     # A finished replay or day stands still, so the slower side of a race may go on alone.
@@ -106,6 +108,21 @@ def subtitle(title: str, scenario: Scenario) -> str:
     return wording.fleet(scenario) if title == title_of(scenario) else wording.heading(scenario)
 
 
+def sentence(scenario: Scenario) -> str:
+    """How the system works: the first line of its class's own docstring, if it has one."""
+    return (system_class(scenario.system).__doc__ or "").strip().partition("\n")[0]
+
+
+def balance(run: Result) -> dict[str, Any]:
+    """What the fleet can do for what it costs, over the whole run."""
+    cost = run.summary["cost_per_package"]
+    rows = [
+        each._asdict() | {"figures": [f"{rate:,.{int(rate < 9.95)}f}" for rate in each[2:]]}
+        for each in capacities(run)
+    ]
+    return {"capacities": rows, "cost": "\u2013" if cost is None else f"{cost:,.2f} USD"}
+
+
 def _map_name(scenario: Scenario) -> str:
     if scenario.roads == EMBEDDED:
         return "Gothenburg"
@@ -113,8 +130,6 @@ def _map_name(scenario: Scenario) -> str:
 
 
 def _phrase(key: str, value: Any) -> str:
-    if noun := {"trucks": "truck", "drones": "drone", "tps": "TP"}.get(key):
-        return wording.count(value, noun)
     if key == "no_fly":
         return "Closed airspace" if value else "Open airspace"
     if key == "hourly_traffic":
@@ -122,10 +137,10 @@ def _phrase(key: str, value: Any) -> str:
     if key == "wind_kmh":
         return f"Wind {value:g} km/h" if value else "No wind"
     if key == "extra":
-        return literal(value).strip("{ }") or "No extra"
+        return plain(literal(value).strip("{ }")) or "No extra"
     if key == "placed_tps":
         return "Placed TPs" if value else "Optimised TPs"
-    return f"{key} = {getattr(value, 'name', None) or literal('none' if value is None else value)}"
+    return plain(f"{key} = {shown(value)}")
 
 
 def run_note(run: Result) -> dict[str, str]:

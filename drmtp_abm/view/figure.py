@@ -15,7 +15,7 @@ from .theme import DARK, LIGHT
 
 type Margins = tuple[float, float, float, float]  # left, bottom, right, top
 
-TITLE_PT, LABEL_PT, TICK_PT = 14, 12, 11
+TITLE_PT, LABEL_PT, TICK_PT = 14, 12, 12  # at 100 pixels an inch, 12 points are nearly 17 pixels
 
 
 def new_figure(
@@ -92,7 +92,7 @@ def legend_style(colours: dict[str, Any]) -> dict[str, Any]:
         "labelcolor": colours["ink"],
         "handlelength": 1.2,
         "handletextpad": 0.5,
-        "columnspacing": 1.2,
+        "columnspacing": 1,
     }
 
 

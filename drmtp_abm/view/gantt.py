@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.ticker import MaxNLocator
 
 from ..errors import InputError
 from ..model.fleet import Roster
@@ -52,7 +53,8 @@ def draw_gantt(
     ax.fill([], [], fc="none", ec=colours["muted"], lw=0.5, label="Idle")
     named = [*range(0, trucks, step), *range(trucks, len(names), step)]
     ax.set_yticks(rows[named], [names[n] for n in named])
-    ax.set(xlim=span, ylim=(rows[-1] + 0.6, -0.6), xlabel="Time (h)")
+    ax.set(xlim=span, ylim=(rows[-1] + 0.6, -0.6), xlabel="Hours since the start")
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.tick_params("y", length=0, labelcolor=colours["ink"])
     ax.grid(visible=False)

@@ -19,7 +19,7 @@ from ..region.roads import Roads
 from ..results.wording import count
 from ..units import Floats
 from .closed import closed_areas
-from .figure import legend_style, new_figure, palette
+from .figure import TICK_PT, legend_style, new_figure, palette
 from .theme import CREDIT, WAIT_STOPS_MIN
 from .zones import Plane, zones
 
@@ -63,15 +63,21 @@ def layout_map(layout: Layout, ax: Axes | None = None, dark: bool = False) -> Fi
     return figure
 
 
-def frame(layouts: list[Layout], aspect: float | None = None, *, headroom: float = 0) -> View:
-    """A view of all the places, `aspect` times as wide as high, or else of a shape that suits them.
+def frame(
+    layouts: list[Layout], aspect: float | None = None, *, headroom: float = 0, ways: Floats | None = None
+) -> View:
+    """A view of all the places and ways, `aspect` times as wide as high, or else of a shape that suits them.
 
-    `headroom` is extra space above the DC and the TPs, as a share of the places' extent.
+    `headroom` is extra space above the DC and the TPs, as a share of the places' extent. `ways` are points
+    (lat, lon), by default of some drives from the DC and back, which bring a bridge into view.
     """
     plane = Plane(layouts[0].region.roads)
     places = np.concatenate([plane.xy(layout.lat, layout.lon) for layout in layouts])
     hubs = np.concatenate([plane.xy(layout.lat, layout.lon)[layout.depot :] for layout in layouts])
-    places = np.concatenate([places, hubs + np.array([0, headroom * np.ptp(places, axis=0).max()])])
+    ways = _usual_ways(layouts[0]) if ways is None else ways
+    places = np.concatenate(
+        [places, plane.xy(*ways.T), hubs + np.array([0, headroom * np.ptp(places, axis=0).max()])]
+    )
     size = np.ptp(places, axis=0)
     size = np.maximum(size + 2 * MARGIN * size.max(), LEAST_VIEW_M)
     aspect = aspect or float(np.clip(size[0] / size[1], 1.1, 1.8))
@@ -80,30 +86,39 @@ def frame(layouts: list[Layout], aspect: float | None = None, *, headroom: float
 
 
 def draw_ground(ax: Axes, layout: Layout, view: View, colours: dict[str, Any], *, tint: bool = True) -> None:
-    """Streets, zones, a scale bar and the credit. Without `tint` the zones are grey outlines."""
+    """Water, streets, zones, a scale bar and the credit. Without `tint` the zones are grey outlines."""
     (west, south), (east, north) = view.low, view.low + view.size
     ax.set(xlim=(west, east), ylim=(south, north), aspect="equal", xticks=[], yticks=[])
     ax.set_facecolor(colours["land"])
     ax.spines[:].set_visible(False)
+    roads = layout.region.roads
+    shores = np.split(view.plane.xy(*roads.shore.T), roads.shore_start[1:])[:-1]
+    if shores:
+        water = Path.make_compound_path(*(Path(shore, closed=True) for shore in shores))
+        ax.add_artist(PathPatch(water, fc=colours["water"], lw=0, zorder=0.9, gid="water")).set_in_layout(
+            False
+        )
     thickness = np.clip((6000 / view.size[0]) ** 0.4, 0.6, 1.6)
-    for rank, path in reversed(list(enumerate(_streets(layout.region.roads, view)))):
+    for rank, path in reversed(list(enumerate(_streets(roads, view)))):
         pen = {"ec": colours["roads"][rank], "lw": thickness * STREET_PT[rank], "capstyle": "round"}
         # Not add_patch, which would measure every segment.
         ax.add_artist(PathPatch(path, fill=False, joinstyle="round", snap=False, **pen)).set_in_layout(False)
     for tp, zone in enumerate(zones(layout, view.plane)):
         colour = zone_colour(colours, tp if tint else -1)
         fill = (colour, 0.09 if tint else 0)
-        ax.add_artist(PathPatch(_outline(zone), fc=fill, ec=(colour, 0.55), lw=0.8, zorder=2))
+        ax.add_artist(
+            PathPatch(_outline(zone), fc=fill, ec=(colour, 0.55), lw=0.8, zorder=0.8)
+        ).set_in_layout(False)
     for area in closed_areas(layout, view.plane).values():
         look = {"fc": (colours["alarm"], 0.07), "ec": (colours["alarm"], 0.55), "hatch": "//", "lw": 1.2}
         ax.add_artist(PathPatch(_outline(area), zorder=3, gid="closed", **look)).set_in_layout(False)
-    _draw_scale(ax, view, colours)
+    _draw_scale(ax, view, f"{roads.water_credit}\n{CREDIT}".strip(), colours)
 
 
 def draw_hubs(ax: Axes, layout: Layout, view: View, colours: dict[str, Any], *, tint: bool = True) -> None:
     """The DC and the numbered TPs."""
     hubs = view.plane.xy(layout.lat, layout.lon)[layout.depot :]
-    font = {"size": 10 if len(hubs) <= 12 else 8, "weight": "bold", "color": colours["page"]}
+    font = {"size": TICK_PT if len(hubs) <= 12 else 8, "weight": "bold", "color": colours["page"]}
     for tp, (x, y) in enumerate(hubs, start=-1):
         fill = zone_colour(colours, tp) if tint and tp >= 0 else colours["ink"]
         shape, name = ("round,pad=0.3", f"TP{tp}") if tp >= 0 else ("square,pad=0.4", "DC")
@@ -124,6 +139,12 @@ def wait_colours(colours: dict[str, Any]) -> Colormap:
 def dot_area(customers: int) -> float:
     """In square points: smaller in a crowd, so that the streets still show."""
     return float(np.clip(600 / customers**0.5, 6, 70))
+
+
+def _usual_ways(layout: Layout) -> Floats:
+    customers = range(0, layout.depot, max(1, layout.depot // 8))
+    drives = [(layout.depot, customer)[::step] for customer in customers for step in (1, -1)]
+    return np.vstack([layout.trace(*drive)[0] for drive in drives])
 
 
 def _outline(area: Any) -> Path:
@@ -149,7 +170,7 @@ def _streets(roads: Roads, view: View) -> list[Path]:
     return [Path(xy[rank == n], codes[rank == n]) for n in range(len(STREET_PT))]
 
 
-def _draw_scale(ax: Axes, view: View, colours: dict[str, Any]) -> None:
+def _draw_scale(ax: Axes, view: View, credit: str, colours: dict[str, Any]) -> None:
     longest = view.size[0] / 5
     metres = max(m for m in np.array([1, 2, 5]) * 10 ** np.floor(np.log10(longest)) if m <= longest)
     over = {"transform": ax.transAxes, "zorder": 9, "color": colours["muted"]}
@@ -157,8 +178,8 @@ def _draw_scale(ax: Axes, view: View, colours: dict[str, Any]) -> None:
     end = 0.025 + metres / view.size[0]
     ax.plot([0.025, 0.025, end, end], [0.04, 0.025, 0.025, 0.04], lw=1.2, gid="scale", **over)
     length = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
-    ax.text((0.025 + end) / 2, 0.04, length, ha="center", va="bottom", size=10, **halo)
-    ax.text(0.99, 0.012, CREDIT, ha="right", va="bottom", size=8, **halo)
+    ax.text((0.025 + end) / 2, 0.04, length, ha="center", va="bottom", size=TICK_PT, **halo)
+    ax.text(0.99, 0.012, credit, ha="right", va="bottom", size=8, **halo)
 
 
 def _symbol(label: str, marker: str, size: float, colour: str) -> Line2D:

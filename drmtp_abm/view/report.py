@@ -24,8 +24,9 @@ from ..study.paper import DEMANDS, SWEPT, Trial
 from ..study.variants import shown
 from .figure import new_figure
 from .maps import frame, layout_map
-from .sweep_chart import key_heading, lines_chart
+from .sweep_chart import lines_chart
 from .theme import CREDIT, LIGHT
+from .words import heading, key_heading, plus_minus
 
 METRICS = (TIME, "p90_delivery_h", KM, "drone_km_per_day", ROUTES)
 
@@ -39,7 +40,7 @@ def report(study: Experiment, trials: Sequence[Trial], findings: pd.DataFrame) -
         findings=[claims.to_dict("records") for _, claims in findings.groupby("number")],
         tally=tally(findings),
         verdicts=verdicts,
-        headings=list(map(sheet.heading, METRICS)),
+        headings=list(map(heading, METRICS)),
         keys=_keys([case["scenario"] for case in cases]),
         operations=", ".join(_operations([case["scenario"] for case in cases])),
         scenarios=len(trials),
@@ -100,7 +101,7 @@ def _row(study: Experiment, trial: Trial) -> dict[str, Any]:
         "demand": trial.demand.capitalize(),
         "setting": trial.value or wording.fleet(scenario),
         "stable": study.stable(trial.name),
-        "figures": [sheet.plus_minus(study.estimate(trial.name, metric), metric) for metric in METRICS],
+        "figures": [plus_minus(study.estimate(trial.name, metric), metric) for metric in METRICS],
         "changes": ["", ""] if trial.name == alone else changes,
         "baseline_stable": study.stable(alone),
     }

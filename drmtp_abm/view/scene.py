@@ -20,8 +20,10 @@ from ..results.result import Result
 from ..storage import Arrays, fingerprint
 from ..units import Floats
 from .cast import Cast
-from .clip import Clip, subtitle
+from .clip import Clip, balance, sentence, subtitle
 from .closed import closed_areas
+from .marks import KINDS, marks
+from .rules import RULES, bay, pile_steps
 from .zones import Plane, zones
 
 
@@ -48,8 +50,7 @@ def pack_maps(clip: Clip) -> bytes:
 def pack_scene(clip: Clip, take: int = 0) -> bytes:
     """A new `take` tells the player to start the day again."""
     days = [_day(run, title, clip) for run, title in zip(clip.runs, clip.titles, strict=True)]
-    spots = [[np.append(day[axis], day["bends"][axis]) for axis in "xy"] for day in days]
-    boxes = np.array([[x.min(), y.min(), x.max(), y.max()] for x, y in spots])
+    boxes = np.array([_box(day, run._layout.region.roads) for day, run in zip(days, clip.runs, strict=True)])
     centres = (boxes[:, :2] + boxes[:, 2:]) / 2
     for day, box, centre in zip(days, boxes, centres, strict=True):
         shift = (centre - centres[0]) * (day["map"] != days[0]["map"])
@@ -67,6 +68,13 @@ def pack_scene(clip: Clip, take: int = 0) -> bytes:
         "take": take,
     }
     return pack(scene)
+
+
+def _box(day: dict[str, Any], roads: Roads) -> Floats:
+    """Round the places and all the ways between them, bridges and detours included."""
+    driven = Plane(roads).xy(*roads.shape[roads.shape_start[day["pathEdges"]]].T)
+    xy = np.vstack([driven, *(np.column_stack([each["x"], each["y"]]) for each in (day, day["bends"]))])
+    return np.append(xy.min(axis=0), xy.max(axis=0))
 
 
 def _orders_until(run: Result, minute: float) -> list[Floats]:
@@ -91,6 +99,8 @@ def _streets(roads: Roads) -> dict[str, Any]:
         "km": roads.km,
         "limit": roads.limit_kmh,
         "drawn": drawn,
+        "shores": np.split(plane.xy(*roads.shore.T), roads.shore_start[1:])[:-1],
+        "waterCredit": roads.water_credit.item(),
     }
 
 
@@ -100,9 +110,15 @@ def _day(run: Result, title: str, clip: Clip) -> dict[str, Any]:
     x, y = plane.xy(layout.lat, layout.lon).T
     cast = Cast(scenario)
     packages = _packages(run._record.packages, clip)
+    marked = marks(run._record, cast, layout.depot, clip.start_min, clip.end_min)
     return {
         "title": title,
         "subtitle": subtitle(title, scenario),
+        "sentence": sentence(scenario),
+        "balance": balance(run),
+        "rules": RULES | {"pileSteps": np.array(pile_steps()), "markKinds": KINDS},
+        "bays": [bay(vehicle) for vehicle in range(len(cast.looks))],
+        "marks": marked | {edge: marked[edge] - clip.start_min for edge in ("start", "end")},
         "map": layout.region.roads.key,
         "ground": fingerprint(
             layout.region.roads.key, layout.region.customers, layout.customer_tp, layout.region.zones_key

@@ -12,45 +12,51 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from ..study import sheet
 from ..study.design import COST, Target
 from ..study.experiment import TIME, Experiment
 from ..study.statistics import estimate, mostly_stable
-from .figure import new_figure, palette
+from . import words
+from .figure import TICK_PT, new_figure, palette
 
 
 def replications_chart(runs: pd.DataFrame, metric: str, dark: bool) -> Figure:
-    colours, figure, values = palette(dark), new_figure(9, 3.8, dark=dark), runs[metric].to_numpy(float)
+    colours, figure, values = palette(dark), new_figure(9, 4, dark=dark), runs[metric].to_numpy(float)
     spread, running = figure.subplots(1, 2)
     found, stable = estimate(values), runs["stable"].to_numpy()
+    values = values * words.scale(metric)
     if not math.isnan(found.mean):
         groups = [values[~np.isnan(values) & flags] for flags in (stable, ~stable)]
         fills, bins = [colours["drone"], colours["alarm"]], int(np.clip(len(values) ** 0.5 * 1.5, 5, 40))
         spread.hist(
             groups, bins, stacked=True, color=fills, alpha=0.6, rwidth=0.92, label=["Stable", "Unstable"]
         )
-        spread.axvline(found.mean, color=colours["ink"])
+        spread.axvline(found.mean * words.scale(metric), color=colours["ink"])
         if not stable.all():
             spread.legend()
-    spread.set(xlabel=sheet.heading(metric), ylabel="Replications")
+    spread.set(xlabel=words.heading(metric), ylabel="Runs")
     counts = np.unique(np.linspace(min(5, len(values)), len(values), 200).astype(int))
     mean, low, high = np.array([estimate(values[:count]) for count in counts]).T
     running.fill_between(counts, low, high, color=colours["drone"], alpha=0.2, lw=0, label="95% interval")
     running.plot(counts, mean, color=colours["drone"], marker="o", markevery=[-1], label="Mean")
-    running.set(xlabel="Replications so far", ylabel=sheet.heading(metric))
+    running.set(xlabel="Runs so far", ylabel=words.heading(metric))
     running.legend(ncols=2, loc="upper right")
     for axis in (spread.yaxis, running.xaxis):
         axis.set_major_locator(MaxNLocator(6, integer=True))
     spread.xaxis.set_major_locator(MaxNLocator(5))
     mark = "" if mostly_stable(stable) else ", UNSTABLE"
-    figure.suptitle(f"{sheet.heading(metric)}: {sheet.plus_minus(found, metric)}{mark}")
+    figure.suptitle(f"{words.heading(metric)}: {words.plus_minus(found, metric)}{mark}")
     return figure
 
 
 def comparison_chart(study: Experiment, names: Sequence[str], metrics: Sequence[str], dark: bool) -> Figure:
     columns, colours = min(2, len(metrics)), palette(dark)
     rows = math.ceil(len(metrics) / columns)
-    figure = new_figure(2.4 + 3.8 * columns, rows * (0.9 + 0.42 * len(names)) + 0.3, dark=dark)
+    labels = [
+        textwrap.fill(words.plain(name), 24, max_lines=2) + ("" if study.stable(name) else "\nUNSTABLE")
+        for name in names
+    ]
+    pitch = 0.12 + 0.2 * max(len(label.splitlines()) for label in labels)
+    figure = new_figure(2.2 + 3.5 * columns, rows * (0.5 + pitch * len(names)) + 0.4, dark=dark)
     stable = np.array([study.stable(name) for name in names])
     for number, metric in enumerate(metrics):
         ax = figure.add_subplot(rows, columns, number + 1)
@@ -67,28 +73,33 @@ def comparison_chart(study: Experiment, names: Sequence[str], metrics: Sequence[
             if mean[row] < reach:
                 ax.errorbar(mean[row], row, xerr=found[row].half_width, color=colours["ink"], capsize=3)
             end = np.nan_to_num(np.clip(np.fmax(mean[row], high[row]), 0, reach))
-            text = "→ " * int(mean[row] > reach) + sheet.plus_minus(found[row], metric)  # the bar is cut
+            text = "→ " * int(mean[row] > reach) + words.plus_minus(found[row], metric)  # the bar is cut
             ax.annotate(
-                text, (end, row), (6, 0), textcoords="offset points", va="center", color=colours["ink"]
+                text,
+                (end, row),
+                (6, 0),
+                textcoords="offset points",
+                va="center",
+                color=colours["ink"],
+                size=TICK_PT,
             )
-        labels = [
-            textwrap.fill(name, 26, max_lines=2) + ("" if good else "\nUNSTABLE")
-            for name, good in zip(names, stable, strict=True)
-        ]
         ax.set_yticks(range(len(names)), [""] * len(names) if number % columns else labels)
-        ax.set(xlim=(least, reach + 0.45 * (reach - least)), ylim=(len(names) - 0.4, -0.6), xticks=[])
-        ax.set_title(sheet.heading(metric), fontsize=12, loc="left")
+        ax.set(xlim=(least, reach + 0.7 * (reach - least)), ylim=(len(names) - 0.4, -0.6), xticks=[])
+        ax.set_title(words.heading(metric), fontsize=12, loc="left")
         ax.tick_params(axis="y", length=0, labelcolor=colours["ink"])
         ax.spines["bottom"].set_visible(False)
         ax.grid(visible=False)
-    note = f"Means with 95% intervals over {study.replications:,} replications. Blue ranks first."
-    figure.supxlabel(note, color=colours["muted"], fontsize=10)
+    note = f"Means with 95% intervals over {study.replications:,} runs. Blue ranks first."
+    figure.supxlabel(note, color=colours["muted"], fontsize=TICK_PT)
     return figure
 
 
 def design_chart(table: pd.DataFrame, target: Target, metric: str, winner: str | None, dark: bool) -> Figure:
-    colours, figure, is_own = palette(dark), new_figure(8, 5, dark=dark), metric != target.metric
-    ax, goal = figure.subplots(), target.share or target.hours
+    colours, figure, is_own = palette(dark), new_figure(8.8, 4.8, dark=dark), metric != target.metric
+    ax, goal = figure.subplots(), target.share or 60 * target.hours
+    table = table.assign(
+        **{name: table[name] * words.scale(metric) for name in (metric, f"{metric}_low", f"{metric}_high")}
+    )
     stable, meets = table["stable"].to_numpy(), table["verdict"].isin(["meets", "winner"]).to_numpy()
     # A hopeless design is a hundred times slower than the rest, and would flatten them.
     top = 1.02 if target.share else max(1.2 * goal, min(1.1 * largest_shown(table[metric], stable), 3 * goal))
@@ -99,7 +110,7 @@ def design_chart(table: pd.DataFrame, target: Target, metric: str, winner: str |
         ("Misses or too close", table[stable & ~meets], {"color": colours["stages"]["dc"]}),
         ("Meets the target", table[meets], {"color": colours["drone"]}),
     ):
-        dots: dict[str, Any] = {"marker": "o", "ms": 3.5, "linestyle": "", "clip_on": False} | style
+        dots: dict[str, Any] = {"marker": "o", "ms": 5, "linestyle": "", "clip_on": False} | style
         if len(rows):
             ax.plot(rows[COST], rows[metric].clip(upper=0.985 * top), label=text, **dots)
         ax.vlines(
@@ -111,12 +122,14 @@ def design_chart(table: pd.DataFrame, target: Target, metric: str, winner: str |
     for _, row in table[table["verdict"] == "winner"].iterrows():
         star: dict[str, Any] = {"ms": 19, "color": colours["stages"]["tp"], "mec": colours["ink"]}
         ax.plot(row[COST], row[metric], "*", label="Cheapest", **star)
-    ylabel = f"Share within {target.hours:g} h" if target.share else sheet.heading(TIME)
-    ax.set(xlabel=sheet.heading(COST), ylabel=metric if is_own else ylabel)
+    ylabel = f"Share within {60 * target.hours:g} min" if target.share else words.heading(TIME)
+    ax.set(xlabel=words.heading(COST), ylabel=words.heading(metric) if is_own else ylabel)
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     if target.share and not is_own:
         ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.set_title(f"Cheapest: {winner}" if winner else "No design is confirmed to meet the target")
+    ax.set_title(
+        f"Cheapest: {words.plain(winner)}" if winner else "No design is confirmed to meet the target"
+    )
     if (table[metric] > top).any():
         ax.set_ylabel(f"{ylabel}\nslower designs lie along the top edge")
     figure.legend(loc="outside lower center", ncols=5)
@@ -126,14 +139,16 @@ def design_chart(table: pd.DataFrame, target: Target, metric: str, winner: str |
 def warmup_chart(
     table: pd.DataFrame, advised_h: float | None, own_h: float, stable: bool, dark: bool
 ) -> Figure:
-    colours, figure = palette(dark), new_figure(8, 4.2, dark=dark)
+    colours, figure = palette(dark), new_figure(8.8, 4.4, dark=dark)
     ax = figure.subplots()
-    ax.plot(table["time_h"], table["delivery_h"], color=colours["rule"], lw=0.8, label="Mean of the runs")
-    ax.plot(table["time_h"], table["welch_h"], color=colours["drone"], lw=2, label="Moving average")
+    ax.plot(
+        table["time_h"], 60 * table["delivery_h"], color=colours["rule"], lw=0.8, label="Mean of the runs"
+    )
+    ax.plot(table["time_h"], 60 * table["welch_h"], color=colours["drone"], lw=2, label="Moving average")
     if advised_h is not None:
         ax.axvline(advised_h, color=colours["series"][0], label=f"MSER-5: {advised_h:.1f} h")
     ax.axvline(own_h, color=colours["ink"], linestyle="--", lw=1, label=f"Scenario: {own_h:g} h")
-    ax.set(xlabel="Hours since the empty start", ylabel="Delivery time (h)")
+    ax.set(xlabel="Hours since the empty start", ylabel="Delivery time (min)")
     ax.set_ylim(bottom=0)
     ax.set_title("Warm-up (Welch's plot)" if stable else "UNSTABLE: the delivery time never settles")
     figure.legend(loc="outside lower center", ncols=4)

@@ -12,21 +12,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ..scenario import KEYS
 from ..scenario.scenario import value_of
-from ..study import sheet
 from ..study.experiment import Experiment
-from ..study.variants import column, label, shown
-from .figure import new_figure, palette
+from ..study.variants import label, shown
+from . import words
+from .figure import TICK_PT, new_figure, palette
 from .study_charts import cross, largest_shown
 
 MARKERS = "osD^vP"
-NOUNS = {
-    "tps": "TPs",
-    "iat_min": "Time between orders",
-    "drone_speed_kmh": "Drone speed",
-    "truck_speed_kmh": "Truck speed",
-}
 
 
 def sweep_chart(study: Experiment, varied: Mapping[str, str], metrics: Sequence[str], dark: bool) -> Figure:
@@ -44,13 +37,13 @@ def lines_chart(
     """`panels` holds, for each key, the scenarios on each labelled line."""
     colours, many = palette(dark), len(panels) > 1
     legend_rows = max(map(len, panels.values())) // 2
-    height = 0.7 + 0.25 * legend_rows + (2.7 if many else 3.4) * len(metrics)
-    figure = new_figure(1 + 2.7 * len(panels) if many else 7.5, height, dark=dark)
+    height = 0.7 + 0.25 * legend_rows + (2.8 if many else 3.6) * len(metrics)
+    figure = new_figure(1 + 2.7 * len(panels) if many else 8.4, height, dark=dark)
     grid = figure.subplots(len(metrics), len(panels), sharey="row", sharex="col", squeeze=False)
     names = [name for lines in panels.values() for line in lines.values() for name in line]
     stable = np.array([study.stable(name) for name in names])
     for axes, metric in zip(grid, metrics, strict=True):
-        found = np.array([study.estimate(name, metric) for name in names])
+        found = words.scale(metric) * np.array([study.estimate(name, metric) for name in names])
         top = 1.15 * largest_shown(np.fmax(found[:, 0], found[:, 2]), stable)
         for ax, (key, lines) in zip(axes, panels.items(), strict=True):
             _draw_lines(ax, study, key, lines, metric, top, colours)
@@ -59,25 +52,17 @@ def lines_chart(
             * np.nan_to_num(np.fmin(found[:, 0], found[:, 1])).min(initial=0)
             * (metric in study.own_metrics)
         )
-        axes[0].set(ylabel=sheet.heading(metric).replace(" (k", "\n(k"), ylim=(bottom, top))
+        axes[0].set(ylabel=words.heading(metric).replace(" (k", "\n(k"), ylim=(bottom, top))
     for ax, key in zip(grid[-1], panels, strict=True):
-        ax.set_xlabel(key_heading(key))
+        ax.set_xlabel(textwrap.fill(words.key_heading(key), 22 if many else 70))
     handles = [line for line in grid[0, 0].get_lines() if not line.get_label().startswith("_")]
     if not stable.all():
         handles.append(Line2D([], [], label="Unstable: the backlog keeps growing", **cross(colours)))
     if handles:
         figure.legend(handles=handles, loc="outside upper center", ncols=4 if many else 2)
-    note = f"Means with 95% intervals over {study.replications:,} replications"
-    figure.supxlabel(note, color=colours["muted"], fontsize=10)
+    note = f"Means with 95% intervals over {study.replications:,} runs"
+    figure.supxlabel(note, color=colours["muted"], fontsize=TICK_PT)
     return figure
-
-
-def key_heading(key: str) -> str:
-    if key not in KEYS:
-        return column(key)
-    unit = KEYS[key].metadata["unit"]
-    noun = NOUNS.get(key) or (key if unit else key.replace("_", " ").capitalize())
-    return f"{noun} ({unit})" if unit else noun
 
 
 def _draw_lines(
@@ -96,21 +81,27 @@ def _draw_lines(
         line = sorted(line, key=values.__getitem__) if numeric else line
         dodge = 0.3 * (number - (len(lines) - 1) / 2) / len(lines)
         x = np.array([values[name] for name in line]) if numeric else np.arange(len(line)) + dodge
-        mean, _, high = np.array([study.estimate(name, metric) for name in line]).T
+        mean, _, high = words.scale(metric) * np.array([study.estimate(name, metric) for name in line]).T
         stable = np.array([study.stable(name) for name in line])
         colour, marker = series[number % len(series)], MARKERS[number % len(MARKERS)]
         style = {"color": colour, "marker": marker, "ms": 5, "linestyle": "-" if numeric else ""}
-        ax.plot(x, np.where(stable, mean, np.nan), label=text or None, **style)
+        ax.plot(x, np.where(stable, mean, np.nan), label=words.plain(text) or None, **style)
         inside = mean < 0.96 * top
         ax.errorbar(x[inside], mean[inside], (high - mean)[inside], fmt="none", color=colour, capsize=4)
         ax.plot(x[~stable], np.minimum(mean, 0.96 * top)[~stable], **cross(colours))
         for place, value in zip(x[~inside & ~stable], mean[~inside & ~stable], strict=True):
-            offset: dict[str, Any] = {"xytext": (7, -4 - 12 * (number % 4)), "textcoords": "offset points"}
-            ax.annotate(f"↑{value:,.1f}", (place, 0.96 * top), color=colour, fontsize=10, **offset)
+            offset: dict[str, Any] = {"xytext": (7, -4 - 14 * (number % 4)), "textcoords": "offset points"}
+            ax.annotate(
+                f"↑{value:,.{int(value < 100)}f}",
+                (place, 0.96 * top),
+                color=colour,
+                fontsize=TICK_PT,
+                **offset,
+            )
     if not numeric:
-        words = [textwrap.fill(shown(values[name]), 16, max_lines=3) for name in line]
-        ax.set_xticks(range(len(words)), words, rotation=30 * (len("".join(words)) > 24))
-        ax.set_xlim(-0.5, len(words) - 0.5)
+        names = [textwrap.fill(words.plain(shown(values[name])), 16, max_lines=3) for name in line]
+        ax.set_xticks(range(len(names)), names, rotation=30 * (len("".join(names)) > ax.bbox.width / 8))
+        ax.set_xlim(-0.5, len(names) - 0.5)
     elif len(ticks := sorted(set(values.values()))) <= 7:
         ax.set_xticks(ticks, map(shown, ticks))
     elif all(type(tick) is int for tick in ticks):

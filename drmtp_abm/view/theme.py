@@ -8,6 +8,7 @@ WAIT_STOPS_MIN = (0, 45, 90, 150)
 LIGHT: dict[str, Any] = {
     "page": "#ffffff",
     "land": "#f3f2ee",
+    "water": "#b9d9ee",
     "ink": "#1c2530",
     "muted": "#5d6875",
     "rule": "#dfe2e6",
@@ -18,6 +19,7 @@ LIGHT: dict[str, Any] = {
     "cargo": "#d9b38c",
     "rim": "#6b5b45",  # around a waiting customer
     "done": "#00805f",  # deliveries, and whatever is selected
+    "meet": "#a1268f",  # where a drone and a truck meet
     "alarm": "#b3261e",
     "wait": ["#f7dc6f", "#f59e2e", "#d7301f", "#5c0a36"],
     "zones": ["#0077bb", "#009988", "#aa3377", "#8a7a12", "#5a4fb0", "#33aadd", "#117733", "#777777"],
@@ -28,6 +30,7 @@ LIGHT: dict[str, Any] = {
 DARK: dict[str, Any] = {
     "page": "#11161d",
     "land": "#181f28",
+    "water": "#15344d",
     "ink": "#e9edf2",
     "muted": "#9aa6b4",
     "rule": "#2b3541",
@@ -38,6 +41,7 @@ DARK: dict[str, Any] = {
     "cargo": "#a87c4f",
     "rim": "#11161d",
     "done": "#4fe0b5",
+    "meet": "#f29be4",
     "alarm": "#ffb4ab",
     "wait": ["#8f8a55", "#f0b03c", "#ff6a3d", "#ff4fa3"],
     "zones": ["#5ab0f0", "#3fc7b0", "#e084bd", "#cfc05a", "#a39bf2", "#8fdcf7", "#6cc47f", "#b0b0b0"],

@@ -45,7 +45,7 @@ LAKE = {1: ([(0.2, 0.2), (0.8, 0.2), (0.8, 0.8), (0.2, 0.8), (0.2, 0.2)], {"natu
 
 
 def osm_xml(ways, relations=(), missing=()):
-    """`ways` holds points in km and tags, by number. A relation is its ways' roles by number, and its tags."""
+    """`ways` holds points in km and tags, by number. A relation is roles by way, and tags."""
     points = dict.fromkeys(point for line, _ in ways.values() for point in line)
     ids = {point: number for number, point in enumerate(points, 1)}
 

@@ -2,18 +2,26 @@ import io
 
 import numpy as np
 import pytest
+from matplotlib.legend import Legend
 
 import drmtp_abm as dr
 from drmtp_abm.errors import InputError
 from drmtp_abm.model.record import ACTIVITIES
 from drmtp_abm.scenario import SYSTEMS
 from drmtp_abm.view import charts, gantt
+from drmtp_abm.view.panels import UNSTABLE
 from drmtp_abm.view.stays import stays
 from drmtp_abm.view.theme import DARK, LIGHT
 from tests.towns import at, grid, town
 from tests.view.paper_day import paper_day
 
-CHARTS = (charts.delivery_times, charts.stages, charts.gantt, charts.queues, charts.waiting_map)
+CHARTS = (
+    dr.Run.plot_delivery_times,
+    dr.Run.plot_stages,
+    dr.Run.plot_gantt,
+    dr.Run.plot_queues,
+    dr.Run.plot_waiting_map,
+)
 
 
 @pytest.fixture(scope="module")
@@ -31,12 +39,12 @@ def words(figure):
     figure.savefig(io.BytesIO(), format="rgba")
     box = figure.get_tightbbox()
     assert (box.min >= 0).all() and (box.max <= figure.get_size_inches()).all()
-    legends = [text for legend in figure.legends for text in legend.texts]
+    legends = [text for legend in figure.findobj(Legend) for text in legend.texts]
     return [text.get_text() for text in [*figure.texts, *figure.axes[0].texts, *legends]]
 
 
 def test_delivery_times(day):
-    figure = charts.delivery_times(day)
+    figure = day.plot_delivery_times()
     bars = [bar for bar in figure.axes[0].patches if bar.get_height()]
     for bar, minutes in zip(bars, (27, 36), strict=True):
         assert bar.get_height() == 1 and bar.get_x() <= minutes < bar.get_x() + bar.get_width()
@@ -46,13 +54,13 @@ def test_delivery_times(day):
 
 
 def test_stages_follow_one_another(day):
-    bars = charts.stages(day).axes[0].containers[0]
+    bars = day.plot_stages().axes[0].containers[0]
     assert [bar.get_width() for bar in bars] == pytest.approx([2, 6, 12, 11.5])  # on the truck 7 and 16
     assert [bar.get_x() for bar in bars] == pytest.approx([0, 2, 8, 20])
 
 
 def test_gantt_bars_are_the_legs(day):
-    ax = charts.gantt(day).axes[0]
+    ax = day.plot_gantt().axes[0]
     spans = {
         bars.get_label(): [tuple((60 * path.get_extents().intervalx).round(3)) for path in bars.get_paths()]
         for bars in ax.collections
@@ -75,9 +83,9 @@ def test_gantt_bars_are_the_legs(day):
 
 def test_gantt_starts_after_the_warm_up_unless_told(tmp_path):
     run = dr.simulate(busy_town(tmp_path))
-    assert charts.gantt(run).axes[0].get_xlim() == (2, 5)
-    assert charts.gantt(run, start_h=0, hours=1).axes[0].get_xlim() == (0, 1)
-    assert charts.gantt(run, start_h=7).axes[0].get_xlim() == (7, 8)
+    assert run.plot_gantt().axes[0].get_xlim() == (2, 5)
+    assert run.plot_gantt(start_h=0, hours=1).axes[0].get_xlim() == (0, 1)
+    assert run.plot_gantt(start_h=7).axes[0].get_xlim() == (7, 8)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +93,7 @@ def test_gantt_starts_after_the_warm_up_unless_told(tmp_path):
 )
 def test_gantt_refuses_a_span_outside_the_run(day, name, value):
     with pytest.raises(InputError, match=f"{name} = {value!r}"):
-        charts.gantt(day, **{name: value})
+        day.plot_gantt(**{name: value})
 
 
 @pytest.mark.parametrize("colours", [LIGHT, DARK])
@@ -105,7 +113,7 @@ def test_queues_hold_each_package_for_as_long_as_it_stays(day):
         "truck": [0, 0, 0, 2, 1, 0],
     }
     assert by_tp[0].means(np.array([0, 10, 20, 30])) == pytest.approx([0.4, 2, 0])
-    strip = charts.queues(day).axes[1].images[0].get_array()
+    strip = day.plot_queues().axes[1].images[0].get_array()
     assert strip.mean() == pytest.approx(2 * 12 / 36)
 
 
@@ -113,7 +121,7 @@ def test_waiting_map_colours_each_customer_by_their_mean(tmp_path):
     run = dr.simulate(busy_town(tmp_path))
     means = run.packages.query("delivered_min >= 120").groupby("customer")["delivery_time_min"].mean()
     means = means.sort_values()
-    dots = charts.waiting_map(run).axes[0].collections[0]
+    dots = run.plot_waiting_map().axes[0].collections[0]
     assert dots.get_array().tolist() == pytest.approx(means.tolist())
     east_km = (run._layout.lon[means.index] - at(2)["lon"]) / (at(1)["lon"] - 10)  # of the grid's middle
     assert dots.get_offsets()[:, 0].tolist() == pytest.approx(1000 * east_km, abs=1)
@@ -131,8 +139,8 @@ def test_every_system_is_drawn_and_its_queues_add_up(tmp_path, system):
 @pytest.mark.parametrize("chart", CHARTS)
 def test_only_an_unstable_run_is_marked(tmp_path, day, chart):
     swamped = dr.simulate(busy_town(tmp_path, iat_min=0.5, drones=1, drone_capacity=1))
-    assert charts.UNSTABLE in words(chart(swamped))
-    assert charts.UNSTABLE not in words(chart(day))
+    assert UNSTABLE in words(chart(swamped))
+    assert UNSTABLE not in words(chart(day))
 
 
 @pytest.mark.parametrize("minutes", [0, 1])
@@ -145,7 +153,35 @@ def test_a_run_with_no_deliveries_says_so(tmp_path, minutes):
 
 
 def test_a_large_fleet_keeps_its_labels_apart(tmp_path):
-    figure = charts.gantt(dr.simulate(busy_town(tmp_path, trucks=70, drones=50)))
+    figure = dr.simulate(busy_town(tmp_path, trucks=70, drones=50)).plot_gantt()
     words(figure)
     boxes = [label.get_window_extent() for label in figure.axes[0].get_yticklabels()]
     assert len(boxes) > 10 and all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+@pytest.fixture(scope="module")
+def pair(tmp_path_factory):
+    quick = busy_town(tmp_path_factory.mktemp("pair"), iat_min=2, duration_h=20, trucks=6, drones=4)
+    return dr.simulate(quick.replace(trucks=1)), dr.simulate(quick)
+
+
+def scales(ax):
+    bins = [(bar.get_x(), bar.get_width()) for bar in ax.patches] if ax.get_ylabel() == "Packages" else []
+    return ax.get_xlim(), ax.get_ylim(), bins, [marks.get_clim() for marks in ax.collections]
+
+
+@pytest.mark.parametrize("name", ["delivery_times", "stages", "queues", "waiting_map"])
+def test_two_runs_have_the_same_bins_and_scales(pair, name):
+    slow, quick = pair
+    alone, together = (getattr(quick, f"plot_{name}")(against=other) for other in (None, slow))
+    words(together)
+    left, right = together.axes[:2]
+    apart = [figure.axes[0] for figure in getattr(charts, name)(pair, apart=True)]
+    assert [left.get_title(), right.get_title()] == ["1 truck", "6 trucks"]
+    assert scales(left) == scales(right) == scales(apart[0]) == scales(apart[1]) != scales(alone.axes[0])
+    assert left.bbox.size == pytest.approx(right.bbox.size, abs=1)
+
+
+def test_only_a_run_can_be_drawn_against_another(day):
+    with pytest.raises(InputError, match="against must be a run"):
+        day.plot_stages(against=day.scenario)

@@ -47,7 +47,7 @@ def test_sides_are_named_by_what_differs():
     sparse = dr.Scenario.load("gothenburg-sparse")
     assert titles_of([sparse, base]) == ["gothenburg-sparse", "gothenburg"]
     uploaded = base.replace(customers=Held("homes.csv", b""))
-    assert titles_of([uploaded, base]) == ["customers = homes.csv", 'customers = "none"']
+    assert titles_of([uploaded, base]) == ["Customers: homes.csv", "Customers: none"]
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
+from drmtp_abm import Scenario
 from drmtp_abm.layout import build_layout
 from drmtp_abm.view.maps import layout_map
 from drmtp_abm.view.theme import CREDIT
@@ -41,3 +42,10 @@ def test_one_customer_at_the_dc_and_a_tp_with_none(tmp_path):
     figure = layout_map(build_layout(town(tmp_path, orders=[(0, 0, 1)], sites=[0, 1])), dark=True)
     figure.savefig(io.BytesIO(), format="rgba")
     assert figure.axes[0].get_title() == "2 TPs for 1 customer"
+
+
+def test_the_embedded_river_is_drawn_and_called_approximate():
+    ax = layout_map(build_layout(Scenario.load("gothenburg-sparse"))).axes[0]
+    (water,) = [patch for patch in ax.patches if patch.get_gid() == "water"]
+    assert water.get_path().intersects_bbox(ax.viewLim)
+    assert f"River: approximate, for orientation only\n{CREDIT}" in [text.get_text() for text in ax.texts]

@@ -1,4 +1,5 @@
 import io
+import re
 
 import pytest
 from matplotlib.colors import to_hex
@@ -6,9 +7,11 @@ from matplotlib.text import Text
 
 import drmtp_abm as dr
 from drmtp_abm.view.theme import DARK
+from drmtp_abm.view.words import plain
 
 from ..study.small import city
 
+PANEL_PX = 900  # the app's, on a screen 1,280 wide
 STUDIES = {
     "replicate": lambda s: dr.replicate(s, 3),
     "compare": lambda s: dr.compare({"$\\a$": s, "_b": s.replace(iat_min=9)}, replications=3),
@@ -50,4 +53,27 @@ def test_the_design_plot_stars_the_winner(tmp_path):
     found = dr.find_design(city(tmp_path), mean_h=0.6, trucks=[1, 3, 5], drones=2, tps=2, replications=5)
     (star,) = [line for line in found.plot().axes[0].lines if line.get_label() == "Cheapest"]
     winner = found.table.query("verdict == 'winner'")[["cost_per_day", "mean_delivery_h"]]
-    assert star.get_xydata() == pytest.approx(winner.to_numpy())
+    assert star.get_xydata() == pytest.approx(winner.to_numpy() * (1, 60))
+
+
+@pytest.mark.parametrize("name", ["compare", "grid", "design"])
+def test_a_chart_has_minutes_and_no_keys_and_is_legible_in_the_app(tmp_path, name):
+    figure = STUDIES[name](city(tmp_path)).plot()
+    said = words(figure)
+    assert " min" in said or "(min)" in said
+    assert not re.search(r" = |\(h\)|\d h\b|[a-z]_[a-z]", said)
+    smallest_pt = min(text.get_size() for text in figure.findobj(Text) if text.get_text())
+    assert smallest_pt / 72 * PANEL_PX / figure.get_figwidth() >= 14
+
+
+@pytest.mark.parametrize(
+    ("name", "phrase"),
+    [
+        ("tps = 1, system = drmtp", "1 TP, Drone resupply"),
+        ("drone_speed_kmh = 60, trucks = 12", "Drone speed 60 km/h, 12 trucks"),
+        ("truck_dispatch = nearby", "Truck dispatch: nearby"),
+        ("My own name", "My own name"),
+    ],
+)
+def test_settings_become_phrases(name, phrase):
+    assert plain(name) == phrase

@@ -67,7 +67,7 @@ def test_a_gif_shows_the_frames_that_were_drawn(day, tmp_path):
             shown = np.asarray(gif.convert("RGB")).astype(int)
             assert np.abs(shown - frames.draw(index)).max() < 60
             # The flight's dots lie ahead of the drone, so the first blue from the left is the drone.
-            blue = (shown[50:500, :740] == ImageColor.getrgb(LIGHT["drone"])).all(axis=2)
+            blue = (shown[72:476, :740] == ImageColor.getrgb(LIGHT["drone"])).all(axis=2)
             east.append(blue.any(axis=0).argmax())
     assert np.diff(east[2:7]) == pytest.approx([740 / 10.26 / 2] * 4, abs=2)  # 0.5 km of a 10.26 km view
 

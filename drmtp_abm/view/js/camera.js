@@ -2,6 +2,9 @@
 
 import { clamp } from "./numbers.js";
 
+/** Symbols and their words grow with the map, so that they can be read on a projector. */
+export const symbolSize = ({ width, height }) => clamp(Math.round(Math.sqrt(width * height) / 26) / 20, 0.7, 2.4);
+
 export class Camera {
   x = 0;
   y = 0;
@@ -15,8 +18,8 @@ export class Camera {
   }
 
   fit([west, south, east, north]) {
-    const margin = 24;
-    const headroom = 0.08 * this.height; // for the pile on a hub at the top
+    const margin = 16 * symbolSize(this);
+    const headroom = 44 * symbolSize(this); // for the system's sentence, and the pile on a hub at the top
     const across = (this.width - 2 * margin) / Math.max(east - west, 500);
     const down = (this.height - 2 * margin - headroom) / Math.max(north - south, 500);
     this.scale = Math.max(1e-4, Math.min(across, down));

@@ -4,6 +4,12 @@
 import { clamp, clockText, firstAbove, range } from "./numbers.js";
 import { Line } from "./streets.js";
 
+/** With the latest end so far, a binary search skips all that is over. */
+function latestSoFar(ends) {
+  let latest = -Infinity;
+  return ends.map((time) => (latest = Math.max(latest, time)));
+}
+
 export class Day {
   #lines = new Map();
 
@@ -11,9 +17,7 @@ export class Day {
     Object.assign(this, data, { streets, clock });
     this.vehicles = range(0, this.names.length);
     this.hubs = range(this.depot, this.x.length);
-    // With the latest delivery so far, a binary search skips all the packages that are done.
-    let latest = -Infinity;
-    this.doneBy = this.packages.delivered.map((time) => (latest = Math.max(latest, time)));
+    [this.doneBy, this.marksOverBy] = [this.packages.delivered, this.marks.end].map(latestSoFar);
   }
 
   /** A minute of the clip as people read it: the time of day, or else the time since the start. */
@@ -136,6 +140,13 @@ export class Day {
     return this.journey(p).find((stage) => stage.from <= time && time < stage.to);
   }
 
+  marksAt(time) {
+    const { start, end, kind, giver, taker, place } = this.marks;
+    return range(firstAbove(this.marksOverBy, time), firstAbove(start, time))
+      .filter((n) => end[n] > time)
+      .map((n) => ({ kind: this.rules.markKinds[kind[n]], start: start[n], end: end[n], giver: giver[n], taker: taker[n], place: place[n] }));
+  }
+
   /** Everything that the map shows at one instant. */
   snapshot(time) {
     const { placed, leftDc, atTp, onTruck, customer, tp } = this.packages;
@@ -148,7 +159,7 @@ export class Day {
       if (!waiting.has(customer[p])) waiting.set(customer[p], { minutes: time - placed[p], count: 0 });
       waiting.get(customer[p]).count++;
     }
-    return { time, open, queues, waiting, vehicles: this.vehicles.map((v) => this.vehicleAt(v, time)) };
+    return { time, open, queues, waiting, marks: this.marksAt(time), vehicles: this.vehicles.map((v) => this.vehicleAt(v, time)) };
   }
 
   /** The running figures, counted from the start of the day. */

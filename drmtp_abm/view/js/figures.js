@@ -1,6 +1,7 @@
 // The running figures under a map, each with a small chart. In a race both sides' charts have one scale.
 
 import { h, prepare, setText } from "./dom.js";
+import { gauges } from "./gauges.js";
 import { durationText, range } from "./numbers.js";
 import { disc, paint } from "./symbols.js";
 
@@ -13,32 +14,43 @@ const FIGURES = {
   km: ["Truck km", whole, "Kilometres driven by all trucks so far"],
 };
 
-export const sampleFigures = (day) => range(0, SAMPLES + 1).map((n) => day.figures((n / SAMPLES) * day.minutes));
+/** The figures through the day, and the largest of each. */
+export function sampleFigures(day) {
+  const samples = range(0, SAMPLES + 1).map((n) => day.figures((n / SAMPLES) * day.minutes));
+  const largest = (name) => [name, Math.max(1, ...samples.map((sample) => sample[name] || 0))];
+  const perHour = Math.max(1, ...day.balance.capacities.flatMap(({ demand, capacity }) => [demand, capacity]));
+  const letters = Math.max(0, ...day.balance.capacities.map(({ name }) => name.length));
+  return { samples, tops: { ...Object.fromEntries(Object.keys(FIGURES).map(largest)), perHour, letters } };
+}
 
 export class Figures {
   constructor() {
     this.tiles = Object.keys(FIGURES).map((name) => ({ name, value: h("dd"), chart: h("canvas") }));
     const tile = ({ name, value, chart }) =>
-      h("div", { title: FIGURES[name][2], "data-figure": name }, h("dt", {}, FIGURES[name][0]), value, h("dd.chart", {}, chart));
-    this.element = h("dl.figures", {}, ...this.tiles.map(tile));
+      h("dl", { title: FIGURES[name][2], "data-figure": name }, h("dt", {}, FIGURES[name][0]), value, h("dd.chart", {}, chart));
+    this.balance = h("div.balance");
+    this.element = h("div.figures", {}, ...this.tiles.map(tile), this.balance);
   }
 
   measure() {
-    this.box = this.tiles[0].chart.parentElement.getBoundingClientRect();
+    for (const tile of this.tiles) tile.box = tile.chart.parentElement.getBoundingClientRect();
   }
 
   /** `series` holds every side's samples, and `side` says which is ours. */
   update(day, time, series, side, colours) {
     const now = day.figures(time);
-    const { width, height } = this.box;
-    for (const { name, value, chart } of this.tiles) {
+    const topOf = (name) => Math.max(...series.map(({ tops }) => tops[name]));
+    if (series !== this.series) this.balance.replaceChildren(...gauges(day.balance, topOf("perHour"), topOf("letters")));
+    this.series = series;
+    for (const { name, value, chart, box } of this.tiles) {
       setText(value, FIGURES[name][1](now[name]));
-      const top = Math.max(1, ...series.flatMap((samples) => samples.map((sample) => sample[name] || 0)));
+      const [{ width, height }, top] = [box, topOf(name)];
+      if (!height) continue; // where there is no room for charts
       const spot = (share, figure) => [3 + share * (width - 6), height - 3 - Math.min(1, figure / top) * (height - 6)];
       const context = prepare(chart, width, height);
       paint(context, new Path2D(`M0 ${height - 2.5}H${width}`), null, colours.rule, 1);
       const [path, colour] = [new Path2D(), colours.series[series.length > 1 ? side : 1]];
-      series[side].forEach((sample, n) => {
+      series[side].samples.forEach((sample, n) => {
         if (n / SAMPLES <= time / day.minutes) path.lineTo(...spot(n / SAMPLES, sample[name])); // NaN is skipped
       });
       const end = spot(time / day.minutes, now[name]);

@@ -38,6 +38,7 @@ function drawCity(context, day, view, symbols) {
   context.globalAlpha = 0.1;
   zones.forEach((zone, tp) => paint(context, zone, symbols.zoneColour(tp)));
   context.globalAlpha = 1;
+  paint(context, outline(day.streets.shores), symbols.colours.water);
   const box = [...view.toGround(0, view.height), ...view.toGround(view.width, 0)];
   day.streets.draw(context, box, view.scale, symbols.colours.roads);
   context.globalAlpha = 0.45;

@@ -23,8 +23,7 @@ export function clockText(minutes, clock = null) {
 
 export function durationText(minutes) {
   if (minutes < 9.95) return `${minutes.toFixed(1)} min`;
-  const whole = Math.round(minutes);
-  return whole < 180 ? `${whole} min` : `${(minutes / 60).toFixed(1)} h`;
+  return `${Math.round(minutes).toLocaleString("en")} min`;
 }
 
 export const countText = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;

@@ -1,11 +1,9 @@
 // The moving layer of a map, drawn afresh each frame.
 
-import { clamp, firstAbove, range } from "./numbers.js";
+import { symbolSize } from "./camera.js";
+import { drawEvents, drawLinks } from "./marks.js";
+import { firstAbove, range } from "./numbers.js";
 import { disc, paint } from "./symbols.js";
-
-const TRAIL_MIN = 2.5;
-const RIPPLE_MIN = 1.5;
-const CROWD = 40; // with more vehicles than this they are drawn smaller, and without trails
 
 export class Painter {
   /** What was drawn where, bottom first, for finding what a click means. */
@@ -13,8 +11,9 @@ export class Painter {
 
   constructor(context, day, view, symbols, snapshot) {
     Object.assign(this, { context, day, view, symbols, snapshot, colours: symbols.colours });
-    this.size = clamp(Math.min(view.width, view.height) / 500, 0.85, 1.45);
-    this.crowded = day.vehicles.length > CROWD;
+    this.size = symbolSize(view);
+    this.crowded = day.vehicles.length > day.rules.crowd;
+    this.spots = snapshot.vehicles.map((state) => this.vehicleSpot(state));
   }
 
   /** `dragged` is a hub or a zone that the user holds, with its place on the ground. */
@@ -23,10 +22,12 @@ export class Painter {
     if (selection) this.route(selection);
     this.customers();
     this.ripples();
-    this.vehicles((state) => !state.moving);
+    drawLinks(this);
     if (editable) this.zoneHandles(dragged?.kind === "zone" ? dragged : null);
-    this.hubs(dragged?.kind === "hub" ? dragged : null);
-    this.vehicles((state) => state.moving);
+    this.hubs(dragged?.kind === "hub" ? dragged : null, () => {
+      this.vehicles();
+      drawEvents(this);
+    });
     if (selection) this.highlight(selection);
     return this.targets;
   }
@@ -48,7 +49,7 @@ export class Painter {
     const { context, day } = this;
     const [tracks, flights] = [new Path2D(), new Path2D()];
     for (const { vehicle, leg, share } of this.snapshot.vehicles.filter((state) => state.moving)) {
-      const behind = share - TRAIL_MIN / (day.legs.end[leg] - day.legs.start[leg]);
+      const behind = share - day.rules.trailMin / (day.legs.end[leg] - day.legs.start[leg]);
       if (day.isTruck(vehicle)) this.trace(tracks, leg, behind, share);
       else this.trace(flights, leg, share, 1, { backwards: true }); // so that the dots stand still
     }
@@ -62,7 +63,7 @@ export class Painter {
   }
 
   customers() {
-    const unit = this.size * (this.day.depot > 1500 ? 0.65 : 1);
+    const unit = this.size * (this.day.depot > this.day.rules.manyCustomers ? 0.65 : 1);
     const longestOnTop = [...this.snapshot.waiting].reverse();
     for (const [place, { minutes, count }] of longestOnTop) {
       const [x, y] = this.spot(place);
@@ -76,9 +77,9 @@ export class Painter {
   /** A ring spreads from each delivery. */
   ripples() {
     const { time, customer } = this.day.deliveries;
-    const now = this.snapshot.time;
-    for (let n = firstAbove(time, now - RIPPLE_MIN); n < time.length && time[n] <= now; n++) {
-      const age = (now - time[n]) / RIPPLE_MIN;
+    const [now, { rippleMin }] = [this.snapshot.time, this.day.rules];
+    for (let n = firstAbove(time, now - rippleMin); n < time.length && time[n] <= now; n++) {
+      const age = (now - time[n]) / rippleMin;
       this.context.globalAlpha = 0.8 * (1 - age);
       paint(this.context, disc(...this.spot(customer[n]), (5 + 14 * age) * this.size), null, this.colours.done, 2);
     }
@@ -98,20 +99,28 @@ export class Painter {
     });
   }
 
-  hubs(dragged) {
-    const size = this.size * (this.day.hubs.length > 12 ? 0.8 : 1);
-    this.day.hubs.forEach((place, hub) => {
+  /** Whatever is drawn `between` passes over the piles, and under the hubs' names and numbers. */
+  hubs(dragged, between) {
+    const { context, day, symbols } = this;
+    const size = this.size * (day.hubs.length > day.rules.manyHubs ? 0.8 : 1);
+    const hubs = day.hubs.map((place, hub) => {
       const [x, y] = dragged?.id === place ? this.view.toScreen(dragged.x, dragged.y) : this.spot(place);
-      this.symbols.queue(this.context, this.snapshot.queues[hub], x, y - (hub ? 11 : 15) * size, size);
-      this.symbols.hub(this.context, hub, x, y, size);
+      const count = this.snapshot.queues[hub];
+      const top = symbols.pile(context, firstAbove(day.rules.pileSteps, count), x, y - (hub ? 11 : 14) * size, day.rules.parcel * size);
+      return { place, x, y, count, top };
+    });
+    between();
+    hubs.forEach(({ place, x, y, count, top }, hub) => {
+      if (count) symbols.tally(context, count, x, Math.max(top - 9 * size, Math.min(y - 30 * size, 60 * size)), size);
+      symbols.hub(context, hub, x, y, size);
       this.targets.push({ kind: "hub", id: place, x, y, radius: 17 * size });
     });
   }
 
-  vehicles(wanted) {
+  vehicles() {
     const size = this.size * (this.crowded ? 0.72 : 1);
-    for (const state of this.snapshot.vehicles.filter(wanted)) {
-      const [x, y] = this.vehicleSpot(state);
+    for (const state of this.snapshot.vehicles) {
+      const [x, y] = this.spots[state.vehicle];
       const scale = "rides" in state ? 0.55 * size : size;
       this.symbols.vehicle(this.context, this.day.looks[state.vehicle], x, y, state, scale);
       if (state.unusual && !this.crowded) this.symbols.caption(this.context, state.activity, x, y + 19 * scale, scale);
@@ -129,14 +138,14 @@ export class Painter {
     const [x, y] = this.view.toScreen(state.x, state.y);
     const nearness = (places) => {
       const pixels = places.map((place) => this.spot(place)).map(([px, py]) => Math.hypot(x - px, y - py));
-      return Math.max(0, 1 - Math.min(...pixels) / (45 * size));
+      return Math.max(0, 1 - Math.min(...pixels) / (day.rules.easing * size));
     };
     const ends = [state.from, state.to];
     const aside = size * nearness(ends.filter((place) => place >= day.depot));
     // At a customer a drone hovers, above any truck that it meets there.
     const above = day.isTruck(state.vehicle) ? 0 : size * nearness(ends.filter((place) => place < day.depot));
-    const bay = Math.PI * (-0.1 + 1.2 * ((0.5 + state.vehicle * 0.618) % 1)); // the queue is above the hub
-    return [x + 32 * aside * Math.cos(bay), y + 26 * aside * Math.sin(bay) - 20 * above];
+    const [across, down] = day.bays[state.vehicle];
+    return [x + aside * across, y + aside * down - day.rules.hover * above];
   }
 
   /** The vehicle that is selected, or that holds the package being followed. */
@@ -164,7 +173,7 @@ export class Painter {
     };
     const { kind, id } = selection;
     const state = this.carrier(selection);
-    if (state) ring(this.vehicleSpot(state), 20);
+    if (state) ring(this.spots[state.vehicle], 20);
     if (kind === "hub" || kind === "customer") ring(this.spot(id), kind === "hub" ? 23 : 11);
     if (kind === "package") {
       ring(this.spot(this.day.packages.customer[id]), 11);

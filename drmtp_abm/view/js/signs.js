@@ -1,4 +1,4 @@
-// The signs on a map: the wind, the traffic of the hour, and the result of a working day that is over.
+// The signs on a map: how the system works, the wind, the traffic of the hour, and the result of a working day that is over.
 
 import { h, setText } from "./dom.js";
 
@@ -8,11 +8,14 @@ export class Signs {
   constructor() {
     [this.arrow, this.windText, this.lamp, this.trafficText] = [h("i.arrow", {}, "↓"), h("span"), h("i.lamp"), h("span")];
     [this.wind, this.traffic] = [h("div.sign", {}, this.arrow, this.windText), h("div.sign", {}, this.lamp, this.trafficText)];
-    this.conditions = h("div.signs", {}, this.wind, this.traffic);
+    [this.sentence, this.waterCredit] = [h("p.sentence"), h("p.water-credit")];
+    this.conditions = h("div.signs", {}, this.sentence, this.wind, this.traffic, this.waterCredit);
     this.outcome = h("div.outcome", { role: "status", hidden: "" });
   }
 
   show(day) {
+    setText(this.sentence, day.sentence);
+    setText(this.waterCredit, day.streets.waterCredit);
     [this.wind.hidden, this.traffic.hidden] = [!day.wind, !day.traffic];
     if (day.wind) {
       const [kmh, from] = day.wind;

@@ -17,6 +17,7 @@ const ARROW = new Path2D("M22.5 0l-6.5-4l1.2 4l-1.2 4z");
 const DRONE_ARMS = new Path2D("M-6.5-6.5l13 13M-6.5 6.5l13-13");
 const DRONE_NOSE = new Path2D("M11.5 0l-5-3v6z");
 const MOVE = new Path2D("M-7.5 0h15M0-7.5v15M-5-2.5l-2.5 2.5l2.5 2.5M5-2.5l2.5 2.5l-2.5 2.5M-2.5-5l2.5-2.5l2.5 2.5M-2.5 5l2.5 2.5l2.5-2.5");
+const DIAMOND = new Path2D("M0-10l10 10l-10 10l-10-10z");
 const WAREHOUSE = new Path2D("M-15 12v-17l15-9l15 9v17z");
 
 export function disc(x, y, radius, path = new Path2D()) {
@@ -39,7 +40,7 @@ export function paint(context, path, fill, stroke, width = 1.5) {
 export function label(context, text, x, y, size, colour, { halo, align = "center" } = {}) {
   [context.font, context.textAlign, context.textBaseline] = [`700 ${size}px ${FONT}`, align, "middle"];
   if (halo) {
-    [context.strokeStyle, context.lineWidth] = [halo, 3.5];
+    [context.strokeStyle, context.lineWidth] = [halo, 0.3 * size];
     context.strokeText(text, x, y);
   }
   context.fillStyle = colour;
@@ -127,8 +128,36 @@ export class Symbols {
     this.#glide(context, x + dx * size, y + dy * size, 26 * size, `load ${isTruck} ${load}`, number);
   }
 
-  caption(context, text, x, y, size) {
-    label(context, text.slice(0, 24), Math.round(x), Math.round(y), 11 * size, this.colours.ink, { halo: this.colours.page });
+  caption(context, text, x, y, size, colour = this.colours.ink) {
+    label(context, text.slice(0, 24), Math.round(x), Math.round(y), 12 * size, colour, { halo: this.colours.page });
+  }
+
+  /** The length of a queue, framed in the parcels' colour, so that it is not taken for a vehicle's load. */
+  tally(context, count, x, y, size) {
+    const text = count.toLocaleString("en");
+    const [width, scale] = [7 + 8 * text.length, size * (0.85 + 0.1 * text.length)];
+    this.#stamp(context, x, y, (width + 6) * scale, `tally ${count} ${size}`, (sprite) => {
+      const box = new Path2D();
+      box.roundRect(-width / 2, -7.5, width, 15, 3);
+      sprite.scale(scale, scale);
+      paint(sprite, box, this.colours.page, this.colours.cargo, 3.5);
+      label(sprite, text, 0, 0.8, 12, this.colours.ink);
+    });
+  }
+
+  meeting(context, x, y, size) {
+    this.#stamp(context, x, y, 30 * size, `meeting ${size}`, (sprite) => {
+      sprite.scale(size, size);
+      paint(sprite, DIAMOND, null, this.colours.page, 5);
+      paint(sprite, DIAMOND, null, this.colours.meet, 2.5);
+    });
+  }
+
+  parcel(context, x, y, size) {
+    this.#glide(context, x, y, 14 * size, "parcel", (sprite) => {
+      sprite.scale(size, size);
+      paint(sprite, new Path2D("M-4-4h8v8h-8z"), this.colours.cargo, this.colours.ink, 2.4);
+    });
   }
 
   /** The DC is hub 0, and the TPs follow. */
@@ -170,20 +199,19 @@ export class Symbols {
     context.restore();
   }
 
-  /** A pile of parcels, growing upwards from (x, y), with their number on top. */
-  queue(context, count, x, y, size) {
-    if (!count) return;
-    const [shown, wide, pitch] = [Math.min(count, 50), count > 20 ? 10 : 5, 6 * size];
-    this.#stamp(context, x, y - 22 * size, 64 * size, `queue ${count} ${size}`, (sprite) => {
-      sprite.translate((-Math.min(shown, wide) * pitch) / 2, 22 * size);
-      const pile = new Path2D();
-      for (let n = 0; n < shown; n++) {
-        pile.rect((n % wide) * pitch + 0.7, -(1 + Math.floor(n / wide)) * pitch, pitch - 1.4, pitch - 1.4);
-      }
-      paint(sprite, pile, this.colours.cargo, this.colours.ink, 1.6);
-      const [middle, top] = [(Math.min(shown, wide) * pitch) / 2, -Math.ceil(shown / wide) * pitch - 7.5 * size];
-      label(sprite, count, middle, top, 12 * size, this.colours.ink, { halo: this.colours.page });
-    });
+  /** A pyramid of parcels, `pitch` apart, that stands on (x, y). Gives the height of its top on the screen. */
+  pile(context, parcels, x, y, pitch) {
+    const base = Math.ceil((Math.sqrt(8 * parcels + 1) - 1) / 2);
+    const spots = () => range(0, base).flatMap((row) => range(0, base - row).map((n) => [n - (base - row) / 2, row]));
+    const draw = (sprite) => {
+      const boxes = new Path2D();
+      for (const [left, row] of spots().slice(0, parcels)) boxes.rect(left * pitch + 0.5, (base / 2 - row - 1) * pitch + 0.5, pitch - 1, pitch - 1);
+      paint(sprite, boxes, this.colours.cargo, this.colours.rim, 1.6);
+    };
+    if (parcels) this.#stamp(context, x, y - (base * pitch) / 2, base * pitch + 4, `pile ${parcels} ${pitch}`, draw);
+    // The rows that are still empty at the top hold 1, 2, 3, ... parcels.
+    const emptyRows = Math.floor((Math.sqrt(4 * base * (base + 1) - 8 * parcels + 1) - 1) / 2);
+    return y - (base - emptyRows) * pitch;
   }
 
   /** On whole pixels, where copying is quickest and sharpest. */

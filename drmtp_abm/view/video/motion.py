@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ...results.result import Result
 from ...results.stability import backlog
 from ...units import Floats, Ints
 from ..cast import Cast
+from ..marks import marks
 from ..stays import stays
 from ..zones import Plane
 
@@ -43,6 +44,7 @@ class Motion:
         own = (np.flatnonzero(vehicle == number) for number in range(len(cast.looks)))
         self._days = [(rows, legs["start_min"][rows]) for rows in own]
         self._lines: dict[int, tuple[Floats, Floats]] = {}
+        self.marks = marks(self.record, cast, self.layout.depot)
         by_stage, by_tp = stays(self.record)
         self._queues = [by_stage["dc"], *map(by_tp.get, range(len(self.layout.tp_places)))]
 
@@ -53,8 +55,7 @@ class Motion:
         """Where a leg is at each time. Before and after it, that is at its ends."""
         legs = self.record.legs
         if leg not in self._lines:
-            trace = self.layout.trace if self._by_truck[leg] else self.layout.flights.trace
-            points, passed = trace(legs["origin"].item(leg), legs["destination"].item(leg))
+            points, passed = self._trace(leg)
             self._lines[leg] = self.plane.xy(*points.T), passed
         (xy, passed), span = self._lines[leg], (legs["start_min"].item(leg), legs["end_min"].item(leg))
         shares = (
@@ -63,6 +64,18 @@ class Motion:
             else np.interp(minutes, span, (0, 1))
         )
         return np.column_stack([np.interp(shares, passed, axis) for axis in xy.T])
+
+    def marks_at(self, minute: float) -> list[tuple[Any, ...]]:
+        now = (self.marks["start"] <= minute) & (minute < self.marks["end"])
+        return list(zip(*(column[now].tolist() for column in self.marks.values()), strict=True))
+
+    def ways(self, start_min: float, end_min: float) -> Floats:
+        """The points (lat, lon) of all the drives and flights between those times."""
+        legs = self.record.legs
+        rows = np.flatnonzero(
+            (legs["km"] > 0) & (legs["end_min"] > start_min) & (legs["start_min"] < end_min)
+        )
+        return np.vstack([np.empty((0, 2)), *(self._trace(leg)[0] for leg in rows.tolist())])
 
     def queues(self, minute: float) -> list[int]:
         """The packages at the DC, then at each TP."""
@@ -94,6 +107,10 @@ class Motion:
             "backlog": backlog(self.record, minutes).astype(float),
             "km": km - km[0],
         }
+
+    def _trace(self, leg: int) -> tuple[Floats, Floats]:
+        trace = self.layout.trace if self._by_truck[leg] else self.layout.flights.trace
+        return trace(self.record.legs["origin"].item(leg), self.record.legs["destination"].item(leg))
 
     def _pose(self, vehicle: int, minute: float) -> Pose:
         rows, starts = self._days[vehicle]

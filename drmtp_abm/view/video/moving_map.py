@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import cos, pi, sin
+from bisect import bisect_right
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -11,14 +11,12 @@ from PIL import Image, ImageDraw
 from ...units import Floats
 from ..figure import new_figure
 from ..maps import View, draw_ground
+from ..rules import RULES, bay, pile_steps
 from . import symbols
+from .marks import Mark, draw_events, draw_links
 from .motion import Motion, Pose
 from .symbols import COLOURS, stamp
 
-TRAIL_MIN = 2.5
-RIPPLE_MIN = 1.5
-CROWD = 40  # with more vehicles than this they are drawn smaller, and without trails
-MANY_CUSTOMERS = 1500  # in all; going by those who wait would make the worse side of a race look lighter
 DOT_GAP = 9
 TRAIL = COLOURS["stages"]["dc"]
 
@@ -29,7 +27,7 @@ class MovingMap:
     def __init__(self, motion: Motion, view: View, pixels: tuple[int, int], zoom: float) -> None:
         self.motion, self.view, self.pixels, self.size = motion, view, pixels, 0.8 * zoom
         self.spots = self._on_screen(motion.places)
-        self.crowded = len(motion.cast.looks) > CROWD
+        self.crowded = len(motion.cast.looks) > RULES["crowd"]
         dpi = 80 * zoom
         # Half a pixel more, because Matplotlib rounds down.
         figure = new_figure(*(np.add(pixels, 0.5) / dpi), margins=(0, 0, 0, 0))
@@ -47,13 +45,23 @@ class MovingMap:
         if not self.crowded:
             self._trails(picture, poses, minute)
         self._customers(picture, minute)
-        self._vehicles(picture, poses, moving=False)
-        size = self.size * (0.8 if len(self.motion.layout.tp_places) >= 12 else 1)
-        for hub, count in enumerate(self.motion.queues(minute)):
-            x, y = self.spots[self.motion.layout.depot + hub]
-            symbols.draw_queue(picture, count, x, y - (12 if hub else 15) * size, size)
+        spots = [self._vehicle_spot(number, poses) for number in range(len(poses))]
+        trucks = self.motion.cast.on_road
+        marks = [Mark.of(row, minute, spots, self.spots, trucks) for row in self.motion.marks_at(minute)]
+        draw_links(picture, marks, self.size)
+        hubs, queues = self.spots[self.motion.layout.depot :], self.motion.queues(minute)
+        size = self.size * (0.8 if len(hubs) > RULES["manyHubs"] else 1)
+        tops = hubs[:, 1] - 12 * size
+        for hub in np.flatnonzero(queues).tolist():
+            pile = symbols.pile(bisect_right(pile_steps(), queues[hub]), size)
+            stamp(picture, pile, hubs[hub, 0], tops[hub] - pile.height / 2)
+            tops[hub] -= pile.height
+        self._vehicles(picture, poses, spots)
+        draw_events(picture, marks, self.size, self.crowded)
+        for hub, (x, y) in enumerate(hubs):  # last, so that nothing hides their names
+            if queues[hub]:
+                stamp(picture, symbols.tally(queues[hub], size), x, max(tops[hub] - 9 * size, 12 * size))
             stamp(picture, symbols.hub(hub, size), x, y)
-        self._vehicles(picture, poses, moving=True)
         return picture
 
     def _on_screen(self, xy: Floats) -> Floats:
@@ -66,7 +74,9 @@ class MovingMap:
             if pose.leg is None:
                 continue
             if pose.is_truck:
-                track = self._on_screen(self.motion.along(pose.leg, minute - np.linspace(0, TRAIL_MIN, 12)))
+                track = self._on_screen(
+                    self.motion.along(pose.leg, minute - np.linspace(0, RULES["trailMin"], 12))
+                )
                 pen.line(track.round().ravel().tolist(), TRAIL, round(2.5 * self.size))
                 continue
             end = self.motion.record.legs["end_min"][pose.leg]
@@ -79,37 +89,34 @@ class MovingMap:
     def _customers(self, picture: Image.Image, minute: float) -> None:
         """A dot for each who waits, and a ring that spreads from each delivery."""
         customers, waits = self.motion.waiting(minute)
-        size = self.size * (0.65 if self.motion.layout.depot > MANY_CUSTOMERS else 1)
+        size = self.size * (0.65 if self.motion.layout.depot > RULES["manyCustomers"] else 1)
         for spot, wait in zip(self.spots[customers].tolist(), waits.tolist(), strict=True):
             stamp(picture, symbols.customer(wait, size), *spot)
         packages = self.motion.record.packages
-        ages = (minute - packages["delivered_min"]) / RIPPLE_MIN
+        ages = (minute - packages["delivered_min"]) / RULES["rippleMin"]
         for row in np.flatnonzero((ages >= 0) & (ages < 1)):
             age = round(ages[row], 1)
             ring = symbols.dot(5 + 12 * age, None, f"{COLOURS['done']}{round(200 * (1 - age)):02x}", size)
             stamp(picture, ring, *self.spots[packages["customer"][row]])
 
-    def _vehicles(self, picture: Image.Image, poses: list[Pose], *, moving: bool) -> None:
-        size, trucks = self.size * (0.72 if self.crowded else 1), self.motion.cast.on_road
-        for number, pose in enumerate(poses):
-            carrier = number if pose.rides is None else pose.rides
-            if (poses[carrier].leg is not None) != moving:
-                continue
-            x, y = self._vehicle_spot(carrier, poses[carrier])
-            look = self.motion.cast.looks[number]
-            if pose.rides is None:
-                stamp(picture, symbols.vehicle(look, pose.heading, pose.load, size), x, y)
-                if pose.doing and not self.crowded:
-                    stamp(picture, symbols.label(pose.doing[:24], 11 * size, 2), x, y + 19 * size)
-            else:
-                seat = number // trucks - 2
-                rider = symbols.vehicle(look, None, 0, 0.55 * size)
-                stamp(picture, rider, x + 8 * size * seat, y - 15 * size)
+    def _vehicles(self, picture: Image.Image, poses: list[Pose], spots: list[Floats]) -> None:
+        size = self.size * (0.72 if self.crowded else 1)
+        for pose, look, (x, y) in zip(poses, self.motion.cast.looks, spots, strict=True):
+            scale = size if pose.rides is None else 0.55 * size
+            stamp(picture, symbols.vehicle(look, pose.heading, pose.load, scale), x, y)
+            if pose.doing and not self.crowded:
+                stamp(picture, symbols.label(pose.doing[:24], 12 * size, 2), x, y + 19 * size)
 
-    def _vehicle_spot(self, number: int, pose: Pose) -> Floats:
-        """Near a hub a vehicle eases aside into a bay of its own, so that none hides the hub or another."""
+    def _vehicle_spot(self, number: int, poses: list[Pose]) -> Floats:
+        """Near a hub a vehicle eases aside into its bay, and at a customer a drone hovers."""
+        pose, depot = poses[number], self.motion.layout.depot
+        if pose.rides is not None:
+            seat = number // self.motion.cast.on_road - 2
+            return self._vehicle_spot(pose.rides, poses) + self.size * np.array([8 * seat, -15])
         spot = self._on_screen(pose.xy)
-        hubs = [self.spots[end] for end in pose.ends if end >= self.motion.layout.depot]
-        nearness = max([0, *(1 - np.hypot(*spot - hub) / (45 * self.size) for hub in hubs)])
-        bay = pi * (-0.1 + 1.2 * ((0.5 + number * 0.618) % 1))  # the queue is above the hub
-        return spot + self.size * nearness * np.array([32 * cos(bay), 26 * sin(bay)])
+        near = {
+            end: 1 - np.hypot(*spot - self.spots[end]) / (RULES["easing"] * self.size) for end in pose.ends
+        }
+        aside = max([0, *(near[end] for end in near if end >= depot)])
+        above = max([0, *(near[end] for end in near if end < depot and not pose.is_truck)])
+        return spot + self.size * (aside * np.array(bay(number)) - (0, RULES["hover"] * above))

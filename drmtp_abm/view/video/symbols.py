@@ -16,6 +16,7 @@ from shapely.affinity import rotate, scale
 
 from ..cast import Look
 from ..maps import wait_colours, zone_colour
+from ..rules import RULES, pile_rows
 from ..theme import LIGHT, WAIT_STOPS_MIN
 
 OVERSAMPLE = 4
@@ -46,11 +47,11 @@ def font(size: float, bold: bool = True) -> ImageFont.FreeTypeFont:
 
 
 @lru_cache(maxsize=512)
-def label(text: str, size: float, halo: int = 0) -> Image.Image:
+def label(text: str, size: float, halo: int = 0, colour: str = INK) -> Image.Image:
     """Text around the middle of its image."""
     image = Image.new("RGBA", (ceil(font(size).getlength(text)) + 2 * halo, 2 * ceil(size)), CLEAR)
     middle = (image.width / 2, image.height / 2)
-    ImageDraw.Draw(image).text(middle, text, INK, font(size), "mm", stroke_width=halo, stroke_fill=PAGE)
+    ImageDraw.Draw(image).text(middle, text, colour, font(size), "mm", stroke_width=halo, stroke_fill=PAGE)
     return image
 
 
@@ -89,17 +90,37 @@ def hub(number: int, size: float) -> Image.Image:
     return image
 
 
-def draw_queue(picture: Image.Image, count: int, x: float, y: float, size: float) -> None:
-    """A pile of parcels, growing upwards from (x, y), with their number on top."""
-    wide = 10 if count > 20 else 5
-    shown, pitch, pen = min(count, 50), round(6 * size), ImageDraw.Draw(picture)
-    for n in range(shown):
-        row, column = divmod(n, wide)
-        left = round(x - min(shown, wide) * pitch / 2) + column * pitch
-        bottom = round(y) - row * pitch
-        pen.rectangle((left, bottom - pitch, left + pitch, bottom), COLOURS["cargo"], COLOURS["rim"])
-    if count:
-        stamp(picture, label(str(count), 12 * size, 2), x, y - ceil(shown / wide) * pitch - 8 * size)
+@lru_cache(maxsize=256)
+def pile(parcels: int, size: float) -> Image.Image:
+    """As high as its rows are."""
+    rows, pitch = pile_rows(parcels), round(RULES["parcel"] * size)
+    image = Image.new("RGBA", (pitch * rows[0][0] + 1, pitch * len(rows) + 1), CLEAR)
+    for row, (room, filled) in enumerate(rows):
+        for n in range(filled):
+            left, top = pitch * (n + (rows[0][0] - room) / 2), pitch * (len(rows) - row - 1)
+            corners = (left, top, left + pitch, top + pitch)
+            ImageDraw.Draw(image).rectangle(corners, COLOURS["cargo"], COLOURS["rim"])
+    return image
+
+
+@lru_cache(maxsize=512)
+def tally(count: int, size: float) -> Image.Image:
+    text = f"{count:,}"
+    half, size = 3.5 + 4 * len(text), size * (0.85 + 0.1 * len(text))
+    image = _render([Part(shapely.box(-half, -7.5, half, 7.5), PAGE, COLOURS["cargo"], 1.75)], size)
+    ImageDraw.Draw(image).text((image.width / 2, image.height / 2), text, INK, font(12 * size), "mm")
+    return image
+
+
+@lru_cache(maxsize=8)
+def meeting(size: float) -> Image.Image:
+    diamond = shapely.Polygon([(0, -8), (8, 0), (0, 8), (-8, 0)])
+    return _render([Part(diamond, None, COLOURS["meet"], 2.5)], size)
+
+
+@lru_cache(maxsize=8)
+def parcel(size: float) -> Image.Image:
+    return _render([Part(shapely.box(-4, -4, 4, 4), COLOURS["cargo"], INK, 1.2)], size)
 
 
 def customer(minutes: float, size: float) -> Image.Image:

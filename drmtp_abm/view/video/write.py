@@ -33,6 +33,7 @@ class Format(NamedTuple):
 FORMATS = {".gif": Format(960, 80, 0.5, 2.5), ".mp4": Format(1280, 40, 0.25, 24)}
 EXACT_COLOURS = [
     *(COLOURS[name] for name in ("page", "land", "ink", "muted", "drone", "cargo", "rim", "done")),
+    *(COLOURS[name] for name in ("water", "meet", "alarm")),
     *(colour for name in ("series", "roads", "zones", "own") for colour in COLOURS[name]),
     *WAIT_SHADES,
     TRAIL,
@@ -78,4 +79,4 @@ def write_video(
             samples = [frames.draw(n * (len(minutes) - 1) // 2).copy() for n in range(3)]
             write_gif(pictures, Palette(samples, EXACT_COLOURS), form.frame_ms, draft)
         else:
-            write_mp4(pictures, frames.still.size, 1000 / form.frame_ms, draft)
+            write_mp4(pictures, frames.sheet.image.size, 1000 / form.frame_ms, draft)
