@@ -44,7 +44,7 @@ ResultWarning Run Scenario Siting Sweep TransshipmentPoint Truck Warmup
 System DroneResupply TruckOnly DroneDirect TruckLaunched Rendezvous"""
 SHARED = "--replications --workers --engine --cluster --out --json"
 FLAGS = {
-    "app": "--port --no-open",
+    "app": "--lesson --port --no-open",
     "run": "--out --json",
     "site": "--out --json",
     "export": "--out --race --from-empty --hours",

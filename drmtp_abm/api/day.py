@@ -14,7 +14,7 @@ from .run import Run
 LOOK_AHEAD_H = 4  # simulated beyond the day, so that its last tours and packages have an end
 
 
-def simulate_day(scenarios: Sequence[Scenario], *, warm: bool) -> Clip:
+def simulate_day(scenarios: Sequence[Scenario], *, warm: bool, titles: Sequence[str] | None = None) -> Clip:
     """Simulate no more than a day needs: from empty, or after the warm-up."""
     warmup_h, day_h = scenarios[-1].warmup_h if warm else 0, scenarios[-1].day_h
     runs = [
@@ -23,7 +23,7 @@ def simulate_day(scenarios: Sequence[Scenario], *, warm: bool) -> Clip:
         else quick_run(each.replace(warmup_h=warmup_h, duration_h=day_h + LOOK_AHEAD_H))
         for each in scenarios
     ]
-    return cut(runs)
+    return cut(runs, titles=titles)
 
 
 def quick_run(scenario: Scenario) -> Run:

@@ -9,9 +9,9 @@ import solara
 from ..api.day import quick_run
 from ..results import wording
 from ..scenario import Scenario
-from ..view.clip import titles_of
 from .jobs import Progress, use_job
 from .parts import Choices, Status, Tag, as_image
+from .stage import Stage
 
 CHARTS = {
     "Delivery times": "plot_delivery_times",
@@ -22,14 +22,21 @@ CHARTS = {
 }
 
 
-def draw(request: tuple[tuple[Scenario, ...], str, bool], progress: Progress) -> list[tuple[str, ...]]:
-    sides, chart, dark = request
+def draw(
+    request: tuple[tuple[Scenario, ...], tuple[str, ...], str, bool], progress: Progress
+) -> list[tuple[str, ...]]:
+    sides, titles, chart, dark = request
+    images = map(as_image, paired_charts(sides, chart, dark, progress))
+    return list(zip(titles, map(wording.fleet, sides), images, strict=True))
+
+
+def paired_charts(sides: tuple[Scenario, ...], chart: str, dark: bool, progress: Progress) -> list[Any]:
     figures: list[Any] = []
     for scenario in sides:
         progress(len(figures), len(sides))
         figures.append(getattr(quick_run(scenario), CHARTS[chart])(dark=dark))
     _share_scale(chart, [figure.axes[0] for figure in figures if figure.axes])
-    return list(zip(titles_of(sides), map(wording.fleet, sides), map(as_image, figures), strict=True))
+    return figures
 
 
 def _share_scale(chart: str, sides: list[Any]) -> None:
@@ -45,16 +52,16 @@ def _share_scale(chart: str, sides: list[Any]) -> None:
 
 
 @solara.component
-def Analysis(sides: tuple[Scenario, ...], dark: bool) -> None:
+def Analysis(stage: Stage, dark: bool, visible: bool) -> None:
     chart, set_chart = solara.use_state(next(iter(CHARTS)))
-    job = use_job(draw, (sides, chart, dark), delay_s=0.05)
+    job = use_job(draw, (stage.sides, stage.titles, chart, dark) if visible else None, delay_s=0.05)
     with Tag("div", "sheet"):
         Choices("Chart", list(CHARTS), chart, set_chart)
         with Tag("div", "pictures"):
             for title, fleet, image in job.value or []:
                 with Tag("figure", ""):
                     Tag("figcaption", "", Tag("b", "", title), fleet)
-                    Tag("img", "", src=image, alt=f"{job.asked[1]}: {title}")
+                    Tag("img", "", src=image, alt=f"{job.asked[2]}: {title}")
         Tag(
             "p",
             "hint",

@@ -1,4 +1,4 @@
-"""The what-if controls and the list of lessons."""
+"""The what-if controls."""
 
 from __future__ import annotations
 
@@ -10,10 +10,9 @@ import solara
 
 from ..region import build_region
 from ..scenario import Scenario
-from ..scenario.systems import system_class
 from .conditions import Conditions
-from .lessons import LESSONS, Lesson
 from .parts import Choices, Heading, Menu, Slider, Tag
+from .sliders import KeySlider
 from .stage import Edit, Stage
 
 NO_RIVAL = "No race"
@@ -25,34 +24,24 @@ DEMAND_STEPS = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4)
 def WhatIf(stage: Stage, edit: Edit) -> None:
     more, set_more = solara.use_state("")
     chosen, set_chosen = solara.use_state("Both")
-    start = stage.first[-1]  # the sliders' ranges come from it, so that they do not shift under the hand
-
-    def start_afresh() -> None:
-        set_chosen(stage.lesson.acts_on if stage.lesson else "Both")
-        set_more("")  # which leaves room for a lesson's text
-
-    solara.use_effect(start_afresh, [stage.take])
+    start = stage.first[-1]
+    solara.use_effect(lambda: set_chosen("Both"), [stage.take])
     only = {"Left": 0, "Right": 1}.get(chosen) if len(stage.sides) > 1 else None
     sides = stage.sides if only is None else stage.sides[only : only + 1]
 
     def change(**keys: Any) -> None:
         edit(lambda stage: stage.change(only, **keys))
 
-    def slider(label: str, key: str, low: int, high: int, step: int = 1, unit: str = "") -> None:
-        using = [side for side in sides if _uses(side, key)]
-        values = [getattr(side, key) for side in using or sides]
-        text = " | ".join(dict.fromkeys(f"{value:g}" for value in values)) + unit
-        span = (min(low, *values), max(high, int(1.5 * getattr(start, key)), *values), step)
-        Slider(label, values[-1], span, text, lambda value: change(**{key: value}), disabled=not using)
+    def sliders(*keys: str) -> None:
+        for key in keys:
+            KeySlider(key, start, sides, change)
 
     with Tag("section", ""):
         with Tag("div", "heading-row"):
             Heading("What if")
             if len(stage.sides) > 1:
                 Choices("Sides to change", ["Left", "Both", "Right"], chosen, set_chosen)
-        slider("Trucks", "trucks", 1, 20)
-        slider("Drones", "drones", 1, 12)
-        slider("TPs", "tps", 1, 10)
+        sliders("trucks", "drones", "tps")
         Demand(start, stage.sides[-1], lambda iat_min: change(iat_min=iat_min))
 
         with Tag("div", "heading-row"):
@@ -67,11 +56,7 @@ def WhatIf(stage: Stage, edit: Edit) -> None:
         if more == MORE[1]:
             Conditions(start, sides, change)
         if more == MORE[0]:
-            slider("Drone load", "drone_capacity", 1, 12)
-            slider("Drone km/h", "drone_speed_kmh", 20, 100, 5)
-            if all(side.truck_speed_kmh != "limits" for side in (start, *sides)):
-                slider("Truck km/h", "truck_speed_kmh", 5, 60, 5)
-            slider("Seed", "seed", 1, 30)
+            sliders("drone_capacity", "drone_speed_kmh", "truck_speed_kmh", "seed")
             Sides(stage, edit)
 
 
@@ -88,11 +73,6 @@ def Demand(start: Scenario, scenario: Scenario, on_iat: Callable[[float], None])
 def _iat_min(scenario: Scenario) -> float:
     fitted = isinstance(scenario.iat_min, str)
     return build_region(scenario).demand.iat_min(scenario) if fitted else float(scenario.iat_min)
-
-
-def _uses(scenario: Scenario, key: str) -> bool:
-    system = system_class(scenario.system)
-    return system.uses_tps if key == "tps" else system.uses_drones or not key.startswith("drone")
 
 
 @solara.component
@@ -117,20 +97,3 @@ def Sides(stage: Stage, edit: Edit) -> None:
             Choices(
                 "Day", days, days[stage.warm], lambda day: edit(lambda s: replace(s, warm=day == days[1]))
             )
-
-
-@solara.component
-def Lessons(chosen: Lesson | None, edit: Edit) -> None:
-    with Tag("section", ""):
-        Heading("Lessons")
-        for number, lesson in enumerate(LESSONS, start=1):
-            current = lesson is chosen
-            with Tag("div", "lesson current" if current else "lesson"):
-                with Tag(
-                    "button", "", on_click=lambda lesson=lesson: edit(lambda stage: stage.teach(lesson))
-                ):
-                    Tag("span", "number", str(number))
-                    Tag("span", "", lesson.title)
-                if current:
-                    Tag("p", "", Tag("b", "", "Notice. "), lesson.notice)
-                    Tag("p", "", Tag("b", "", "Try. "), lesson.to_try)

@@ -28,32 +28,45 @@ def files_of(values: Mapping[str, Any]) -> list[Path | Held]:
     return [values[name] for name in FILE_KINDS if isinstance(values.get(name), Path | Held)]
 
 
-def read_keys(toml: str, name: str, known: Iterable[Path | Held]) -> dict[str, Any]:
-    values = text.loads(toml, name)
-    by_name = {file.name: file for file in known}
-    for key, kind in FILE_KINDS.items():
-        circles = isinstance(kind, Zones) and isinstance(values.get(key), list | dict)
-        if key in values and not circles and values[key] not in (kind.or_word, "none"):
-            wanted = PureWindowsPath(str(values[key])).name  # which splits at either kind of slash
+def names_a_file(key: str, value: Any) -> bool:
+    kind = FILE_KINDS.get(key)
+    circles = isinstance(kind, Zones) and isinstance(value, list | dict)
+    return kind is not None and not circles and value not in (kind.or_word, "none")
+
+
+def with_files(values: Mapping[str, Any], name: str, known: Iterable[Path | Held]) -> dict[str, Any]:
+    """The keys, with the known file in place of each file's name."""
+    by_name, found = {file.name: file for file in known}, dict(values)
+    for key, value in values.items():
+        if names_a_file(key, value):
+            wanted = PureWindowsPath(str(value)).name  # which splits at either kind of slash
             if wanted not in by_name:
                 raise InputError(
                     f"{name} sets {key} to {wanted!r}, which has not been uploaded. The app opens no other "
-                    "files on this computer, so choose the scenario and its files together."
+                    "files on this computer, so choose it and its files together."
                 )
-            values[key] = by_name[wanted]
-    return values
+            found[key] = by_name[wanted]
+    return found
+
+
+def read_keys(toml: str, name: str, known: Iterable[Path | Held]) -> dict[str, Any]:
+    return with_files(text.loads(toml, name), name, known)
+
+
+def the_toml(files: list[Held], what: str) -> Held:
+    found = [file for file in files if file.name.lower().endswith(".toml")]
+    if len(found) != 1:
+        raise InputError(
+            f"That has {len(found)} .toml files. Choose one {what}, with any files that it names."
+        )
+    return found[0]
 
 
 def open_scenario(files: list[Held], known: Iterable[Path | Held]) -> dict[str, Any]:
     """The keys of the one TOML file among `files`, or in a zip such as `scenario_files` goes into."""
     if len(files) == 1 and files[0].name.lower().endswith(".zip"):
         files = _unzipped(files[0])
-    scenarios = [file for file in files if file.name.lower().endswith(".toml")]
-    if len(scenarios) != 1:
-        raise InputError(
-            f"That has {len(scenarios)} .toml files. Choose one scenario, with any files that it names."
-        )
-    (scenario,) = scenarios
+    scenario = the_toml(files, "scenario")
     return merge({}, read_keys(text.decode(scenario.content, scenario.name), scenario.name, [*known, *files]))
 
 

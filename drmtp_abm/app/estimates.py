@@ -1,121 +1,131 @@
-"""What many runs say of the settings on stage: the mean with its interval, and whether a layout is better."""
+"""What many runs say of a scenario: a first interval at once, which then narrows."""
 
 from __future__ import annotations
 
 import math
 import threading
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import lru_cache
 
-import solara
+import pandas as pd
+from joblib import cpu_count
 
-from ..api.day import quick_run
 from ..api.options import study_options
-from ..layout import build_layout
-from ..results.unfinished import TOO_SHORT
+from ..region import Region, build_region
+from ..results.unfinished import MATTERS, Unfinished
+from ..results.wording import count
 from ..scenario import Scenario
-from ..scenario.scenario import is_fixed
-from ..study import sheet
+from ..scenario.scenario import is_fixed, is_replay
+from ..study import statistics
 from ..study.engines import choose_engine
-from ..study.experiment import REPLICATIONS, TIME, Experiment, run_experiment
-from ..view.clip import overload_warning, run_note
-from .jobs import Progress, use_job
-from .parts import Heading, Status, Tag
-from .stage import Edit, Stage
+from ..study.experiment import frame
+from ..study.measure import UNFINISHED
+from ..study.resume import Row
+from ..study.runner import Runner
+from ..study.statistics import Estimate
+from ..view.clip import overload_warning
+from .jobs import Job, Progress, use_job
+from .words import OVERLOADED, TIME, Measure
 
-SLOW_REPLICATIONS = 10  # on Mesa, a hundred would take a minute
+BATCHES = {"compiled": (10, 40, 100), "mesa": (4, 10)}  # on Mesa, a hundred runs would take a minute
+SHORT_RUNS, SHORT_WARMUP_H = 4, 10
+SETTLE_S = 1  # Mesa's whole runs take every core, so they wait until the user has stopped changing things
 
-_one_at_a_time = threading.Lock()
-
-
-def _experiment(scenarios: dict[str, Scenario], progress: Progress) -> Experiment:
-    quick = all(choose_engine(scenario) == "compiled" for scenario in scenarios.values())
-    if not quick:
-        return run_experiment(scenarios, SLOW_REPLICATIONS, None, study_options(progress=progress))
-    with _one_at_a_time:  # each uses every core, so the first answer comes sooner this way
-        return run_experiment(scenarios, REPLICATIONS, None, study_options(progress=progress))
+_one_at_a_time = threading.Lock()  # a compiled batch uses every core, so the first is done sooner this way
 
 
-def _minutes(experiment: Experiment, name: str) -> str:
-    found = experiment.estimate(name, TIME)
+@dataclass(frozen=True, eq=False)
+class Runs:
+    scenario: Scenario
+    table: pd.DataFrame  # a row a run
+    final: bool = False
+    short: bool = False  # one day each, for a first look
+    without_slowest: bool = False
+
+    @property
+    def stable(self) -> bool:
+        """Short runs cannot tell."""
+        return self.short or statistics.mostly_stable(self.table["stable"])
+
+    @property
+    def counted(self) -> str:
+        return count(len(self.table), "short run" if self.short else "run")
+
+    def estimate(self, measure: Measure) -> Estimate:
+        return statistics.estimate(self.table[measure.metric])
+
+    def change_from(self, baseline: Runs, measure: Measure) -> Estimate:
+        """Run by run, on the orders that both have had."""
+        both = min(len(self.table), len(baseline.table))
+        return statistics.change(*(runs.table[measure.metric][:both] for runs in (self, baseline)))
+
+    def figure(self, measure: Measure = TIME) -> str:
+        """An overloaded fleet has no mean: it grows with the length of the run."""
+        return measure.text(self.estimate(measure).mean) if self.stable else OVERLOADED
+
+
+def many_runs(scenario: Scenario, progress: Progress) -> Runs:
+    engine = choose_engine(scenario)
+    batches = (1,) if is_fixed(scenario) else BATCHES[engine]
+    done = len(_rows(scenario, build_region(scenario)))
+    if engine == "mesa" and done < batches[0] and not is_replay(scenario):
+        brief = scenario.replace(
+            warmup_h=min(scenario.warmup_h, SHORT_WARMUP_H),
+            duration_h=min(scenario.duration_h, scenario.day_h),
+        )
+        progress.so_far(Runs(scenario, frame(_run(brief, SHORT_RUNS, 1, progress)), short=True))
+        progress.pause(SETTLE_S)
+    workers = cpu_count() if batches[-1] > 1 else 1  # Mesa in this process would slow the page down
+    for number in batches:
+        if number < min(done, batches[-1]):
+            continue
+        with _one_at_a_time if engine == "compiled" else nullcontext():
+            rows = _run(scenario, number, workers, progress)
+        left = Unfinished(*pd.DataFrame([row[UNFINISHED] for row in rows]).mean())
+        runs = Runs(scenario, frame(rows), number == batches[-1], without_slowest=left.understated > MATTERS)
+        if not runs.final:
+            progress.so_far(runs)
+    return runs
+
+
+def _run(scenario: Scenario, number: int, workers: int, progress: Progress) -> list[Row]:
+    options = study_options(workers, progress=lambda *_: progress.pause(0))
+    with Runner({"side": scenario}, options) as runner:
+        runner.cases["side"].rows = _rows(scenario, build_region(scenario))
+        return runner.run(range(number))["side"]
+
+
+@lru_cache(maxsize=48)
+def _rows(scenario: Scenario, region: Region) -> dict[int, Row]:
+    """The runs made so far, so that going back costs nothing. The region changes if a file is edited."""
+    return {}
+
+
+def use_runs(scenario: Scenario | None, delay_s: float = 0) -> Job[Runs]:
+    """A job whose value is about this scenario, and never about the one before."""
+    job = use_job(many_runs, scenario, delay_s=delay_s)
+    return job if job.asked == scenario else Job(error=job.error, busy=True)
+
+
+def note(job: Job[Runs]) -> dict[str, str]:
+    """What the player shows above a map: a line of text, or a large figure with its caption."""
+    if (runs := job.value) is None or job.error:
+        text = job.error or "Running many times…"
+        return {"text": text, "figure": "…", "caption": text}
+    found = runs.estimate(TIME)
+    means = {name: None if math.isnan(mean) else mean for name, mean in runs.table.mean().items()}
     if math.isnan(found.mean):
-        return "nothing delivered"
-    unit, scale, digits = ("h", 1, 2) if found.mean >= 3 else ("min", 60, 1)  # as the player writes them
-    text = f"{scale * found.mean:,.{digits}f} ± {scale * found.half_width:,.{digits}f} {unit} (95% interval)"
-    return text if experiment.stable(name) else f"unstable, {text}"
-
-
-def note(scenario: Scenario, progress: Progress) -> dict[str, str]:
-    if is_fixed(scenario):
-        return run_note(quick_run(scenario))
-    experiment = _experiment({"side": scenario}, progress)
-    means = {
-        name: None if math.isnan(mean) else mean for name, mean in experiment.runs["side"].mean().items()
-    }
-    short = ", without the slowest" if any(note.startswith(TOO_SHORT) for note in experiment.notes) else ""
-    return {
-        "text": f"Mean of {experiment.replications} runs: {_minutes(experiment, 'side')}{short}",
-        "warning": overload_warning(means | {"stable": experiment.stable("side")}, scenario),
-    }
-
-
-def use_notes(shown: Stage | None, wanted: Stage) -> list[dict[str, str]]:
-    """The lines above the maps. Work on a side stops as soon as it is changed, to let the new day through."""
-    sides = [side if side in wanted.sides else None for side in (shown.sides if shown else ())]
-    right = _use_note(sides[-1] if sides else None, 0)
-    left = _use_note(sides[0] if len(sides) > 1 else None, 0.1)
-    return [left, right][-len(sides) :]
-
-
-def _use_note(scenario: Scenario | None, delay_s: float) -> dict[str, str]:
-    # Mesa's runs take every core, so they wait until the user has stopped changing things.
-    slow = scenario is not None and choose_engine(scenario) == "mesa"
-    job = use_job(note, scenario, delay_s=1 if slow else delay_s)
-    if job.value and job.asked == scenario:
-        return job.value
-    done = f" {job.share_done:.0%}" if job.share_done else ""
-    return {"text": job.error or f"Running many times…{done}"}
-
-
-@dataclass(frozen=True)
-class Score:
-    rows: list[tuple[str, ...]]
-    verdict: str
-
-
-def score(layouts: tuple[Scenario, Scenario], progress: Progress) -> Score:
-    scenarios = dict(zip(("Yours", "Optimiser"), layouts, strict=True))
-    experiment = _experiment(scenarios, progress)
-    times = (f"{60 * experiment.estimate(name, TIME).mean:,.1f} min" for name in scenarios)
-    rows = [("Mean time", *times)]
-    change = experiment.change("Yours", "Optimiser", TIME)
-    if change.high < 0:
-        verdict = f"You win: {sheet.percent(change)} in simulated time"
-    elif change.low > 0:
-        verdict = f"The optimiser wins: your time is {sheet.percent(change)}"
+        text = caption = "nothing is delivered"
+    elif not runs.stable:
+        text = caption = "the delay grows without end"
     else:
-        verdict = f"Too close to call: {sheet.percent(change)} in time"
-    verdict += f", on the same orders in {experiment.replications} runs."
-    if unstable := [name for name in scenarios if not experiment.stable(name)]:
-        verdict += f" Unstable: {' and '.join(unstable).lower()}."
-    yours, best = (build_layout(scenario).siting for scenario in layouts)
-    if yours and best:
-        rows.insert(0, ("Siting objective", f"{yours.objective:,.0f}", f"{best.objective:,.0f}"))
-    return Score(rows, verdict)
-
-
-@solara.component
-def YourLayout(shown: Stage | None, edit: Edit) -> None:
-    pairs = zip(shown.sides, shown.restored().sides, strict=True) if shown else ()
-    moved = [(yours, best) for yours, best in pairs if yours != best]
-    job = use_job(score, moved[-1] if moved else None)
-    with Tag("section", "duel" if moved else "away"):
-        with Tag("div", "heading-row"):
-            Heading("Your layout")
-            Tag("button", "action", "Restore", on_click=lambda: edit(Stage.restored))
-        if job.value and not job.busy:
-            with Tag("table", ""):
-                Tag("tr", "", Tag("td", ""), Tag("th", "", "Yours"), Tag("th", "", "Optimiser"))
-                for row in job.value.rows:
-                    Tag("tr", "", *(Tag("td", "", cell) for cell in row))
-            Tag("p", "", job.value.verdict, role="status")
-        Status(job, "Comparing it with the optimiser's…")
+        remark = ", without the slowest" * runs.without_slowest
+        text = TIME.interval(found) + " (95% interval)" * (len(runs.table) > 1) + remark
+        caption = f"{TIME.margin(found)} · mean of {runs.counted}{remark}".strip(" ·")
+    return {
+        "text": f"Mean of {runs.counted}: {text}",
+        "figure": runs.figure(),
+        "caption": caption,
+        "warning": "" if runs.short else overload_warning(means | {"stable": runs.stable}, runs.scenario),
+    }

@@ -1,122 +1,123 @@
-"""The Experiments tab: rank the systems, sweep a key, or search for the cheapest fleet."""
+"""The Experiments tab. Each experiment keeps its last outcome, with the settings that made it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import solara
 from solara import v
 
-from ..api.compare import compare
-from ..api.design import find_design
-from ..api.sweep import sweep
-from ..errors import InputError
 from ..results import wording
 from ..scenario import Scenario
-from ..scenario.fleet import title_of
-from ..scenario.text import parse_value
+from . import studies, words
 from .jobs import Progress, use_job
+from .outcome import Bars, Outcome
 from .parts import Choices, Menu, Status, Tag, as_image
-
-KINDS = {
-    "Sweep": "Try several values of one key, on the same orders.",
-    "Cheapest fleet": "Search the mixes of trucks, drones and TPs for the cheapest that meets a target.",
-    "Rank the systems": "Run all the delivery systems on the same orders. Race any two under More controls.",
-}
-SWEEPS = {
-    "TPs": ("tps", "1, 2, 3, 4, 5"),
-    "Trucks": ("trucks", "5, 6, 7, 8, 9"),
-    "Drones": ("drones", "2, 3, 4, 5, 6"),
-    "Drone load": ("drone_capacity", "4, 5, 6, 7, 8, 9"),
-    "Drone km/h": ("drone_speed_kmh", "40, 45, 50, 55, 60"),
-    "Minutes between orders": ("iat_min", "0.75, 1, 1.5, 2"),
-    "Drone range in km": ("drone_range_km", "3, 4, 5, 6, 8"),
-}
-TARGETS = {"Mean time": "mean_h", "90% delivered": "deadline_h"}
+from .stage import Edit
+from .studies import Request
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
-    """Each press of Run is a new one, even with the same settings."""
-
-    kind: str
-    scenario: Scenario
-    key: str  # that is swept, or that sets the target
-    typed: str  # its values, or the target in minutes
-    runs: str
+class Kind:
+    about: str
+    work: Callable[[Request, Progress], Outcome]
+    runs: str = ""  # by default; if empty, the experiment decides
+    labels: tuple[str, ...] = ()  # of its menu, and of the box beside that
+    menu: Mapping[str, tuple[object, str]] = field(default_factory=dict)  # with what the box starts from
 
 
-def carry_out(request: Request, progress: Progress) -> Any:
-    options: dict[str, Any] = {"replications": parse_value(request.runs.strip()), "progress": progress}
-    values = [parse_value(word) for word in request.typed.replace(",", " ").split()]
-    if request.kind == "Sweep":
-        options[request.key] = values
-        return sweep(request.scenario, **options)
-    if request.kind == "Rank the systems":
-        return compare(request.scenario, **options)
-    if len(values) != 1 or type(values[0]) not in (int, float) or not 0 < values[0] < 1e6:
-        raise InputError(f"A target of {request.typed!r} will not do. Give a number of minutes, such as 45.")
-    return find_design(request.scenario, **options | {request.key: values[0] / 60})
+KINDS = {
+    "Sweep": Kind(
+        "Try several values of one setting, on the same orders.",
+        studies.run_sweep,
+        "100",
+        ("Setting", "Values"),
+        studies.SWEEPS,
+    ),
+    "Cheapest fleet": Kind(
+        "Search the mixes of trucks, drones and TPs for the cheapest that meets a target.",
+        studies.run_cheapest,
+        "100",
+        ("Target", "Within minutes"),
+        studies.TARGETS,
+    ),
+    "Rank the systems": Kind("Run all the delivery systems on the same orders.", studies.run_ranking, "10"),
+}
 
 
 @solara.component
-def Experiments(scenario: Scenario, dark: bool, on_watch: Callable[[Scenario], None]) -> None:
-    kind, runs = solara.use_reactive("Sweep"), solara.use_reactive("100")
-    swept, values = solara.use_reactive("TPs"), solara.use_reactive(SWEEPS["TPs"][1])
-    target, minutes = solara.use_reactive("Mean time"), solara.use_reactive("45")
-    request = solara.use_reactive(None)
-    job = use_job(carry_out, request.value)
-    result = job.value if job.asked is request.value else None
-    picture = use_job(
-        lambda asked, _: as_image(asked[0].plot(dark=asked[1])), (result, dark) if result else None
-    )
+def Experiments(scenario: Scenario, dark: bool, watch: Edit) -> None:
+    """`watch` changes the stage, and shows it."""
+    chosen, set_chosen = solara.use_state(next(iter(KINDS)))
+    with Tag("div", "sheet"):
+        Choices("Experiment", list(KINDS), chosen, set_chosen)
+        for name, kind in KINDS.items():
+            Experiment(kind, scenario, dark, watch, name == chosen)
 
-    def choose_kind(name: str) -> None:
-        kind.set(name)
-        request.set(request.value if job.busy else None)
-        runs.set("10" if name == "Rank the systems" else "100")  # three of the systems need the slower engine
 
-    def choose_key(name: str) -> None:
-        swept.set(name)
-        values.set(SWEEPS[name][1])
+@solara.component
+def Experiment(kind: Kind, scenario: Scenario, dark: bool, watch: Edit, visible: bool) -> None:
+    choice = solara.use_reactive(next(iter(kind.menu), ""))
+    typed = solara.use_reactive(kind.menu[choice.value][1] if kind.menu else "")
+    runs = solara.use_reactive(kind.runs)
+    request, set_request = solara.use_state(None)
+    job = use_job(kind.work, request)
+    chart = job.value.chart if job.value else None
+    picture = use_job(lambda asked, _: as_image(asked[0](asked[1])), (chart, dark) if chart else None)
 
-    def run() -> None:
-        key, typed = (
-            (SWEEPS[swept.value][0], values) if kind.value == "Sweep" else (TARGETS[target.value], minutes)
-        )
-        request.set(Request(kind.value, scenario, key, typed.value, runs.value))
+    def choose(name: str) -> None:
+        choice.set(name)
+        typed.set(kind.menu[name][1])
 
-    def field(label: str, text: solara.Reactive[str]) -> None:
+    def box(label: str, text: solara.Reactive[str]) -> None:
         v.TextField(
             label=label, v_model=text.value, on_v_model=text.set, dense=True, outlined=True, hide_details=True
         )
 
-    with Tag("div", "sheet"):
-        Choices("Experiment", list(KINDS), kind.value, choose_kind)
-        Tag(
-            "p",
-            "hint",
-            f"{KINDS[kind.value]} It starts from: {title_of(scenario)}, {wording.fleet(scenario)}.",
-        )
+    def run() -> None:
+        set_request(Request(scenario, choice.value, typed.value, runs.value))
+
+    with Tag("div", "experiment" if visible else "away"):
+        if not visible:
+            return
+        Tag("p", "hint", f"{kind.about} It starts from the right map.")
         with Tag("div", "row inputs"):
-            if kind.value == "Sweep":
-                Menu("Key", list(SWEEPS), swept.value, choose_key)
-                field("Values", values)
-            elif kind.value == "Cheapest fleet":
-                Menu("Target", list(TARGETS), target.value, target.set)
-                field("Within minutes", minutes)
-            field("Runs of each", runs)
+            if kind.menu:
+                Menu(kind.labels[0], list(kind.menu), choice.value, choose)
+                box(kind.labels[1], typed)
+            if kind.runs:
+                box("Runs of each", runs)
             if job.busy:
-                Tag("button", "action quiet", "Cancel", on_click=lambda: request.set(None))
+                Tag("button", "action quiet", "Cancel", on_click=lambda: set_request(None))
             else:
                 Tag("button", "action", "Run", on_click=run)
-            if best := getattr(result, "best", None):
-                Tag("button", "action quiet", "Watch the winner", on_click=lambda: on_watch(best))
         Status(job, "Running…")
-        if result:
-            with Tag("div", "outcome"):
-                solara.HTML(unsafe_innerHTML=result._repr_html_())  # which escapes every cell
-                if picture.value and picture.asked == (result, dark):
-                    Tag("img", "", src=picture.value, alt=f"A chart of the table: {job.asked.kind}")
+        if job.value:
+            Found(job.value, job.asked.scenario, scenario, picture.value if chart else None, watch)
+
+
+@solara.component
+def Found(outcome: Outcome, origin: Scenario, now: Scenario, image: str | None, watch: Edit) -> None:
+    changed = ", ".join(words.phrase(key, origin) for key in words.differences(origin, now)[:4])
+    with Tag("div", "outcome"):
+        with Tag("p", "origin stale" if changed else "origin"):
+            Tag("span", "", f"Made from {wording.heading(origin)}.")
+            if changed:
+                Tag("span", "", f"The settings have changed since. Then they were: {changed}.")
+                Tag("button", "more", "Go back to them", on_click=lambda: watch(lambda s: s.opened(origin)))
+        for number, sentence in enumerate(outcome.sentences):
+            Tag("p" if number else "h2", "", sentence)
+        if winner := outcome.winner:
+            Tag(
+                "button",
+                "action quiet",
+                "Watch the winner",
+                on_click=lambda: watch(lambda s: s.opened(winner)),
+            )
+        if image:
+            Tag("img", "", src=image, alt="A chart of cost against delivery time")
+        if outcome.lines:
+            Bars(outcome.lines, lambda rival: watch(lambda stage: stage.raced(origin, rival)))
+        for note in outcome.notes:
+            Tag("p", "hint", note)

@@ -14,8 +14,6 @@ import solara
 from ..errors import InputError
 from ..files.countdown import on_countdown
 
-type Progress = Callable[[int, int], None]
-
 PROGRESS_EVERY_S = 0.7  # each report renders the page, which would slow down quick work
 
 log = logging.getLogger(__name__)
@@ -23,6 +21,33 @@ log = logging.getLogger(__name__)
 
 class Superseded(Exception):
     """Raised in a job whose result nobody wants any more."""
+
+
+class Progress:
+    """A job's line to the page. Whatever it reports raises `Superseded` once the job is overtaken."""
+
+    def __init__(self, update: Callable[..., None] = lambda **_: None, request: Any = None) -> None:
+        self.overtaken = threading.Event()
+        self._update, self._request, self._shown_at = update, request, time.monotonic()
+
+    def __call__(self, done: int, total: int) -> None:
+        self.pause(0)
+        if total and time.monotonic() > self._shown_at + PROGRESS_EVERY_S:
+            self._shown_at = time.monotonic()
+            self._update(share_done=done / total)
+
+    def so_far(self, value: Any) -> None:
+        """Show an early result, while the job goes on."""
+        self.pause(0)
+        self._update(value=value, asked=self._request)
+
+    def count_down(self, text: str) -> None:
+        self.pause(0)
+        self._update(waiting=text)
+
+    def pause(self, seconds: float) -> None:
+        if self.overtaken.wait(seconds):
+            raise Superseded
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,29 +68,17 @@ def use_job[R, T](work: Callable[[R, Progress], T], request: R | None, *, delay_
     job, set_job = solara.use_state(Job[T](busy=request is not None))
 
     def start() -> Callable[[], None] | None:
-        overtaken, shown_at = threading.Event(), time.monotonic()
-
         def update(**changes: Any) -> None:
-            if not overtaken.is_set():
-                set_job(lambda job: job if overtaken.is_set() else replace(job, **changes))
+            if not progress.overtaken.is_set():
+                set_job(lambda job: job if progress.overtaken.is_set() else replace(job, **changes))
 
-        def progress(done: int, total: int) -> None:
-            if overtaken.is_set():
-                raise Superseded
-            nonlocal shown_at
-            if total and time.monotonic() > shown_at + PROGRESS_EVERY_S:
-                shown_at = time.monotonic()
-                update(share_done=done / total)
-
-        def count_down(text: str) -> None:
-            progress(0, 0)
-            update(waiting=text)
+        progress = Progress(update, request)
 
         def run(request: R) -> None:
-            on_countdown.set(count_down)
+            on_countdown.set(progress.count_down)
             try:
-                if not overtaken.wait(delay_s):
-                    update(value=work(request, progress), asked=request, busy=False)
+                progress.pause(delay_s)
+                update(value=work(request, progress), asked=request, busy=False)
             except Superseded:
                 pass
             except InputError as error:
@@ -77,7 +90,7 @@ def use_job[R, T](work: Callable[[R, Progress], T], request: R | None, *, delay_
         update(busy=request is not None, error="", share_done=None, waiting="")
         if request is not None:
             threading.Thread(target=run, args=[request], daemon=True).start()
-        return overtaken.set
+        return progress.overtaken.set
 
     solara.use_effect(start, [request])
     return job

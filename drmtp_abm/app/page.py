@@ -3,42 +3,60 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qs
 
 import solara
 import solara.lab
 
-from ..errors import InputError
 from ..scenario import Scenario
 from ..view import theme
-from . import server
+from . import links, server
 from .analysis import Analysis
+from .browser import Browser
 from .city import City
-from .controls import Lessons, WhatIf
+from .controls import WhatIf
 from .downloads import Downloads
-from .estimates import YourLayout, use_notes
+from .duel import YourLayout
+from .estimates import note, use_runs
 from .experiments import Experiments
-from .jobs import use_job
+from .lesson import ASK, VERDICT
+from .lesson_files import built_in
 from .parts import Choices, Tag
-from .stage import Edit, Stage
-from .watch import Watch, prepare_day
+from .session import Session, use_session
+from .stage import Stage
+from .teaching import Lessons, Strip, Verdict
+from .tried import Tried, Try, try_of, with_try
+from .watch import Watch
 
-TABS = ("Watch", "Analysis", "Experiments", "City")
+TABS = WATCH, ANALYSIS, EXPERIMENTS, CITY = ("Watch", "Analysis", "Experiments", "City")
+STYLES = ("page.css", "teaching.css", "screens.css")
 
 
 def style() -> str:
-    rules = [Path(__file__).with_name("page.css").read_text(encoding="utf-8")]
+    rules = [Path(__file__).with_name("css").joinpath(name).read_text(encoding="utf-8") for name in STYLES]
     for name, colours in (("light", theme.LIGHT), ("dark", theme.DARK)):
-        variables = (f"--{key}: {value};" for key, value in colours.items() if isinstance(value, str))
+        named = colours | dict(zip(("left", "right"), colours["series"], strict=False))
+        variables = (f"--{key}: {value};" for key, value in named.items() if isinstance(value, str))
         rules.append(f".theme--{name} {{ {' '.join(variables)} }}")
     return "\n".join(rules)
 
 
-def first_stage() -> Stage:
+def home_stage() -> Stage:
     *rivals, scenario = offered = tuple(server.opening) or (Scenario.load(),)
-    stage = Stage(offered=offered).opened(scenario)
+    stage = Stage(offered=offered, lessons=(*server.lessons, *built_in())).opened(scenario)
+    if server.lessons:
+        return stage.teach(server.lessons[0])
     return stage.against(rivals[0]) if rivals else stage
+
+
+def view_of(query: str) -> tuple[str, bool]:
+    """The tab that a link opens, and whether it presents."""
+    found = parse_qs(query)
+    tab = found.get("tab", [""])[0].capitalize()
+    return tab if tab in TABS else WATCH, found.get("present") == ["yes"]
 
 
 @solara.component
@@ -49,53 +67,61 @@ def Layout(children: Sequence[Any] = ()) -> None:
 
 @solara.component
 def Page() -> None:
-    stage = solara.use_reactive(solara.use_memo(first_stage, []))
-    tab, set_tab = solara.use_state(TABS[0])
-    opened, set_opened = solara.use_state(frozenset())  # these stay, hidden, to keep their work
-    refusals, set_refusals = solara.use_state(0)
-    problem, set_problem = solara.use_state("")
+    home, arrival = solara.use_memo(home_stage, []), solara.use_router().search or ""
+    session = use_session(home, arrival)
+    wanted, shown, day, edit = session.wanted, session.shown, session.day, session.edit
+    (tab, presenting), set_view = solara.use_state(view_of(arrival))
+    opened = solara.use_ref(set[str]()).current  # these tabs stay, hidden, to keep their work
+    opened.add(tab)
     wants_dark = solara.use_reactive(None)
     dark = bool(wants_dark.value)
     solara.use_effect(lambda: setattr(solara.lab.theme, "dark", dark), [dark])
-    day = use_job(prepare_day, stage.value, delay_s=0.02)
-    shown: Stage | None = day.asked
-
-    def refuse(reason: str) -> None:
-        set_problem(reason)
-        set_refusals(lambda count: count + 1)
-
-    def apply(change: Callable[[Stage], Stage]) -> None:
-        try:
-            stage.value = change(stage.peek())
-            set_problem("")
-        except InputError as error:
-            refuse(str(error))
-
-    edit: Edit = solara.use_memo(lambda: apply, [])  # the same each time, so that less is rendered again
-
-    def step_back() -> None:
-        """After a change that cannot run, the controls go back to what the maps show."""
-        if day.error:
-            refuse(day.error)
-            stage.value = shown or stage.peek()
-
-    solara.use_effect(step_back, [day.error])
-    notes = use_notes(shown, stage.value)
 
     def open_tab(name: str) -> None:
-        set_tab(name)
-        set_opened(opened | {name})
+        set_view(lambda view: (name, view[1]))
 
-    def watch(scenario: Scenario) -> None:
-        edit(lambda stage: stage.opened(scenario))
-        set_tab("Watch")
+    solara.use_effect(lambda: open_tab(WATCH) if wanted.step == ASK else None, [wanted.take])
+
+    # Work on a side stops as soon as it is changed, to let the new day through.
+    sides = [side if side in wanted.sides else None for side in shown.sides] if shown else [None]
+    jobs = [use_runs(sides[0] if len(sides) > 1 else None, 0.02), use_runs(sides[-1])][-len(sides) :]
+    settled = shown == wanted
+    runs = [job.value for job in jobs if job.value] if settled and all(job.value for job in jobs) else []
+    notes = [{"figure": "?"} if shown and shown.conceals else note(job) for job in jobs]
+
+    tries, set_tries = solara.use_state(list[Try]())
+    latest = try_of(wanted, runs) if runs and not wanted.conceals and wanted.step != VERDICT else None
+    solara.use_effect(lambda: set_tries(lambda old: with_try(old, latest)) if latest else None, [latest])
+
+    def visit(where: dict[str, Any]) -> None:
+        session.follow(where["query"])
+        set_view(view_of(where["query"]))
+
+    def watch(change: Callable[[Stage], Stage]) -> None:
+        edit(change)
+        open_tab(WATCH)
+
+    link = solara.use_memo(lambda: links.write(wanted), [wanted])
+    at_home = link == solara.use_memo(lambda: links.write(home), [])
+    parts = [link * (not at_home), f"tab={tab.lower()}" * (tab != WATCH), "present=yes" * presenting]
 
     solara.Title("Drone resupply")
     solara.Style(solara.use_memo(style, []))
-    with Tag("div", "page"):
+    with Tag("div", "page presenting" if presenting else "page"):
+        with Tag("div", "away"):
+            Browser.element(
+                query="&".join(filter(None, parts)) if settled else None,
+                on_visit=visit,
+                to_remember=tries,
+                on_remembered=lambda old: set_tries(
+                    lambda new: reduce(with_try, new, [Try(*each) for each in old])
+                ),
+            )
         with Tag("header", "bar"):
-            Tag("h1", "", "Drone resupply")
+            Tag("h1", "", wanted.lesson.title if wanted.lesson and presenting else "Drone resupply")
             Choices("Tabs", TABS, tab, open_tab, classes="tabs")
+            label = "Stop presenting" if presenting else "Present"
+            Tag("button", "present", label, on_click=lambda: set_view((tab, not presenting)))
             if shown and day.value:
                 Downloads(shown, day.value.clip, notes)
             with Tag(
@@ -103,25 +129,40 @@ def Page() -> None:
             ):
                 solara.v.Icon(children=["mdi-white-balance-sunny" if dark else "mdi-weather-night"])
         with Tag("aside", "side"):
-            YourLayout(shown, edit)
-            WhatIf(stage.value, edit)
-            Lessons(stage.value.lesson, edit)
+            with Tag("div", "away" if wanted.lesson else "free"):
+                if shown and not shown.lesson:
+                    YourLayout(shown, edit)
+                WhatIf(wanted, edit)
+            Lessons(wanted.lessons, wanted.lesson, edit, session.set_problem)
+            Tried([] if wanted.conceals else tries, link, session.follow)
         with Tag("main", "main"):
             # The player is only hidden, so that it keeps its clock and its view.
-            with Tag("div", "watch" if tab == "Watch" else "watch away"):
-                if day.value:
-                    Watch(day.value, notes, refusals, wants_dark, edit)
-            with Tag("div", "toasts"):
-                if day.busy:
-                    Tag("p", "busy", day.waiting or "Preparing the day…", role="status")
-                if problem:
-                    with Tag("p", "problem", problem, role="alert"):
-                        Tag("button", "", "OK", on_click=lambda: set_problem(""))
-            with Tag("div", "" if tab == "Experiments" else "away"):
-                if "Experiments" in opened:
-                    Experiments(stage.value.sides[-1], dark, watch)
-            if shown and tab == "Analysis":
-                Analysis(shown.sides, dark)
-            with Tag("div", "" if tab == "City" else "away"):
-                if "City" in opened:
-                    City(stage.value, edit, dark, tab == "City", lambda: set_tab("Watch"))
+            with Tag("div", "watch" if tab == WATCH else "away"):
+                with Tag("div", ""):
+                    if wanted.lesson:
+                        Strip(wanted, runs, edit)
+                with Tag("div", "maps"):
+                    if shown and day.value:
+                        Watch(day.value, notes, shown.step, presenting, session.refusals, wants_dark, edit)
+                    if settled and wanted.step == VERDICT:
+                        Verdict(wanted, runs)
+            Toasts(session)
+            with Tag("div", "" if tab == ANALYSIS else "away"):
+                if shown and ANALYSIS in opened:
+                    Analysis(shown, dark, tab == ANALYSIS)
+            with Tag("div", "" if tab == EXPERIMENTS else "away"):
+                if EXPERIMENTS in opened:
+                    Experiments(wanted.sides[-1], dark, watch)
+            with Tag("div", "" if tab == CITY else "away"):
+                if CITY in opened:
+                    City(wanted, edit, dark, tab == CITY, lambda: open_tab(WATCH))
+
+
+@solara.component
+def Toasts(session: Session) -> None:
+    with Tag("div", "toasts"):
+        if session.day.busy:
+            Tag("p", "busy", session.day.waiting or "Preparing the day…", role="status")
+        if session.problem:
+            with Tag("p", "problem", session.problem, role="alert"):
+                Tag("button", "", "OK", on_click=lambda: session.set_problem(""))

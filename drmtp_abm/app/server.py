@@ -23,6 +23,8 @@ from . import frontend
 if TYPE_CHECKING:
     from starlette.types import ASGIApp, Receive, Scope, Send
 
+    from .lesson import Lesson
+
 PAGE = "drmtp_abm.app.page"
 HOST = "127.0.0.1"
 DEFAULT_PORT = 8765
@@ -33,6 +35,7 @@ FRONTEND_URL = "/frontend"
 MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".woff2": "font/woff2"}
 
 opening: list[Scenario] = []  # what a new tab shows: a scenario, or a rival and a scenario
+lessons: list[Lesson] = []  # the teacher's own; a new tab opens on the first
 
 
 def serve(sides: Sequence[Scenario], *, port: int | None, open_browser: bool) -> None:

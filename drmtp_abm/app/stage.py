@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 from ..errors import InputError
@@ -12,7 +13,8 @@ from ..region import build_region
 from ..scenario import KEYS, SYSTEMS, Point, Scenario
 from ..scenario.systems import BASELINE, system_class
 from ..study.variants import unused
-from .lessons import Lesson
+from . import words
+from .lesson import ASK, CHALLENGE, WATCH, Lesson
 
 type Edit = Callable[[Callable[[Stage], Stage]], None]  # takes a change to make to the newest stage
 
@@ -25,18 +27,36 @@ class Stage:
     first: tuple[Scenario, ...] = ()  # each side as it was opened
     warm: bool = True
     lesson: Lesson | None = None
+    step: str = ""  # of the lesson
+    guess: int | None = None
     take: int = 0  # counts the fresh starts, at which the clock and the view start again
     offered: tuple[Scenario, ...] = ()  # the app was started with these, so their systems stay on the menu
+    lessons: tuple[Lesson, ...] = ()  # and with these
+
+    @property
+    def titles(self) -> tuple[str, ...]:
+        labels = self.lesson.labels if self.lesson else ("", "")
+        return tuple(label or title for label, title in zip(labels, words.titles(self.sides), strict=False))
+
+    @property
+    def conceals(self) -> bool:
+        """Until a lesson's verdict, what many runs say stays hidden."""
+        return self.step in (ASK, WATCH)
 
     def opened(self, scenario: Scenario) -> Stage:
         """A scenario against trucks alone or, if it is that, against drone resupply."""
         baseline = _as_system(scenario, BASELINE)
         if baseline.system == scenario.system:
-            return self._fresh((scenario, _as_system(scenario, KEYS["system"].default)))
-        return self._fresh((baseline, scenario))
+            return self.raced(scenario, _as_system(scenario, KEYS["system"].default))
+        return self.raced(baseline, scenario)
+
+    def raced(self, left: Scenario, right: Scenario) -> Stage:
+        """A fresh start, at which no setting is left over."""
+        sides = (left, right)
+        return Stage(sides, sides, take=self.take + 1, offered=self.offered, lessons=self.lessons)
 
     def against(self, rival: Scenario) -> Stage:
-        return self._fresh((rival, self.sides[-1]))
+        return self.raced(rival, self.sides[-1])
 
     def systems(self) -> dict[str, Any]:
         """By title: the built-in ones, and the user's own."""
@@ -46,7 +66,28 @@ class Stage:
         return found
 
     def teach(self, lesson: Lesson) -> Stage:
-        return replace(self._fresh(lesson.sides()), lesson=lesson)
+        return replace(self.raced(*lesson.sides), lesson=lesson, step=ASK)
+
+    def at(self, step: str) -> Stage:
+        """Another step of the lesson, on the lesson's own settings."""
+        assert self.lesson
+        return replace(self, step=step, sides=self.lesson.sides, guess=None if step == ASK else self.guess)
+
+    def turned(self, by: int) -> Stage:
+        """One step on or back. After the last comes the next lesson."""
+        if not self.lesson:
+            return self
+        steps = self.lesson.steps
+        if (to := max(0, steps.index(self.step) + by)) < len(steps):
+            return self.at(steps[to])
+        return self.teach(following) if (following := self.next_lesson()) else self.left_lesson()
+
+    def next_lesson(self) -> Lesson | None:
+        return dict(pairwise(self.lessons)).get(self.lesson) if self.lesson else None
+
+    def left_lesson(self) -> Stage:
+        """The same settings, with every control free."""
+        return replace(self, lesson=None, step="", guess=None)
 
     def change(self, only: int | None, **keys: Any) -> Stage:
         """Change keys on one side, or on all."""
@@ -70,6 +111,7 @@ class Stage:
 
     def move(self, side: int, hub: int, point: Point) -> Stage:
         """Drop a TP, or the DC (hub 0), which moves on every side that shares it. Nothing else moves."""
+        self._check_may_move(side, "placed_tps" if hub else "depot")
         reach_m = self.sides[side].max_snap_m
         if build_region(self.sides[side]).roads.snap([point.lat], [point.lon])[1][0] > reach_m:
             raise InputError(f"There is no street within {reach_m:,.0f} m of there. Drop it nearer to one.")
@@ -85,6 +127,7 @@ class Stage:
 
     def move_zone(self, side: int, zone: int, point: Point) -> Stage:
         """It moves on every side that shares it."""
+        self._check_may_move(side, "no_fly")
         before = self.sides[side].no_fly
         if not isinstance(before, tuple):
             return self
@@ -104,8 +147,10 @@ class Stage:
         extra: Any = next((scenario.extra for scenario in self.offered if scenario.system == system), {})
         return _as_system(side.replace(extra={**extra, **side.extra}), system)
 
-    def _fresh(self, sides: tuple[Scenario, ...]) -> Stage:
-        return Stage(sides, sides, self.warm, take=self.take + 1, offered=self.offered)
+    def _check_may_move(self, side: int, key: str) -> None:
+        challenge = self.lesson.challenge if self.lesson and self.step == CHALLENGE else None
+        if self.lesson and not (challenge and challenge.side == side and key in challenge.controls):
+            raise InputError("That stays where it is in this lesson. Leave the lesson to move it.")
 
 
 def _as_system(scenario: Scenario, system: Any) -> Scenario:

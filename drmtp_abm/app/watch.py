@@ -26,17 +26,25 @@ class Day:
     scene: bytes
 
 
-def prepare_day(stage: Stage, progress: Progress) -> Day:
-    clip = simulate_day(stage.sides, warm=stage.warm)
+def day_of(stage: Stage) -> tuple[Any, ...]:
+    """All of a stage that its day depends on."""
+    return stage.sides, stage.warm, stage.titles, stage.take
+
+
+def prepare_day(request: tuple[Any, ...], progress: Progress) -> Day:
+    sides, warm, titles, take = request
+    clip = simulate_day(sides, warm=warm, titles=titles)
     progress(0, 0)
     key = " ".join(dict.fromkeys(run._layout.region.roads.key for run in clip.runs))
-    return Day(clip, _maps.get(key, lambda: pack_maps(clip)), pack_scene(clip, stage.take))
+    return Day(clip, _maps.get(key, lambda: pack_maps(clip)), pack_scene(clip, take))
 
 
 @solara.component
 def Watch(
     day: Day,
     notes: list[dict[str, str]],
+    step: str,
+    large: bool,
     refusals: int,
     dark: solara.Reactive[bool | None],
     edit: Edit,
@@ -50,6 +58,9 @@ def Watch(
         else:
             edit(lambda stage: stage.move(move["side"], move["hub"], point))
 
+    def turned(turn: dict[str, Any]) -> None:
+        edit(lambda stage: stage.turned(turn["by"]) if stage.step == turn["step"] else stage)
+
     Player.element(
         maps=day.maps,
         scene=day.scene,
@@ -59,4 +70,7 @@ def Watch(
         editable=True,
         refusals=refusals,
         on_move=moved,
+        step=step,
+        on_turn=turned,
+        large=large,
     )

@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
 
 from .common import Commands, add_command, load_scenario
 
 
 def add_commands(commands: Commands) -> None:
     parser = add_command(commands, "app", app)
+    parser.add_argument(
+        "--lesson",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help="open on a lesson of your own; may be repeated",
+    )
     parser.add_argument("--port", type=int, metavar="N", help="default: 8765, or another if that is taken")
     parser.add_argument("--no-open", action="store_true", help="do not open a browser")
 
@@ -16,6 +25,9 @@ def add_commands(commands: Commands) -> None:
 def app(args: argparse.Namespace) -> None:
     """Watch and change a delivery day in the browser."""
     scenario = load_scenario(args)
+    from ..app import server
     from ..app.launch import open_app
+    from ..app.lesson_files import load_lesson
 
+    server.lessons[:] = map(load_lesson, args.lesson)
     open_app(scenario, port=args.port, open_browser=not args.no_open)

@@ -20,7 +20,7 @@ from .scene import pack_maps, pack_scene
 JS = Path(__file__).parent / "js"
 IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+\.js)";\n', re.MULTILINE)
 LOOK = {"light": theme.LIGHT, "dark": theme.DARK, "waitStops": theme.WAIT_STOPS_MIN, "credit": theme.CREDIT}
-STYLE = (JS / "player.css").read_text(encoding="utf-8")
+STYLE = "\n".join((JS / name).read_text(encoding="utf-8") for name in ("player.css", "lesson.css"))
 
 
 def bundle(entry: str) -> str:
@@ -54,6 +54,9 @@ class Player(anywidget.AnyWidget):
     is_dark = traitlets.Bool(False).tag(sync=True)  # what the browser made of `theme`
     move = traitlets.Dict().tag(sync=True)  # what the user last dropped: side, hub or zone, lat, lon
     refusals = traitlets.Int().tag(sync=True)  # a change puts a dropped hub back
+    step = traitlets.Unicode().tag(sync=True)  # of a lesson: ask, watch, verdict or challenge
+    turn = traitlets.Dict().tag(sync=True)  # asks to go from a `step` on or back `by` one
+    large = traitlets.Bool(False).tag(sync=True)  # for a projector; the notes need a `figure` and a `caption`
 
     def __repr__(self) -> str:
         return "<animated map: run this cell to play it>"

@@ -1,89 +1,155 @@
-"""Each lesson's claims, against the model. A claim must hold at the far end of its 95% interval."""
+"""Each lesson's verdict, challenge and explanation, against the model.
 
+A claim must hold at the far end of its 95% interval.
+"""
+
+import math
+
+import numpy as np
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.app.lessons import LESSONS
+from drmtp_abm.app import estimates
+from drmtp_abm.app.jobs import Progress
+from drmtp_abm.app.lesson import CHALLENGE
+from drmtp_abm.app.lesson_files import built_in
+from drmtp_abm.app.sliders import CONTROLS
 from drmtp_abm.app.stage import Stage
+from drmtp_abm.app.words import COST, MEASURES, TIME, Measure
 from drmtp_abm.layout import build_layout
 from drmtp_abm.scenario import Point
 
+LESSONS = {lesson.name: lesson for lesson in built_in()}
+ANSWERS = {
+    "trucks-or-drones": "Right is about 3 times as fast",
+    "how-many-tps": "About half the time",
+    "one-drone-fewer": "It grows without end",
+    "a-quiet-town": "More time",
+    "a-second-truck": "Half or more",
+    "do-we-need-tps": "About half the time",
+    "beat-the-optimiser": "Left is faster",
+    "a-working-day": "Right, by a little",
+    "closed-airspace": "It grows a little",
+}
 
-def sides(title):
-    (lesson,) = (lesson for lesson in LESSONS if lesson.title == title)
-    return lesson.sides()
+
+@pytest.fixture(autouse=True)
+def _fewer_runs(monkeypatch):
+    monkeypatch.setattr(estimates, "BATCHES", {"compiled": (30,), "mesa": (3,)})
+    monkeypatch.setattr(estimates, "SHORT_RUNS", 1)
+    monkeypatch.setattr(estimates, "SETTLE_S", 0)
+    monkeypatch.setattr(estimates, "cpu_count", lambda: 1)
 
 
-def ratio(scenario, baseline, metric="mean_delivery_h", replications=40):
+def runs(scenario, **keys):
+    return estimates.many_runs(scenario.replace(**keys), Progress())
+
+
+def mean(scenario, metric=TIME.metric, **keys):
+    return runs(scenario, **keys).table[metric].mean()
+
+
+def ratio(scenario, baseline, metric=TIME.metric):
     """The interval of a scenario's figure over the baseline's."""
-    found = dr.compare({"a": baseline, "b": scenario}, replications=replications, workers=1).differences
-    return 1 + found.set_index("metric").loc[metric, ["change_low", "change_high"]].to_numpy(float)
+    return [1 + end for end in runs(scenario).change_from(runs(baseline), Measure(metric, "", ""))[1:]]
 
 
-def mean(scenario, metric="mean_delivery_h"):
-    return dr.replicate(scenario, 40).summary.loc[metric, "mean"]
+def wins(name, **keys):
+    lesson = LESSONS[name]
+    sides = Stage().teach(lesson).change(lesson.challenge.side, **keys).sides
+    return lesson.judge(*map(runs, sides))[0]
 
 
-def test_why_resupply_helps():
-    left, right = sides("Why resupply helps")
-    assert left.trucks == right.trucks
-    assert max(ratio(right, left)) < 0.5
+@pytest.mark.parametrize("name", LESSONS)
+def test_the_verdict_is_sure_and_the_challenge_can_be_won(name):
+    lesson = LESSONS[name]
+    left, right = map(runs, lesson.sides)
+    number = lesson.right_guess(left, right)
+    assert lesson.guesses[number].text == ANSWERS[name]
+    limits = [-math.inf, *(guess.up_to for guess in lesson.guesses)]
+    change = right.change_from(left, lesson.measure)
+    assert limits[number] < 100 * change.low < 100 * change.high < limits[number + 1]
+
+    assert not wins(name)
+    assert wins(name, **lesson.challenge.solution)
+    for key in lesson.challenge.solution.keys() & CONTROLS:
+        _, low, high, step = CONTROLS[key]
+        assert lesson.challenge.solution[key] in range(low, high + 1, step)
+
+
+def test_a_challenge_is_not_won_with_other_controls_or_over_its_budget():
+    assert not wins("one-drone-fewer", drones=4, trucks=13)
+    assert not wins("how-many-tps", tps=5)
+
+
+def test_trucks_or_drones():
+    left, right = LESSONS["trucks-or-drones"].sides
     assert max(ratio(left, right, "routes_per_truck")) < 0.5  # the same packages in fewer, longer tours
+    assert not wins("trucks-or-drones", trucks=20)
+    assert mean(left, COST.metric, trucks=21) > 2.5 * mean(right, COST.metric)
 
 
-def test_how_many_tps():
-    one, four = sides("How many TPs?")
-    assert max(ratio(four, one)) < 2 / 3
-    times = [mean(one.replace(tps=tps)) for tps in range(1, 6)]
-    assert times == sorted(times, reverse=True)
-    assert times[3] - times[4] < (times[0] - times[1]) / 4
+def test_each_new_tp_helps_less():
+    gains = -np.diff([mean(LESSONS["how-many-tps"].sides[0], tps=tps) for tps in range(1, 6)])
+    assert list(gains) == sorted(gains, reverse=True)
+    assert gains[-1] > 0
 
 
-def test_too_few_drones():
-    three, four = sides("Too few drones")
-    cases = (three, four, three.replace(trucks=20), three.replace(drone_capacity=9))
-    assert [dr.replicate(case, 20).stable for case in cases] == [False, True, False, True]
+def test_one_drone_fewer_and_the_calculation_for_the_board():
+    four, three = LESSONS["one-drone-fewer"].sides
+    assert [runs(each).stable for each in (four, three, three.replace(trucks=25))] == [True, False, False]
     run = dr.simulate(three)
-    late = run.legs.query("vehicle == 'drone' and activity == 'unloading' and start_min > 4200")
-    assert late["load"].mean() == pytest.approx(three.drone_capacity, abs=0.05)
+    late = run.legs.query("vehicle == 'drone' and start_min > 4200")
+    assert late.query("activity == 'unloading'")["load"].mean() == pytest.approx(6, abs=0.05)
     assert run.packages["left_dc_min"].isna().sum() > 0.9 * run.summary["in_system"]
 
+    flights = late.query("activity == 'flying'")
+    assert round(2 * (flights["end_min"] - flights["start_min"]).mean()) == 6
+    for load in (7, 8):
+        an_hour = 3 * load * 60 / (6 + load * 2 * three.handling_s / 60)
+        assert runs(three, drone_capacity=load).stable == (an_hour > 120) == (load == 8)
 
-def test_when_more_tps_hurt():
-    one, four = sides("When more TPs hurt")
-    assert min(ratio(four, one)) > 1
+
+def test_in_a_quiet_town_a_truck_fetches_a_package_or_two():
+    _, four = LESSONS["a-quiet-town"].sides
     assert dr.simulate(four).legs.query("vehicle == 'truck' and activity == 'loading'")["load"].median() <= 2
-    with_trucks = (four.replace(trucks=4), one.replace(trucks=4))
-    assert max(ratio(*with_trucks)) < min(ratio(four, one))
-    assert max(ratio(*with_trucks, "truck_km")) < 0.75
 
 
-def test_what_a_second_truck_does():
-    one, two = sides("What a second truck does")
-    assert all(0.4 < share < 0.6 for share in ratio(two, one))
-    assert mean(two) - mean(two.replace(trucks=3)) < (mean(one) - mean(two)) / 4
+def test_a_second_truck_empties_the_tp_and_a_third_adds_little():
+    one, two = LESSONS["a-second-truck"].sides
     assert max(ratio(two, one, "mean_tp_h")) < 0.4
+    assert mean(two) - mean(two, trucks=3) < (mean(one) - mean(two)) / 4
+    assert not wins("a-second-truck", drones=2, drone_speed_kmh=100)
 
 
-def test_do_we_need_tps_at_all():
-    meeting, tps = (side.replace(warmup_h=10, duration_h=20) for side in sides("Do we need TPs at all?"))
-    assert max(ratio(meeting, tps, replications=4)) < 2 / 3
-    summary = dr.simulate(meeting).summary
-    assert summary["drone_wait_h_per_day"] > 0
-    assert summary["truck_wait_h_per_day"] > 0
+def test_without_tps_drones_and_trucks_wait_for_each_other():
+    _, meeting = LESSONS["do-we-need-tps"].sides
+    assert mean(meeting, "drone_wait_h_per_day") > 0
+    assert mean(meeting, "truck_wait_h_per_day") > 0
 
 
-def test_the_optimiser_can_be_beaten_with_a_worse_objective():
-    (best,) = sides("Beat the optimiser")
-    layout, stage = build_layout(best), Stage((best,), (best,))
+def test_the_par_takes_more_than_one_drag_and_the_dc_stays():
+    lesson = LESSONS["beat-the-optimiser"]
+    (best, near), points = lesson.sides, lesson.challenge.solution["placed_tps"]
+    assert mean(near, "mean_air_h") < mean(best, "mean_air_h")
+    solved = best.replace(placed_tps=points)
+    assert build_layout(solved).siting.objective > build_layout(best).siting.objective
+    stage = Stage().teach(lesson).at(CHALLENGE)
+    for hub, point in enumerate(points, start=1):
+        assert not lesson.judge(*map(runs, stage.move(0, hub, Point(*point)).sides))[0]
+    for side, hub in ((0, 0), (1, 1)):
+        with pytest.raises(dr.InputError, match="stays where it is"):
+            stage.move(side, hub, Point(*points[0]))
 
-    def nudged(hub, north, east):
-        place = layout.depot + hub
-        return stage.move(0, hub, Point(layout.lat[place] + north, layout.lon[place] + east)).sides[0]
 
-    steps = [(0.002, 0), (-0.002, 0), (0, 0.004), (0, -0.004)]  # about 230 m each
-    tries = [nudged(hub, *step) for hub in range(1, 5) for step in steps]
-    worse = [one for one in tries if build_layout(one).siting.objective > layout.siting.objective]
-    # The ratio is then taken on other orders than those that picked the winner.
-    winner = min(worse, key=mean).replace(seed=2)
-    assert max(ratio(winner, best.replace(seed=2), replications=300)) < 1
+def test_in_a_working_day_four_trucks_cost_less_and_are_still_often_late():
+    seven, four = LESSONS["a-working-day"].sides
+    assert (four.promise_h, four.opens_at) == (2, "08:00")
+    assert max(ratio(four, seven, COST.metric)) < 1
+    assert mean(four, MEASURES["on_time"].metric) < 0.9
+
+
+def test_closed_airspace_lengthens_a_small_part_of_the_way():
+    open_air, closed = LESSONS["closed-airspace"].sides
+    assert mean(open_air, "mean_air_h") < mean(closed, "mean_air_h") < mean(closed) / 3
+    assert mean(closed, drones=2) / mean(open_air, drones=2) > 1.1 * mean(closed) / mean(open_air)

@@ -58,7 +58,7 @@ class Screen:
         route.abort()
 
     def ready(self):
-        self.until("player.panes[0].snapshot")
+        self.until("player.panes[0]?.snapshot")
         return self
 
     def js(self, expression):

@@ -8,7 +8,6 @@ import pytest
 from playwright.sync_api import expect
 
 import drmtp_abm as dr
-from drmtp_abm.app.lessons import LESSONS
 
 from ..towns import line, write_points, write_roads
 
@@ -44,7 +43,7 @@ def test_a_change_keeps_the_view_and_the_clock_and_the_last_one_wins(screen):
     screen.slide("TPs", "End")
     screen.slide("Trucks", "End")
     screen.slide("TPs", "Home")
-    expect(fleets(screen)).to_have_text(["20 trucks", "20 trucks, 5 drones, 1 TP"])
+    expect(fleets(screen)).to_have_text(["25 trucks", "25 trucks, 5 drones, 1 TP"])
     expect(screen.pane(1).locator(".dr-note")).to_contain_text("100 runs")
     assert screen.js("player.panes[1].day.hubs.length") == 2
     assert screen.js(view) == before
@@ -123,21 +122,11 @@ def test_the_dc_moves_by_keyboard_on_both_sides_but_not_off_the_map(screen):
 def test_two_tabs_share_nothing(app, screen, visit):
     other = visit(app).ready()
     other.slide("Trucks", "End")
-    expect(fleets(other).first).to_have_text("20 trucks")
+    expect(fleets(other).first).to_have_text("25 trucks")
     screen.page.bring_to_front()
     screen.slide("Drones", "ArrowRight")
     expect(fleets(screen)).to_have_text(["7 trucks", "7 trucks, 6 drones, 4 TPs"])
-    expect(fleets(other)).to_have_text(["20 trucks", "20 trucks, 5 drones, 4 TPs"])
-
-
-def test_every_lesson_opens_with_one_click(screen):
-    for take, lesson in enumerate(LESSONS, start=2):
-        screen.page.get_by_role("button", name=lesson.title).click()
-        expect(screen.page.locator(".lesson.current")).to_contain_text(lesson.notice)
-        screen.until(f"player.scene.take === {take} && player.clock.playing")
-        assert screen.js("player.panes.map(({ day }) => day.trucks)") == [
-            side.trucks for side in lesson.sides()
-        ]
+    expect(fleets(other)).to_have_text(["25 trucks", "25 trucks, 5 drones, 4 TPs"])
 
 
 def test_the_page_and_the_tables_can_be_taken_away(screen, visit, tmp_path):
@@ -156,31 +145,6 @@ def test_the_analysis_draws_every_chart_for_both_sides(screen):
         expect(screen.page.get_by_alt_text(chart)).to_have_count(2)
 
 
-def test_an_experiment_can_be_cancelled_and_another_run(screen):
-    screen.page.get_by_role("button", name="When more TPs hurt").click()  # its runs are the quickest
-    screen.button("Experiments").click()
-    screen.page.get_by_label("Runs of each").fill("500000")
-    screen.button("Run").click()
-    expect(screen.page.get_by_role("main").get_by_role("progressbar")).to_be_visible()
-    screen.button("Cancel").click()
-    screen.page.get_by_label("Runs of each").fill("5")
-    screen.page.get_by_label("Values").fill("0, 4")
-    screen.button("Run").click()
-    expect(screen.page.get_by_role("alert")).to_contain_text("tps = 0")
-    screen.page.get_by_label("Values").fill("1, 4")
-    screen.button("Run").click()
-    expect(screen.page.locator(".outcome tbody tr")).to_have_count(2)
-    expect(screen.page.locator(".outcome img")).to_be_visible()
-
-    screen.button("Cheapest fleet").click()
-    screen.page.get_by_label("Within minutes").fill("50")
-    screen.page.get_by_label("Runs of each").fill("5")
-    screen.button("Run").click()
-    winner = re.search(r": (\d+ truck.*?TPs?)\.", screen.page.get_by_text("The cheapest of").inner_text())[1]
-    screen.button("Watch the winner").click()
-    expect(fleets(screen).last).to_have_text(winner)
-
-
 def test_own_files_are_previewed_run_saved_and_opened_again(app, screen, visit, tmp_path):
     screen.button("City").click()
     screen.upload("Roads file…", write_roads(tmp_path / "<i>town.graphml", line()))
@@ -195,6 +159,9 @@ def test_own_files_are_previewed_run_saved_and_opened_again(app, screen, visit, 
     expect(screen.page.locator(".file").first).to_have_text("<i>town.graphml")
     screen.button("Run it").click()
     screen.until("player.visible && player.panes[1].day.depot === 2")
+    screen.page.wait_for_url(re.compile("roads=@"))
+    screen.page.reload()
+    screen.until("player.panes[1]?.day.depot === 2")
 
     saved = screen.save("Right scenario", tmp_path)
     other = visit(app).ready()

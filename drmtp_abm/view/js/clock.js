@@ -8,7 +8,6 @@ const SPEEDS = [10, 30, 60, 120, 300, 600, 1200]; // times real time
 export class Clock {
   time = 0; // minutes into the day
   minutes = 1;
-  speed = 120;
 
   constructor(onChange) {
     this.onChange = onChange;
@@ -18,9 +17,9 @@ export class Clock {
     const oninput = () => this.seek(Number(this.scrubber.value));
     this.scrubber = h("input.scrubber", { type: "range", min: 0, step: "any", "aria-label": "Time of day", oninput });
     const options = SPEEDS.map((speed) => h("option", { value: speed }, `${speed}×`));
-    const speeds = h("select.speed", { "aria-label": "Speed", onchange: () => (this.speed = Number(speeds.value)) }, ...options);
-    speeds.value = this.speed;
-    this.element = h("div.transport", {}, this.button, h("div.time", {}, this.now, this.length), this.scrubber, speeds);
+    this.speeds = h("select.speed", { "aria-label": "Speed", onchange: () => this.setSpeed(Number(this.speeds.value)) }, ...options);
+    this.setSpeed(120);
+    this.element = h("div.transport", {}, this.button, h("div.time", {}, this.now, this.length), this.scrubber, this.speeds);
     this.play(true);
   }
 
@@ -31,6 +30,10 @@ export class Clock {
     this.opening = opening;
     setText(this.length, opening === null ? ` of ${clockText(minutes)} h` : ` until ${clockText(minutes, opening)}`);
     this.seek(wasOver ? minutes : this.time);
+  }
+
+  setSpeed(speed) {
+    this.speeds.value = this.speed = speed;
   }
 
   play(playing) {

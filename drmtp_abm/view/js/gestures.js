@@ -6,6 +6,7 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 
 export const KEY_HELP = [
   ["Space", "play or pause"],
+  ["Page Down, Up", "a clicker's buttons: go on, or back"],
   ["Arrows", "pan"],
   ["+  −  0", "zoom in, out, to fit"],
   ["N  P", "look inside the next or previous thing"],
@@ -89,4 +90,22 @@ export function listenToKeys(element, pane, player) {
     else if (event.shiftKey) pane.nudge((arrow[0] * STEP_PX) / 2, (arrow[1] * STEP_PX) / 2);
     else player.camera.pan(-arrow[0] * STEP_PX, -arrow[1] * STEP_PX);
   });
+}
+
+/** Keys that work wherever the focus is, when the player has the page to itself. A clicker sends these. */
+export function listenToPage(player, signal) {
+  const [toggle, next, back] = [() => player.clock.toggle(), () => player.turn(1), () => player.turn(-1)];
+  const anywhere = { " ": toggle, ".": toggle, b: toggle, PageDown: next, PageUp: back };
+  const arrows = { ArrowRight: next, ArrowLeft: back };
+  const onKey = (event) => {
+    const within = (selector) => event.target.closest?.(selector);
+    if (!player.visible || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (within("textarea, input[type=text]:not([readonly])")) return;
+    const action = anywhere[event.key] ?? (within("input, select, [role=slider], [role=application]") ? null : arrows[event.key]);
+    if (!action) return;
+    event.preventDefault(); // on keyup too, or Firefox would press the button that has the focus
+    event.stopPropagation();
+    if (event.type === "keydown" && !event.repeat) action();
+  };
+  for (const type of ["keydown", "keyup"]) addEventListener(type, onKey, { capture: true, signal });
 }

@@ -9,6 +9,8 @@ import { firstAbove, range } from "./numbers.js";
 import { Painter } from "./painter.js";
 import { Signs } from "./signs.js";
 
+const BEFORE_ANY_ORDER = -1e9;
+
 export class Pane {
   ground = new Ground();
   figures = new Figures();
@@ -32,9 +34,12 @@ export class Pane {
       iconButton("minus", "Zoom out", () => player.camera.zoom(1 / 1.5)),
       iconButton("fit", "Fit the view", () => player.fit()),
     );
+    this.missing = h("aside.card", { hidden: "", "aria-label": "Details" });
     const credit = h("a.credit", { href: "https://www.openstreetmap.org/copyright", target: "_blank", rel: "noreferrer" }, player.look.credit);
-    this.map = h("div.map", {}, this.canvas, this.scale, credit, tools, this.signs.conditions, this.warning, this.signs.outcome, this.inspector.element);
-    const heading = h("header.heading", {}, h("div", {}, this.title, this.subtitle), this.note);
+    this.map = h("div.map", {}, this.canvas, this.scale, credit, tools, this.signs.conditions, this.warning, this.signs.outcome, this.inspector.element, this.missing);
+    [this.figure, this.caption] = [h("strong"), h("small")];
+    const mean = h("div.mean", {}, this.figure, this.caption);
+    const heading = h("header.heading", {}, h("div", {}, this.title, this.subtitle), this.note, mean);
     this.element = h("section.pane", {}, heading, this.map, this.figures.element);
   }
 
@@ -56,7 +61,9 @@ export class Pane {
     this.element.style.setProperty("--dr-side", `var(--dr-series-${colour})`);
   }
 
-  annotate({ text = "", warning = "" } = {}) {
+  annotate({ text = "", figure = "", caption = "", warning = "" } = {}) {
+    setText(this.figure, figure);
+    setText(this.caption, caption);
     setText(this.note, text);
     setText(this.warning, warning);
   }
@@ -67,7 +74,8 @@ export class Pane {
 
   draw(time) {
     const { view, day } = this;
-    this.snapshot = day.snapshot(time);
+    // Under a lesson's question, the piles left by the warm-up would give the answer away.
+    this.snapshot = day.snapshot(this.player.step === "ask" ? BEFORE_ANY_ORDER : time);
     const context = prepare(this.canvas, view.width, view.height, { opaque: true });
     this.ground.copyTo(context, view);
     this.targets = new Painter(context, day, view, this.player.symbols, this.snapshot).draw(this.selection, this.dragged, this.player.editable);
@@ -79,10 +87,22 @@ export class Pane {
     this.figures.update(this.day, time, series, this.side, symbols.colours);
     this.signs.update(this.day, time);
     this.inspector.update(this.day, this.snapshot, this.selection);
+    this.#sayIfMissing();
     const power = 10 ** Math.floor(Math.log10(110 / camera.scale));
     const metres = power * [5, 2, 1].find((step) => step * power * camera.scale <= 110.01);
     setText(this.scale, metres < 1000 ? `${metres} m` : `${metres / 1000} km`);
     this.scale.style.width = `${metres * camera.scale}px`;
+  }
+
+  /** A package that the other side follows is not in this day if it was delivered here before the day began. */
+  #sayIfMissing() {
+    const { panes, scene } = this.player;
+    const other = panes.find((pane) => pane.selection?.kind === "package");
+    this.missing.hidden = Boolean(this.selection) || !other || !scene.sameOrders;
+    if (this.missing.hidden) return;
+    const { number, placed } = other.day.packages;
+    const lines = [`Ordered at ${other.day.timeText(placed[other.selection.id])}`, "On this side it was delivered before the day began"];
+    this.missing.replaceChildren(h("header", {}, h("strong", {}, `Package ${number[other.selection.id]}`)), ...lines.map((line) => h("p", {}, line)));
   }
 
   /** What a click means: the nearest thing under it, or else an address with no open order. */

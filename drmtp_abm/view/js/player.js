@@ -5,6 +5,7 @@ import { Clock } from "./clock.js";
 import { Day } from "./day.js";
 import { h, iconButton } from "./dom.js";
 import { sampleFigures } from "./figures.js";
+import { listenToPage } from "./gestures.js";
 import { legend } from "./legend.js";
 import { Pane } from "./pane.js";
 import { Streets } from "./streets.js";
@@ -13,6 +14,7 @@ import { unpack } from "./unpack.js";
 
 const SETTLE_MS = 150;
 const TEXT_EVERY_MS = 125;
+const LESSON_SPEED = 300;
 
 class Player {
   panes = [];
@@ -37,10 +39,15 @@ class Player {
       maps: () => this.load(),
       scene: () => this.load(),
       notes: () => this.annotate(),
+      step: () => this.cue(),
+      large: () => this.setSize(),
       refusals: () => this.panes.forEach((pane) => pane.letGo()),
     });
     for (const [name, listener] of this.listeners) model.on(`change:${name}`, listener);
+    this.closing = new AbortController();
+    if (this.editable || parent === document.body) listenToPage(this, this.closing.signal); // but not in a notebook
     this.setTheme();
+    this.setSize();
     this.load();
     this.request = requestAnimationFrame((now) => this.frame(now));
   }
@@ -49,6 +56,7 @@ class Player {
     cancelAnimationFrame(this.request);
     clearTimeout(this.settling);
     this.resizer.disconnect();
+    this.closing.abort();
     for (const [name, listener] of this.listeners) this.model.off(`change:${name}`, listener);
   }
 
@@ -71,14 +79,32 @@ class Player {
     this.clock.setLength(days[0].minutes, scene.clock);
     const before = this.scene;
     this.scene = scene;
-    if (before && before.take !== scene.take) {
-      this.clock.seek(0);
-      this.clock.play(true);
-      this.select(null, null);
-    }
+    if (before?.take !== scene.take) this.cue(true);
     this.annotate();
     this.drawLegend();
     this.resize(before?.city !== scene.city || before.take !== scene.take);
+  }
+
+  /** Set the clock for a fresh start, or for a step of a lesson. Leaving a lesson leaves the clock alone. */
+  cue(fresh = false) {
+    this.step = this.element.dataset.step = this.model.get("step") ?? "";
+    this.redraw();
+    if (!fresh && !this.step) return;
+    if (this.step === "watch") this.clock.setSpeed(LESSON_SPEED);
+    this.clock.seek(this.step === "verdict" ? Infinity : 0);
+    this.clock.play(this.step !== "ask" && this.step !== "verdict");
+    this.select(null, null);
+  }
+
+  /** A clicker's buttons turn the steps of a lesson. Without one, they play or pause, and go back an hour. */
+  turn(by) {
+    if (this.step) this.tell("turn", { by, step: this.step, at: Date.now() });
+    else if (by > 0) this.clock.toggle();
+    else this.clock.seek(this.clock.time - 60);
+  }
+
+  setSize() {
+    this.element.classList.toggle("dr-large", Boolean(this.model.get("large")));
   }
 
   annotate() {
@@ -113,12 +139,13 @@ class Player {
   resize(reframe = false) {
     const { camera } = this;
     const { clientWidth: width, clientHeight: height } = this.panes[0].map;
-    camera.framed ||= reframe;
+    this.unframed ||= reframe; // which may have to wait until the maps are shown again
     this.visible = width > 0 && height > 0;
     if (!this.visible) return;
     const changed = width !== camera.width || height !== camera.height;
     Object.assign(camera, { width, height });
-    if (reframe || (changed && camera.framed)) this.fit();
+    if (this.unframed || (changed && camera.framed)) this.fit();
+    this.unframed = false;
     for (const pane of this.panes) pane.figures.measure();
     this.drawGround();
   }
@@ -148,7 +175,7 @@ class Player {
     const seconds = Math.min(0.25, (now - (this.lastFrame ?? now)) / 1000);
     this.lastFrame = now;
     if (!this.visible) return;
-    if (this.clock.playing) this.clock.advance(seconds);
+    if (this.clock.playing) this.#advance(seconds);
     if (this.clock.playing || this.stale || this.moved) {
       for (const pane of this.panes) pane.draw(this.clock.time);
       this.unwritten = true;
@@ -159,6 +186,13 @@ class Player {
       [this.writtenAt, this.unwritten] = [now, false];
     }
     this.stale = this.moved = false;
+  }
+
+  /** In a lesson, Play answers the question, and the end of the day brings the verdict. */
+  #advance(seconds) {
+    if (this.step === "ask") this.clock.play(false);
+    else this.clock.advance(seconds);
+    if (!this.clock.playing && ["ask", "watch"].includes(this.step)) this.turn(1);
   }
 
   /** On the same orders, a customer or a package is selected on both sides at once. */

@@ -1,0 +1,143 @@
+"""Lessons from TOML files: the built-in ones, those named on the command line, and uploads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, did_you_mean
+from ..scenario import Scenario, text
+from ..scenario.held import Held
+from ..scenario.scenario import merge
+from ..scenario.systems import system_class
+from .drafts import names_a_file, the_toml, with_files
+from .lesson import Challenge, Guess, Lesson
+from .sliders import CONTROLS
+from .words import MEASURES, SIDES
+
+type Keys = dict[str, Any]
+
+FOLDER = Path(__file__).with_name("lessons")
+MOST_GUESSES = 6
+KINDS = {str: "text in quotes", float: "a number", list: "a list", dict: "a table"}
+
+
+@cache
+def built_in() -> tuple[Lesson, ...]:
+    return tuple(map(load_lesson, sorted(FOLDER.glob("*.toml"))))
+
+
+def load_lesson(path: Path) -> Lesson:
+    """A file on this computer, which like a scenario may name files beside it, and a place."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(text.MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"Cannot open the lesson {str(path)!r}: {error.strerror}. Give a TOML file."
+        ) from None
+
+    def beside(keys: Keys) -> Keys:
+        return {
+            key: path.parent / str(each) if names_a_file(key, each) else each for key, each in keys.items()
+        }
+
+    return _read(Held(path.name, content), beside)
+
+
+def upload_lesson(files: list[Held], known: Iterable[Path | Held]) -> Lesson:
+    """It may name only files that come with it or are in use, and no place to download."""
+    file, known = the_toml(files, "lesson"), [*known, *files]
+    lesson = _read(file, lambda keys: with_files(keys, "It", known))
+    if any(side.roads is None for side in lesson.sides):
+        raise InputError(
+            f"{file.name} needs a map from the internet, and an uploaded lesson starts no download. "
+            "Choose it together with a file of roads, or open it with: drmtp app --lesson FILE"
+        )
+    return lesson
+
+
+class _Table:
+    """A table of the file, whose entries are checked as they are taken."""
+
+    def __init__(self, entries: Any, where: str, *names: str) -> None:
+        if not isinstance(entries, dict):
+            raise InputError(f"{where} must be a table with {', '.join(names)}.")
+        for name in entries.keys() - names:
+            hint = did_you_mean(name, names) or f" It may have {', '.join(names)}."
+            raise InputError(f"{where} has the unknown entry {name!r}.{hint}")
+        self.entries, self.where = entries, where
+
+    def take(self, name: str, kind: type, default: Any = ...) -> Any:
+        if name not in self.entries and default is not ...:
+            return default
+        value = self.entries.get(name)
+        is_number = type(value) in (int, float) and abs(value or 0) < 1e12
+        if not (is_number if kind is float else isinstance(value, kind)):
+            raise InputError(f"{self.where} needs {name}, as {KINDS[kind]}.")
+        return value
+
+    def choose(self, name: str, options: Iterable[str], default: str) -> str:
+        if (value := self.take(name, str, default)) not in options:
+            raise InputError(f"{self.where} has {name} = {value!r}. Give one of {', '.join(options)}.")
+        return str(value)
+
+
+def _read(file: Held, find_files: Callable[[Keys], Keys]) -> Lesson:
+    entries = text.loads(text.decode(file.content, file.name), file.name)
+    try:
+        return _lesson(Path(file.name).stem.lstrip("0123456789-") or "lesson", entries, find_files)
+    except InputError as error:
+        raise InputError(f"{file.name}: {error}") from None
+
+
+def _lesson(name: str, entries: Keys, find_files: Callable[[Keys], Keys]) -> Lesson:
+    parts = ("title", "question", "guesses", "explanation", "measure", "scenario", *SIDES, "challenge")
+    table = _Table(entries, "A lesson", *parts)
+    title, question = table.take("title", str), table.take("question", str)
+    shared = merge({}, find_files(table.take("scenario", dict, {"base": "gothenburg"})))
+    own = [dict(table.take(side, dict, {})) for side in SIDES]
+    labels = tuple(str(keys.pop("label", "")) for keys in own)
+    sides = tuple(Scenario(**merge(shared, find_files(keys))) for keys in own)
+    for side in sides:
+        system_class(side.system)
+    return Lesson(
+        name,
+        title,
+        sides,
+        labels,
+        question,
+        _guesses(table.take("guesses", list)),
+        table.take("explanation", str, ""),
+        MEASURES[table.choose("measure", MEASURES, "time")],
+        _challenge(entries["challenge"], sides) if "challenge" in entries else None,
+    )
+
+
+def _guesses(entries: list[Any]) -> tuple[Guess, ...]:
+    tables = [_Table(entry, f"Guess {n}", "text", "up_to") for n, entry in enumerate(entries, start=1)]
+    guesses = tuple(Guess(each.take("text", str), each.take("up_to", float, math.inf)) for each in tables)
+    limits = [guess.up_to for guess in guesses]
+    if not 2 <= len(guesses) <= MOST_GUESSES or limits != sorted(set(limits)) or limits[-1] < math.inf:
+        raise InputError(
+            f"A lesson needs 2 to {MOST_GUESSES} guesses. Each but the last needs up_to, in rising order: "
+            "the largest change from the left side to the right, in percent, for which it is right."
+        )
+    return guesses
+
+
+def _challenge(entries: Any, sides: tuple[Scenario, ...]) -> Challenge:
+    table = _Table(entries, "The challenge", "text", "side", "controls", "target", "budget", "solution")
+    side, controls = SIDES.index(table.choose("side", SIDES, "right")), table.take("controls", list)
+    allowed = [*CONTROLS, "placed_tps"]
+    if not controls or any(key not in allowed for key in controls):
+        raise InputError(f"The challenge has controls = {controls!r}. List some of {', '.join(allowed)}.")
+    solution = table.take("solution", dict, {})
+    if any(key not in controls for key in solution):
+        raise InputError(f"The solution may set only the challenge's controls: {', '.join(controls)}.")
+    sides[side].replace(**solution)
+    target, budget = (table.take(name, float, None) for name in ("target", "budget"))
+    return Challenge(table.take("text", str), side, tuple(dict.fromkeys(controls)), target, budget, solution)
