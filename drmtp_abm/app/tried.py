@@ -51,7 +51,7 @@ def _label(stage: Stage) -> str:
 
 @solara.component
 def Tried(tries: list[Try], current: str, follow: Callable[[str], None]) -> None:
-    with Tag("section", "tried" if len(tries) > 1 else "away"):
+    with Tag("section", "tried" if tries else "away"):
         Heading("Tried")
         for query, label, results in tries:
             Tag(

@@ -57,6 +57,7 @@ def test_a_clicker_runs_a_lesson_and_the_mean_is_the_largest_figure(app, visit):
         screen.page.keyboard.press(key)
         screen.until(f"player.step === '{step}'")
     screen.page.keyboard.press("PageDown")
+    screen.until("player.step === 'challenge'")
     means = screen.page.locator(".dr-mean")
     expect(means).to_contain_text(["100 runs"] * 2)
     assert screen.page.evaluate(LARGEST) == means.locator("strong").all_inner_texts()
