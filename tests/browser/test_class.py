@@ -12,8 +12,8 @@ SAMPLE = Path(__file__).parents[1] / "samples" / "lesson-1.toml"
 QUIET = "?base=gothenburg-sparse&left.system=truck_only"  # its runs are the quickest
 FITS = "((before) => (player.fit(), before === player.camera.scale))(player.camera.scale)"
 LARGEST = """() => {
-    const texts = [...document.querySelectorAll(".page *")].filter((each) =>
-        each.checkVisibility() && [...each.childNodes].some((node) => node.nodeType === 3 && node.data.trim()));
+    const hasText = (each) => [...each.childNodes].some((node) => node.nodeType === 3 && node.data.trim());
+    const texts = [...document.querySelectorAll(".page *")].filter((e) => e.checkVisibility() && hasText(e));
     const size = (each) => parseFloat(getComputedStyle(each).fontSize);
     return texts.sort((a, b) => size(b) - size(a)).slice(0, 2).map((each) => each.textContent);
 }"""
