@@ -1,54 +1,40 @@
-"""Search every combination of the built-in policies, then measure the best on seeds that it has not seen.
+"""What the built-in policies gain with the same fleet and TPs, one added at a time.
 
-    python benchmarks/policies.py [SCENARIO] [--roads MAP]
+    python benchmarks/policies.py [SCENARIO] [--roads MAP] [--layout-seed N]
 
-Exits with 1 if the best combination cuts the mean delivery time by less than 15%.
+They were designed on seed 1, so this runs seed 2.
 """
 
 import argparse
-import itertools
 
 from drmtp_abm import Scenario, compare
-from drmtp_abm.scenario import policies
 
-POLICIES = {key: policies.POLICIES[key] for key in ("drone_loading", "truck_dispatch", "routing")}
-TARGET = 0.15
-SEARCH_SEED, FRESH_SEED = 1, 2
+STEPS = {
+    "truck_only": {"routing": "homeward", "truck_loading": "sector"},
+    "drmtp": {
+        "routing": "homeward",
+        "truck_loading": "sector",
+        "truck_dispatch": "teamwork",
+        "drone_loading": "lookahead",
+    },
+}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("scenario", nargs="?", default="gothenburg")
     parser.add_argument("--roads", help="a saved map to use for the scenario")
-    parser.add_argument("--search", type=int, default=4, help="replications of each combination")
-    parser.add_argument("--confirm", type=int, default=60, help="replications on the fresh seed")
-    parser.add_argument("--workers", type=int)
+    parser.add_argument("--layout-seed", type=int, help="another draw of customers")
+    parser.add_argument("--replications", type=int, default=10)
     args = parser.parse_args()
-    paper = Scenario.load(args.scenario).replace(**{"roads": args.roads} if args.roads else {})
-
-    def race(combinations, seed, replications):
-        rivals = {
-            " + ".join(names): paper.replace(seed=seed, **dict(zip(POLICIES, names, strict=True)))
-            for names in combinations
-        }
-        found = compare(rivals, replications=replications, workers=args.workers)
-        return found, found.table.groupby("scenario")["mean_delivery_h"].mean()
-
-    combinations = list(itertools.product(*POLICIES.values()))
-    papers = combinations[0]
-    _, hours = race(combinations, SEARCH_SEED, args.search)
-    print(f"Search: seed {SEARCH_SEED}, {args.search} replications")
-    for name, mean in hours.sort_values().items():
-        print(f"  {name:<36}{mean:.3f} h {mean / hours[' + '.join(papers)] - 1:+7.1%}")
-
-    # The winner of a search is flattered by its luck, so only this second race counts.
-    best = tuple(hours.drop(" + ".join(papers)).idxmin().split(" + "))
-    found, hours = race([papers, best], FRESH_SEED, args.confirm)
-    print(f"\nFresh seed {FRESH_SEED}\n{found}")
-    cut = 1 - hours[" + ".join(best)] / hours[" + ".join(papers)]
-    print(f"\n{' + '.join(best)} cuts the mean delivery time by {cut:.1%}; the target is {TARGET:.0%}.")
-    return bool(cut < TARGET)
+    keys = {key: value for key in ("roads", "layout_seed") if (value := getattr(args, key)) is not None}
+    for system, steps in STEPS.items():
+        scenario = Scenario.load(args.scenario).replace(system=system, seed=2, **keys)
+        rivals = {system: scenario}
+        for key, policy in steps.items():
+            rivals[f"+ {policy}"] = scenario = scenario.replace(**{key: policy})
+        print(compare(rivals, replications=args.replications), end="\n\n")
 
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    main()

@@ -2,6 +2,7 @@ from .api.compare import Comparison as Comparison
 from .api.compare import compare as compare
 from .api.design import DesignSearch as DesignSearch
 from .api.design import find_design as find_design
+from .api.dispatch_env import DispatchEnv as DispatchEnv
 from .api.frontier import Frontier as Frontier
 from .api.frontier import frontier as frontier
 from .api.graph import road_graph as road_graph

@@ -28,7 +28,7 @@ SHORTEST_WAIT_MIN = 1 / 60  # or a policy could ask for ever shorter ones, and s
 
 def choose_load(drone: Drone, queue: list[Package]) -> list[Package]:
     model, params = drone.model, drone.model.params
-    if params.drone_loading == "fifo" or _is_overdue(model, queue[0]):
+    if params.drone_loading == "fifo" or is_overdue(model, queue[0]):
         load = policies.fifo(drone, queue)
     else:
         load = checks.drone_load(params, queue, _function(params.drone_loading)(drone, tuple(queue)))
@@ -45,7 +45,7 @@ def choose_truck(tp: TransshipmentPoint, idle: Sequence[Truck]) -> Truck:
 
 def choose_request(truck: Truck, requests: Sequence[TransshipmentPoint]) -> TransshipmentPoint:
     params = truck.model.params
-    if _is_overdue(truck.model, requests[0].queue[0]):
+    if is_overdue(truck.model, requests[0].queue[0]):
         return requests[0]
     answer = _function(params.truck_dispatch)(truck, tuple(requests))
     return checks.one_of(params, "truck_dispatch", requests, answer, "Return one of the TPs in requests.")
@@ -61,7 +61,7 @@ def choose_truck_load(truck: Truck, queue: list[Package], most: int = sys.maxsiz
     queue = _longest_waiting(queue, len(queue))
     answer = _function(params.truck_loading)(truck, tuple(queue))
     chosen = checks.some_packages(params, "truck_loading", queue, answer, or_none=bool(truck.cargo))
-    overdue = [package for package in queue if _is_overdue(model, package)]
+    overdue = [package for package in queue if is_overdue(model, package)]
     return list(dict.fromkeys(overdue + chosen))[:room]
 
 
@@ -120,7 +120,7 @@ def _optimised(model: World, places: list[int], times: Floats, packages: Floats)
     return best_route(times + params.service_s / 60, to_pick_up, packages, next_load)
 
 
-def _is_overdue(model: World, package: Package) -> bool:
+def is_overdue(model: World, package: Package) -> bool:
     return model.time - package.waiting_since >= model.params.patience_min
 
 

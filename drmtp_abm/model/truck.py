@@ -75,12 +75,12 @@ class Truck(Vehicle):
             self.set_off()
 
     def set_off(self) -> None:
-        if self.bay:
-            self.bay.leave(self)
         self.sign_for(self.cargo)
         self.cargo.sort(key=attrgetter("number"))  # so that ties go to the lowest package number
         self.route = deque(choose_route(self, self.place, self.cargo))
         self.go_on()
+        if self.bay:
+            self.bay.leave(self)
 
     def go_on(self) -> None:
         """At each stop, before it leaves. Some systems launch or meet a drone here."""

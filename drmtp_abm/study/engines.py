@@ -29,7 +29,7 @@ RULES = (
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "574832de52f7814c137230e649fa7552"
+TWIN_OF = "b164e81a15c904b2ce08ae768b62acb5"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

@@ -77,7 +77,9 @@ def frontier_chart(
         side.set(xlabel="Share that may fly\nto the door", xlim=(0, 1.08), xticks=[0, 0.5, 1])
         side.xaxis.set_major_formatter(PercentFormatter(1))
         side.set_title("At your cost")
-    ax.set_title("What the money buys" if len(table) else "Searching…")
+    ax.set_title(
+        "What the money buys" if len(table) else "Searching…" if own is None else "No design keeps up"
+    )
     figure.legend(loc="outside lower center", ncols=3)
     return figure
 

@@ -1,0 +1,148 @@
+"""The dispatcher's job as a Gymnasium environment."""
+
+from __future__ import annotations
+
+from math import isnan
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.decisions import choose_request
+from ..model.dispatcher import Dispatcher
+from ..model.order import Package
+from ..model.systems.drmtp import DroneResupply
+from ..model.tp import TransshipmentPoint
+from ..scenario import Scenario
+from .model import DeliveryModel
+
+if TYPE_CHECKING:
+    import gymnasium
+
+    Env = gymnasium.Env[np.ndarray, Any]
+else:
+    try:
+        import gymnasium
+
+        Env = gymnasium.Env
+    except ImportError:  # `from drmtp_abm import *` must work without the extra
+        gymnasium, Env = None, object
+
+# Of each place that can call: packages waiting, the oldest one's wait, this truck's drive there, and how soon
+# another could be there. Times are in hours.
+HIGHEST = np.array([1_000, 24, 24, 24], np.float32)
+
+
+class DispatchEnv(Env):
+    """An agent chooses where a free truck goes, or that it waits. An episode is one run of the Mesa model.
+
+    scenario: one with drone resupply; the preset "gothenburg" by default.
+
+    Action n sends the truck to `targets[n]`, a TP's number and a sector; the last action waits, as does one
+    that `info["action_mask"]` forbids. `info["policy_action"]` is what the scenario's `truck_dispatch` would
+    do. An observation has four numbers for each target, all 0 unless it is calling: its packages, and in
+    hours the oldest one's wait, this truck's drive there, and the time until another truck could be there.
+    A reward is minus the hours that all packages have spent on their way since the last one.
+    `model` is the `DeliveryModel`, and `truck` the one that is to be sent.
+    """
+
+    def __init__(self, scenario: Scenario | None = None) -> None:
+        if gymnasium is None:
+            raise InputError('DispatchEnv needs Gymnasium. Install it with: pip install "gymnasium>=1.1"')
+        self.model = DeliveryModel(scenario)
+        _check_system(type(self.model.system))
+        self.scenario = self._seeded = self.model.params
+        self.targets = sorted(
+            set(zip(self.model.layout.customer_tp.tolist(), self.model.sector_of, strict=True))
+        )
+        self.action_space = gymnasium.spaces.Discrete(len(self.targets) + 1)
+        self.observation_space = gymnasium.spaces.Box(
+            0, np.tile(HIGHEST, len(self.targets)), dtype=np.float32
+        )
+        self._next_replication = 0
+        self._dispatcher: Dispatcher | None = None
+
+    @property
+    def truck(self) -> Any:
+        return self._dispatcher.question.truck if self._dispatcher and self._dispatcher.question else None
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[np.ndarray, dict[str, Any]]:
+        """Begin the next replication, from 0. A `seed` replaces the scenario's, and begins again at 0.
+
+        options: {"replication": n} begins that one.
+        """
+        super().reset(seed=seed)
+        if seed is not None:
+            self._seeded, self._next_replication = self.scenario.replace(seed=seed % 2**53), 0
+        self.model = DeliveryModel(self._seeded, (options or {}).get("replication", self._next_replication))
+        self._next_replication = self.model.replication + 1
+        self._open: list[Package] = []
+        self._seen, self._charged_until = 0, 0.0
+        self._dispatcher = Dispatcher(self.model)
+        self._dispatcher.run()
+        return self._observe()
+
+    def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
+        if self._dispatcher is None:
+            raise InputError("No episode is under way. Call reset() before step().")
+        if not self.action_space.contains(action):
+            raise InputError(
+                f"The action {action!r:.50} will not do. Give a whole number from 0 to {len(self.targets)}."
+            )
+        if self._dispatcher.question:
+            self._dispatcher.answer(self._calling().get(int(action)))
+            self._dispatcher.run()
+        observation, info = self._observe()
+        return observation, -self._new_hours(), self._dispatcher.question is None, False, info
+
+    def action_masks(self) -> np.ndarray:
+        """By the name that libraries for masked learning look for."""
+        return np.array([*(n in self._calling() for n in range(len(self.targets))), True])
+
+    def _calling(self) -> dict[int, TransshipmentPoint]:
+        requests = (
+            self._dispatcher.question.requests if self._dispatcher and self._dispatcher.question else ()
+        )
+        return {self.targets.index((tp.number, tp.sector or 0)): tp for tp in requests}
+
+    def _observe(self) -> tuple[np.ndarray, dict[str, Any]]:
+        model, truck, calling = self.model, self.truck, self._calling()
+        seen, mask = np.zeros((len(self.targets), len(HIGHEST))), np.zeros(len(self.targets) + 1, np.int8)
+        others = [
+            (each, *each.outlook())
+            for each in model.trucks
+            if each is not truck and each.cargo and each.state != "loading"
+        ]
+        for n, tp in calling.items():
+            rival = min(
+                (busy + each.minutes_between(place, tp.place) for each, busy, place in others), default=60
+            )
+            minutes = (model.time - tp.queue[0].waiting_since, truck.minutes_to(tp.place), rival)
+            seen[n] = len(tp.queue), *(each / 60 for each in minutes)
+        mask[[*calling, -1]] = 1
+        usual = choose_request(truck, [*calling.values()]) if calling else None
+        action = next((n for n, tp in calling.items() if tp is usual), len(self.targets))
+        return np.minimum(seen, HIGHEST).astype(np.float32).ravel(), {
+            "action_mask": mask,
+            "policy_action": action,
+        }
+
+    def _new_hours(self) -> float:
+        now, since = min(self.model.time, self.model._end_min), self._charged_until
+        packages = self._open + self.model.packages[self._seen :]
+        self._open = [package for package in packages if isnan(package.delivered_min)]
+        self._seen, self._charged_until = len(self.model.packages), now
+        ends = (now if isnan(each.delivered_min) else each.delivered_min for each in packages)
+        return sum(end - max(since, each.placed_min) for end, each in zip(ends, packages, strict=True)) / 60
+
+
+def _check_system(system: type) -> None:
+    decisions = ("truck_free", "truck_requested")
+    if any(getattr(system, name, None) is not getattr(DroneResupply, name) for name in decisions):
+        raise InputError(
+            f"In {system.__name__} the agent would have no say in where a free truck goes. Use system = "
+            "'drmtp', or a subclass of DroneResupply that leaves truck_free and truck_requested as they "
+            "are."
+        )
