@@ -16,6 +16,7 @@ SECONDS = 6
 CASES = {
     "double demand": ({"iat_min": 0.5, "trucks": 14}, 55),
     "the same, overloaded by customers all over the city": ({"iat_min": 0.5, "trucks": 14, "area": None}, 55),
+    "double demand, with meetings marked": ({"iat_min": 0.5, "trucks": 14, "system": "rendezvous"}, 55),
     "ten times the demand and fleet": ({"iat_min": 0.1, "trucks": 70, "drones": 50, "tps": 20}, 30),
 }
 COUNT_FRAMES = """() => {
