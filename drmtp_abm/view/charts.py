@@ -22,7 +22,7 @@ from ..units import Floats, Ints
 from .figure import LABEL_PT
 from .gantt import draw_gantt, span_h
 from .maps import dot_area, draw_ground, draw_hubs, frame, wait_colours
-from .panels import HEIGHT, Panels
+from .panels import Panels
 from .stays import stays
 from .theme import WAIT_STOPS_MIN
 
@@ -91,11 +91,10 @@ def gantt(
     apart: bool = False,
 ) -> list[Figure]:
     """What each vehicle does for `hours` from `start_h`, which is by default the end of the warm-up."""
-    span, rosters = span_h(runs[-1]._record, start_h, hours), [Roster(run.scenario) for run in runs]
-    height = float(np.clip(2.2 + 0.22 * max(len(roster.classes) for roster in rosters), HEIGHT, 7.5))
-    panels = Panels(runs, "What the vehicles do", dark, apart, height)
-    for (run, ax), roster in zip(panels, rosters, strict=True):
-        draw_gantt(ax, run._record, roster, span, panels.colours)
+    panels = Panels(runs, "What the vehicles do", dark, apart)
+    span = span_h(runs[-1]._record, start_h, hours)
+    for run, ax in panels:
+        draw_gantt(ax, run._record, Roster(run.scenario), span, panels.colours)
     panels.legend(3)
     return panels.figures
 
@@ -141,7 +140,7 @@ def waiting_map(runs: Sequence[Result], *, dark: bool = False, apart: bool = Fal
     colours, longest = panels.colours, WAIT_STOPS_MIN[-1] * max(1, ceil(slow / WAIT_STOPS_MIN[-1]))
     for (run, ax), (served, means) in zip(panels, waits, strict=True):
         layout, city = run._layout, run._layout.region.roads.key
-        view = frame([other._layout for other in runs if other._layout.region.roads.key == city], 1)
+        view = frame([other._layout for other in runs if other._layout.region.roads.key == city], 0.85)
         draw_ground(ax, layout, view, colours, tint=False)
         draw_hubs(ax, layout, view, colours, tint=False)
         if not len(served):

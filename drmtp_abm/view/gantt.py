@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..model.fleet import Roster
 from ..model.record import ACTIVITIES, Record
 
-MOST_LABELS = 24
+MOST_LABELS = 15
 BAR = 0.72  # of a row's height
 
 

@@ -12,19 +12,17 @@ from ..results.result import Result
 from .clip import titles_of
 from .figure import LABEL_PT, TICK_PT, new_figure, palette
 
-WIDTH, HEIGHT = 5.2, 4.8  # of a panel, in inches: two fill the app's page with their words at full size
+WIDTH, HEIGHT = 5.2, 5.4  # of a panel, in inches: two fill the app's page with their words at full size
 UNSTABLE = "Unstable: the backlog keeps growing"
 
 
 class Panels:
     """Side by side in one figure or, if `apart`, each in a figure of its own."""
 
-    def __init__(
-        self, runs: Sequence[Result], title: str, dark: bool, apart: bool, height: float = HEIGHT
-    ) -> None:
+    def __init__(self, runs: Sequence[Result], title: str, dark: bool, apart: bool) -> None:
         self.runs, self.colours = runs, palette(dark)
         across = 1 if apart else len(runs)
-        self.figures = [new_figure(WIDTH * across, height, dark=dark) for _ in runs[::across]]
+        self.figures = [new_figure(WIDTH * across, HEIGHT, dark=dark) for _ in runs[::across]]
         self.axes: list[Axes] = []
         for figure in self.figures:
             figure.suptitle(title)

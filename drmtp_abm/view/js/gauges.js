@@ -14,7 +14,7 @@ export function gauges({ capacities, cost }, scale, letters) {
       h("i.room", { style: width(capacity) }),
       h("i.used", { style: width(Math.min(demand, capacity)) }),
     ),
-    h(demand > capacity ? "span.over" : "span", {}, "demand ", h("b", {}, figures[0]), ", capacity ", h("b", {}, figures[1]), h("span.unit", {}, " an hour")),
+    h(demand > capacity ? "span.over" : "span", {}, "demand ", h("b", {}, figures[0]), ", capacity ", h("b", {}, figures[1])),
   ];
   const title = "Packages an hour over the whole run. Capacity is what they would carry if never idle and always full.";
   return [
