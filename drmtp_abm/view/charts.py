@@ -74,7 +74,7 @@ def stages(runs: Sequence[Result], *, dark: bool = False, apart: bool = False) -
         font = {"color": colours["ink"], "size": LABEL_PT, "padding": 6}
         ax.bar_label(bars, [f"{_minutes(m)}\n{m / total:.0%}" if m > 1e-9 else "none" for m in means], **font)
         ax.bar_label(whole, [""] * (len(means) - 1) + [_minutes(total)], weight="bold", **font)
-        ax.set(xlim=(0, 1.38 * longest or 1), yinverted=True)
+        ax.set(xlim=(0, 1.38 * longest or 1), ylim=(len(STAGES) + 0.55, -0.55))
         ax.xaxis.set_major_locator(MaxNLocator(5))
         ax.grid(visible=False, axis="y")
         ax.grid(axis="x")

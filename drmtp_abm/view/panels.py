@@ -6,7 +6,9 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 
 from ..results.result import Result
 from .clip import titles_of
@@ -46,13 +48,17 @@ class Panels:
 
     def legend(self, columns: int) -> None:
         """One under each figure, of all that any panel shows. `columns` are for each panel."""
-        found: dict[str, Any] = {}
-        for ax in self.axes:
-            handles, labels = ax.get_legend_handles_labels()
-            found = dict(zip(labels, handles, strict=True)) | found
-        for figure in self.figures if found else ():
-            ncols = columns * len(self.runs) // len(self.figures)
-            figure.legend(found.values(), found, loc="outside lower center", ncols=ncols, labelspacing=0.25)
+        shown: list[Any] = [marks for ax in self.axes[::-1] for marks in ax.get_legend_handles_labels()[0]]
+        # Patches in their place, since the marks of one figure cannot stand in another's legend.
+        keys = {
+            marks.get_label(): Patch(
+                fc=marks.get_facecolor(), ec=self.colours["muted"], lw=np.max(marks.get_linewidth())
+            )
+            for marks in shown
+        }
+        ncols = columns * len(self.runs) // len(self.figures)
+        for figure in self.figures if keys else ():
+            figure.legend(keys.values(), keys, loc="outside lower center", ncols=ncols, labelspacing=0.25)
 
     def say_empty(self, ax: Axes, reason: str) -> None:
         ax.set(xticks=[], yticks=[])
