@@ -8,7 +8,8 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from itertools import groupby
+from itertools import combinations, groupby
+from math import dist
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,8 @@ MOST_POINTS = 2_000_000
 GRID = 1e-5  # degrees: about a metre
 SMALLEST = 2e-7  # square degrees: a pond some 40 m across
 AROUND = 0.05  # degrees beyond the streets
-MOST_AT_SEA = 0.05  # of the streets' points; with more, a piece of the coast must be missing
+MOST_FLOODED = 0.05  # of the streets' junctions; with more, a piece of the shore must be missing
+MOST_LOOSE_ENDS = 40
 
 type Box = tuple[float, float, float, float]  # west, south, east, north
 
@@ -80,7 +82,10 @@ class Waters:
         streets = np.array([(node["x"], node["y"]) for node in graph.nodes.values()])
         low, high = streets.min(axis=0), streets.max(axis=0)
         with suppress(shapely.errors.ShapelyError):
-            shapes = [self._inside(outer) - self._inside(inner) for outer, inner in self.areas]
+            shapes = [
+                _area(self._lines(outer), streets) - _area(self._lines(inner), streets)
+                for outer, inner in self.areas
+            ]
             shapes += _sea(self._lines(self.coast), shapely.box(*(box or (*low, *high))), streets)
             water = shapely.union_all(shapes) & shapely.box(*low - AROUND, *high + AROUND)
             parts = shapely.get_parts(shapely.set_precision(water.simplify(2 * GRID).buffer(0), GRID))
@@ -95,11 +100,35 @@ class Waters:
         stretches = ([self.at[node] for node in nodes] for present, nodes in groups if present)
         return [shapely.LineString(points) for points in stretches if len(points) > 1]
 
-    def _inside(self, ways: Iterable[int]) -> Any:
-        """A shore that the data's edge has cut open encloses nothing."""
-        import shapely
 
-        return shapely.build_area(shapely.union_all(self._lines(ways))).buffer(0)
+def _area(shores: list[Any], streets: Floats) -> Any:
+    """What the shores enclose. An extract's edge cuts a river open, so join its loose ends, nearest first.
+
+    That is a guess, which is dropped if it runs among the streets or puts them under water.
+    """
+    import shapely
+
+    pieces = (
+        shapely.get_parts(shapely.line_merge(shapely.multilinestrings(shores))).tolist() if shores else []
+    )
+    whole = shapely.build_area(shapely.union_all(pieces)).buffer(0)
+    ends = [piece.coords[end] for piece in pieces if not piece.is_closed for end in (0, -1)]
+    if not 0 < len(ends) <= MOST_LOOSE_ENDS:
+        return whole
+    joins, loose = [], set(range(len(ends)))
+    for a, b in sorted(combinations(range(len(ends)), 2), key=lambda pair: dist(*(ends[n] for n in pair))):
+        if {a, b} <= loose:
+            loose -= {a, b}
+            joins.append(shapely.LineString([ends[a], ends[b]]))
+    mended = shapely.build_area(shapely.union_all([*pieces, *joins])).buffer(0)
+    is_sound = not shapely.intersects(joins, shapely.multipoints(streets).convex_hull).any()
+    return mended if is_sound and _spares(mended, streets) else whole
+
+
+def _spares(water: Any, streets: Floats) -> bool:
+    import shapely
+
+    return bool(shapely.intersects_xy(water, *streets.T).mean() <= MOST_FLOODED)
 
 
 def _sea(coast: list[Any], box: Any, streets: Floats) -> list[Any]:
@@ -118,7 +147,7 @@ def _sea(coast: list[Any], box: Any, streets: Floats) -> list[Any]:
         for piece in pieces
         if shapely.contains_xy(piece, *(middles + right).T).any()
         and not shapely.contains_xy(piece, *(middles - right).T).any()
-        and shapely.intersects_xy(piece, *streets.T).mean() <= MOST_AT_SEA
+        and _spares(piece, streets)
     ]
 
 

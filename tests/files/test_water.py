@@ -47,12 +47,19 @@ def test_a_closed_way_is_water_in_xml_and_pbf(tmp_path, tags):
         assert wet(each, (2.5, 2.5), (3.5, 3.5)) == [True, False]
 
 
-@pytest.mark.parametrize(("missing", "is_lake"), [((), True), ([(4, 4)], False)])
+@pytest.mark.parametrize(("missing", "is_lake"), [((), True), ([(4, 4)], True), ([(2, 2), (4, 2)], False)])
 def test_a_relation_keeps_its_island_dry_even_if_its_shore_is_cut(tmp_path, missing, is_lake):
     shore = ring(2, 4)
     ways = {1: (shore[:3], {}), 2: (shore[2:][::-1], {}), 3: (ring(2.8, 3.2), {})}
     roads = read(tmp_path, ways, ({1: "outer", 2: "outer", 3: "inner"}, WATER), missing=missing)
     assert wet(roads, (2.4, 2.4), (3, 3)) == [is_lake, False]
+
+
+@pytest.mark.parametrize(("south", "is_river"), [(-1, True), (1, False)])
+def test_two_banks_are_joined_only_beyond_the_streets(tmp_path, south, is_river):
+    banks = {n: ([(x, south), (x, 2), (x, 9)], {}) for n, x in ((1, 1.2), (2, 1.6))}
+    roads = read(tmp_path, banks, ({1: "outer", 2: "outer", 3: "outer"}, {"waterway": "riverbank"}))
+    assert wet(roads, (1.4, 3), (3, 3)) == [is_river, False]
 
 
 @pytest.mark.parametrize(
