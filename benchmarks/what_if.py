@@ -1,9 +1,10 @@
-"""Seconds from a key press in the app to the new day on the map, and to each side's 100-run mean.
+"""Seconds from a key press in the app to the new day, to both sides' first intervals, and to their last.
 
-    python -m benchmarks.what_if [--paused] [--workday]
+    python -m benchmarks.what_if [CASE ...] [--paused]
 
-The peer is a control that simulates nothing. The cache starts empty, so every siting is new. Without a
-graphics card the animation itself takes most of a core, which --paused leaves out.
+Each case ends with the frames a second at which its race plays. The peer is a control that simulates nothing.
+The cache starts empty, so every siting is new. Without a graphics card the animation itself takes most of a
+core, which --paused leaves out of the timings.
 """
 
 import argparse
@@ -11,65 +12,87 @@ import statistics
 import tempfile
 import time
 
+from drmtp_abm.app.estimates import BATCHES
 from tests.browser.driver import Screen, chromium, served
 
-SLIDERS = ("Trucks", "Drones", "Orders", "Drone load", "Seed", "TPs", "Drone km/h", "Truck km/h")
+FLEET = ("Trucks", "Drones", "Orders", "Drone load", "Seed", "TPs", "Drone km/h", "Truck km/h")
 CONDITIONS = ("Traffic", "Wind", "No-fly zone")
-PRESSES = ("ArrowRight", "ArrowRight")  # from the default, which is restored before the next slider
-ESTIMATED = "player.panes.every((pane) => pane.note.textContent.startsWith('Mean of'))"
+CASES = {  # the link, the controls to show, the sliders, and the engine of both sides
+    "compiled": ("", "More controls", FLEET, "compiled"),
+    "workday": ("base=gothenburg-workday&left.system=truck_only", "Conditions", CONDITIONS, "mesa"),
+    "warm-up": ("wind_kmh=5", "Conditions", CONDITIONS, "mesa"),
+    "meeting": ("wind_kmh=5&right.system=rendezvous", "More controls", FLEET[:2], "mesa"),
+}
+PRESSES = 2  # from the default, which is restored before the next slider
+FIGURES = ("day", "first", "last")
 WATCH = """(() => {
     const [before, timing] = [player.scene, (window.timing = {})];
     addEventListener("keydown", () => (timing.pressed = performance.now()), { once: true, capture: true });
+    const both = (start) => player.panes.every((pane) => pane.note.textContent.startsWith(start));
     const look = () => {
         const seconds = (performance.now() - timing.pressed) / 1000;
-        const [left, right] = player.panes.map((pane) => pane.note.textContent.startsWith("Mean of"));
         if (player.scene !== before) timing.day ??= seconds;
-        if (timing.day && right) timing.right ??= seconds;
-        if (timing.right && left) timing.both = seconds;
+        if (timing.day && both("Mean of")) timing.first ??= seconds;
+        if (timing.first && both("%s")) timing.last = seconds;
         else requestAnimationFrame(look);
     };
     look();
 })()"""
+FRAMES = """new Promise((resolve) => {
+    const times = [];
+    const count = (now) => {
+        times.push(now);
+        if (now - times[0] < 5000) requestAnimationFrame(count);
+        else resolve((1000 * (times.length - 1)) / (now - times[0]));
+    };
+    player.clock.seek(0);
+    player.clock.play(true);
+    requestAnimationFrame(count);
+})"""
 
 
-def press(screen: Screen, slider: str, key: str) -> dict[str, float]:
+def press(screen: Screen, slider: str, key: str, final: str) -> dict[str, float]:
     screen.page.wait_for_timeout(300)
-    screen.js(WATCH)
+    screen.js("player.clock.seek(0)")
+    screen.js(WATCH % final)
     screen.slide(slider, key)
-    screen.until("timing.both")
+    screen.until("timing.last")
     return screen.js("timing")
+
+
+def measure(screen: Screen, controls: str, sliders: tuple[str, ...], engine: str, paused: bool) -> None:
+    final = f"Mean of {BATCHES[engine][-1]} runs"
+    screen.until(f"player.panes.every((pane) => pane.note.textContent.startsWith('{final}'))")
+    screen.js(f"player.clock.play({str(not paused).lower()})")
+    start = time.monotonic()
+    screen.button(controls).press("Enter")
+    screen.page.locator(".fields").wait_for()
+    print(f"  peer, showing more controls: {time.monotonic() - start:.2f} s")
+    for slider in sliders:
+        timings = [press(screen, slider, "ArrowRight", final) for _ in range(PRESSES)]
+        day, first, last = (statistics.mean(each[name] for each in timings) for name in FIGURES)
+        print(f"  {slider:<11} day {day:.2f} s, first interval {first:.2f} s, last {last:.2f} s", flush=True)
+        for _ in range(PRESSES):
+            press(screen, slider, "ArrowLeft", final)
+    print(f"  {screen.js(FRAMES):.0f} frames a second")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {', '.join(CASES)}; by default all")
     parser.add_argument("--paused", action="store_true")
-    parser.add_argument("--workday", action="store_true", help="the conditions of gothenburg-workday")
     args = parser.parse_args()
     with (
         tempfile.TemporaryDirectory() as cache,
-        served(*["gothenburg-workday"] * args.workday, env={"DRMTP_CACHE": cache}) as address,
+        served(env={"DRMTP_CACHE": cache}) as address,
         chromium() as browser,
     ):
-        screen = Screen(browser.new_context(viewport={"width": 1280, "height": 720}), address).ready()
-        screen.until(ESTIMATED)
-        screen.js(f"player.clock.play({str(not args.paused).lower()})")
-        start = time.monotonic()
-        screen.button("More controls").press("Enter")
-        screen.page.get_by_role("slider", name="Seed").wait_for()
-        peer = time.monotonic() - start
-        print(f"showing more controls: {peer:.2f} s")
-        if args.workday:
-            screen.button("Conditions").press("Enter")
-        for slider in CONDITIONS if args.workday else SLIDERS:
-            timings = [press(screen, slider, key) for key in PRESSES]
-            day, right, both = (
-                statistics.mean(t[name] for t in timings) for name in ("day", "right", "both")
-            )
-            print(
-                f"{slider:<11} day {day:.2f} s ({day / peer:.1f} x peer); right {right:.2f}, both {both:.2f}"
-            )
-            for _ in PRESSES:
-                press(screen, slider, "ArrowLeft")
+        for name in args.cases or CASES:
+            print(name)
+            link, *rest = CASES[name]
+            window = browser.new_context(viewport={"width": 1280, "height": 720})
+            measure(Screen(window, f"{address}?{link}").ready(), *rest, args.paused)
+            window.close()
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ class Kind:
     work: Callable[[Request, Progress], Outcome]
     runs: str = ""  # by default; if empty, the experiment decides
     labels: tuple[str, ...] = ()  # of its menu, and of the box beside that
-    menu: Mapping[str, tuple[object, str]] = field(default_factory=dict)  # with what the box starts from
+    menu: Mapping[str, str] = field(default_factory=dict)  # with what the box starts from
 
 
 KINDS = {
@@ -33,16 +33,22 @@ KINDS = {
         studies.run_sweep,
         "100",
         ("Setting", "Values"),
-        studies.SWEEPS,
+        {name: values for name, (_, values) in studies.SWEEPS.items()},
     ),
     "Cheapest fleet": Kind(
         "Search the mixes of trucks, drones and TPs for the cheapest that meets a target.",
         studies.run_cheapest,
         "100",
         ("Target", "Within minutes"),
-        studies.TARGETS,
+        {name: minutes for name, (_, minutes) in studies.TARGETS.items()},
     ),
     "Rank the systems": Kind("Run all the delivery systems on the same orders.", studies.run_ranking, "10"),
+    "Best for the money": Kind(
+        "Search each system's fleets and rules for the fastest at each cost. It takes a few minutes.",
+        studies.run_frontier,
+        labels=("Systems",),
+        menu=dict.fromkeys(studies.RIVALS, ""),
+    ),
 }
 
 
@@ -59,16 +65,16 @@ def Experiments(scenario: Scenario, dark: bool, watch: Edit) -> None:
 @solara.component
 def Experiment(kind: Kind, scenario: Scenario, dark: bool, watch: Edit, visible: bool) -> None:
     choice = solara.use_reactive(next(iter(kind.menu), ""))
-    typed = solara.use_reactive(kind.menu[choice.value][1] if kind.menu else "")
+    typed = solara.use_reactive(kind.menu.get(choice.value, ""))
     runs = solara.use_reactive(kind.runs)
     request, set_request = solara.use_state(None)
     job = use_job(kind.work, request)
     chart = job.value.chart if job.value else None
-    picture = use_job(lambda asked, _: as_image(asked[0](asked[1])), (chart, dark) if chart else None)
+    picture = use_job(lambda asked, _: as_image(asked[0](dark=asked[1])), (chart, dark) if chart else None)
 
     def choose(name: str) -> None:
         choice.set(name)
-        typed.set(kind.menu[name][1])
+        typed.set(kind.menu[name])
 
     def box(label: str, text: solara.Reactive[str]) -> None:
         v.TextField(
@@ -85,7 +91,8 @@ def Experiment(kind: Kind, scenario: Scenario, dark: bool, watch: Edit, visible:
         with Tag("div", "row inputs"):
             if kind.menu:
                 Menu(kind.labels[0], list(kind.menu), choice.value, choose)
-                box(kind.labels[1], typed)
+            for label in kind.labels[1:]:
+                box(label, typed)
             if kind.runs:
                 box("Runs of each", runs)
             if job.busy:
@@ -104,8 +111,10 @@ def Found(outcome: Outcome, origin: Scenario, now: Scenario, image: str | None, 
         with Tag("p", "origin stale" if changed else "origin"):
             Tag("span", "", f"Made from {wording.heading(origin)}.")
             if changed:
-                Tag("span", "", f"The settings have changed since. Then they were: {changed}.")
+                Tag("span", "", f"The settings have changed since (they were: {changed}).")
                 Tag("button", "more", "Go back to them", on_click=lambda: watch(lambda s: s.opened(origin)))
+        if image:
+            Tag("img", "", src=image, alt="A chart of cost against delivery time")
         for number, sentence in enumerate(outcome.sentences):
             Tag("p" if number else "h2", "", sentence)
         if winner := outcome.winner:
@@ -115,9 +124,7 @@ def Found(outcome: Outcome, origin: Scenario, now: Scenario, image: str | None, 
                 "Watch the winner",
                 on_click=lambda: watch(lambda s: s.opened(winner)),
             )
-        if image:
-            Tag("img", "", src=image, alt="A chart of cost against delivery time")
         if outcome.lines:
-            Bars(outcome.lines, lambda rival: watch(lambda stage: stage.raced(origin, rival)))
+            Bars(outcome.lines, origin, watch)
         for note in outcome.notes:
             Tag("p", "hint", note)

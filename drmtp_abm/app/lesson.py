@@ -47,10 +47,15 @@ class Lesson:
     explanation: str
     measure: Measure = TIME
     challenge: Challenge | None = None
+    reference: tuple[str, Scenario] | None = None  # a third result for the verdict, with its label
 
     @property
     def steps(self) -> tuple[str, ...]:
         return STEPS if self.challenge else STEPS[:-1]
+
+    @property
+    def scenarios(self) -> tuple[Scenario, ...]:
+        return (*self.sides, self.reference[1]) if self.reference else self.sides
 
     def right_guess(self, left: Runs, right: Runs) -> int:
         percent = 100 * right.change_from(left, self.measure).mean

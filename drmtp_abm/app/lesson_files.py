@@ -52,7 +52,7 @@ def upload_lesson(files: list[Held], known: Iterable[Path | Held]) -> Lesson:
     """It may name only files that come with it or are in use, and no place to download."""
     file, known = the_toml(files, "lesson"), [*known, *files]
     lesson = _read(file, lambda keys: with_files(keys, "It", known))
-    if any(side.roads is None for side in lesson.sides):
+    if any(side.roads is None for side in lesson.scenarios):
         raise InputError(
             f"{file.name} needs a map from the internet, and an uploaded lesson starts no download. "
             "Choose it together with a file of roads, or open it with: drmtp app --lesson FILE"
@@ -95,15 +95,28 @@ def _read(file: Held, find_files: Callable[[Keys], Keys]) -> Lesson:
 
 
 def _lesson(name: str, entries: Keys, find_files: Callable[[Keys], Keys]) -> Lesson:
-    parts = ("title", "question", "guesses", "explanation", "measure", "scenario", *SIDES, "challenge")
+    parts = (
+        "title",
+        "question",
+        "guesses",
+        "explanation",
+        "measure",
+        "scenario",
+        *SIDES,
+        "reference",
+        "challenge",
+    )
     table = _Table(entries, "A lesson", *parts)
     title, question = table.take("title", str), table.take("question", str)
     shared = merge({}, find_files(table.take("scenario", dict, {"base": "gothenburg"})))
-    own = [dict(table.take(side, dict, {})) for side in SIDES]
-    labels = tuple(str(keys.pop("label", "")) for keys in own)
-    sides = tuple(Scenario(**merge(shared, find_files(keys))) for keys in own)
-    for side in sides:
-        system_class(side.system)
+
+    def labelled(part: str) -> tuple[str, Scenario]:
+        keys = dict(table.take(part, dict, {}))
+        label, scenario = str(keys.pop("label", "")), Scenario(**merge(shared, find_files(keys)))
+        system_class(scenario.system)
+        return label, scenario
+
+    labels, sides = zip(*map(labelled, SIDES), strict=True)
     return Lesson(
         name,
         title,
@@ -114,6 +127,7 @@ def _lesson(name: str, entries: Keys, find_files: Callable[[Keys], Keys]) -> Les
         table.take("explanation", str, ""),
         MEASURES[table.choose("measure", MEASURES, "time")],
         _challenge(entries["challenge"], sides) if "challenge" in entries else None,
+        labelled("reference") if "reference" in entries else None,
     )
 
 

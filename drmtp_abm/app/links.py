@@ -145,7 +145,7 @@ def _keep(key: str, value: Any) -> str:
 
 def _size(value: Any) -> int:
     if isinstance(value, Lesson):
-        return sum(map(_size, {file for side in value.sides for file in files_of(values_of(side))}))
+        return sum(map(_size, {file for side in value.scenarios for file in files_of(values_of(side))}))
     return len(value.content) if isinstance(value, Held) else 0
 
 

@@ -13,6 +13,7 @@ import solara
 from ..scenario import Scenario
 from ..study.statistics import Estimate
 from .parts import Tag
+from .stage import Edit
 from .words import MEASURES, OVERLOADED, Measure
 
 COLUMNS = tuple(MEASURES[name] for name in ("time", "cost", "truck_km", "co2"))
@@ -31,7 +32,7 @@ class Outcome:
     sentences: Sequence[str]
     lines: Sequence[Line]
     notes: Sequence[str] = ()
-    chart: Callable[[bool], Any] | None = None  # makes a figure, dark or not
+    chart: Callable[..., Any] | None = None  # makes a figure, `dark` or not
     winner: Scenario | None = None
 
 
@@ -51,7 +52,7 @@ def design_line(label: str, scenario: Scenario, row: pd.Series) -> Line:
 
 
 @solara.component
-def Bars(lines: Sequence[Line], on_race: Callable[[Scenario], None]) -> None:
+def Bars(lines: Sequence[Line], origin: Scenario, watch: Edit) -> None:
     """A table that is its own chart, so that its labels are as large as the page's text."""
     columns = [measure for measure in COLUMNS if measure.metric in lines[0].figures]
     with Tag("div", "bars"), Tag("table", ""):
@@ -72,7 +73,7 @@ def Bars(lines: Sequence[Line], on_race: Callable[[Scenario], None]) -> None:
                             "button",
                             "more",
                             "Race",
-                            on_click=lambda line=line: on_race(line.scenario),
+                            on_click=lambda line=line: watch(lambda s: s.raced(origin, line.scenario)),
                             aria_label=f"Race {line.label}",
                         )
 

@@ -27,8 +27,9 @@ from .lesson_files import built_in
 from .parts import Choices, Tag
 from .session import Session, use_session
 from .stage import Stage
-from .teaching import Lessons, Strip, Verdict
+from .teaching import Lessons, Strip
 from .tried import Tried, Try, try_of, with_try
+from .verdict import Verdict
 from .watch import Watch
 
 TABS = WATCH, ANALYSIS, EXPERIMENTS, CITY = ("Watch", "Analysis", "Experiments", "City")
@@ -101,6 +102,7 @@ def Page() -> None:
         edit(change)
         open_tab(WATCH)
 
+    same_watch = solara.use_memo(lambda: watch, [])  # or every change would render the results again
     link = solara.use_memo(lambda: links.write(wanted), [wanted])
     at_home = link == solara.use_memo(lambda: links.write(home), [])
     parts = [link * (not at_home), f"tab={tab.lower()}" * (tab != WATCH), "present=yes" * presenting]
@@ -152,7 +154,7 @@ def Page() -> None:
                     Analysis(shown, dark, tab == ANALYSIS)
             with Tag("div", "" if tab == EXPERIMENTS else "away"):
                 if EXPERIMENTS in opened:
-                    Experiments(wanted.sides[-1], dark, watch)
+                    Experiments(wanted.sides[-1], dark, same_watch)
             with Tag("div", "" if tab == CITY else "away"):
                 if CITY in opened:
                     City(wanted, edit, dark, tab == CITY, lambda: open_tab(WATCH))

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from ..api.compare import compare
 from ..api.design import find_design
+from ..api.frontier import Frontier, frontier
 from ..api.sweep import sweep
 from ..errors import InputError
 from ..results import wording
 from ..scenario import KEYS, Scenario
 from ..scenario.kinds import Number
+from ..scenario.systems import BASELINE
 from ..scenario.text import parse_value
 from ..study.experiment import MOST
 from .jobs import Progress
 from .outcome import Line, Outcome, design_line, summary_line
-from .trade_off import trade_off_chart
 from .words import COST, TIME, phrase
 
 SWEEPS = {
@@ -30,6 +31,7 @@ SWEEPS = {
     "Drone range in km": ("drone_range_km", "3, 4, 5, 6, 8"),
 }
 TARGETS = {"Mean time": ("mean_h", "45"), "90% delivered": ("deadline_h", "90")}
+RIVALS = ("This one and trucks", "All systems")
 NEIGHBOURS = 2
 
 
@@ -97,10 +99,24 @@ def run_cheapest(request: Request, progress: Progress) -> Outcome:
         if found.best
         else f"None of {tried} is sure to have {goal}. Ease the target, or start from a larger fleet."
     )
-    mark = ("Cheapest on target", winners.iloc[0]) if found.best else None
-    curve = best[best[TIME.metric] <= 4 * best[TIME.metric].min()]
-    chart = partial(trade_off_chart, {"Fastest for the cost": curve}, mark)
-    return Outcome([sentence], lines, ["± gives the 95% interval.", *found.notes], chart, found.best)
+    return Outcome([sentence], lines, ["± gives the 95% interval.", *found.notes], found.plot, found.best)
+
+
+def run_frontier(request: Request, progress: Progress) -> Outcome:
+    scenario = request.scenario
+    rival = KEYS["system"].default if scenario.system == BASELINE else scenario.system
+
+    def show(found: Frontier) -> None:
+        progress.so_far(Outcome([], [], ["The search is not finished."], found.plot))
+
+    systems = None if request.choice == RIVALS[1] else [BASELINE, rival]
+    found = frontier(scenario, systems, progress=progress, on_update=show)
+    lines = [design_line(label, found.scenarios[label], row) for label, row in found.table.iterrows()]
+    sentences = [re.sub(r"drone_share = ([\d.]+)", r"\1", each) for each in found.sentences]
+    note = "Each design is the fastest of its system for its cost. ± gives the 95% interval, on fresh orders."
+    return Outcome(
+        sentences or ["No design that was tried keeps up."], lines, [note, *found.notes], found.plot
+    )
 
 
 def _fastest(lines: list[Line]) -> list[str]:

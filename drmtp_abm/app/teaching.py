@@ -1,4 +1,4 @@
-"""A lesson on the page: the list to choose from, the strip above the maps, and the verdict."""
+"""A lesson on the page: the list to choose from, and the strip above the maps."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from .parts import Heading, Tag
 from .picker import Picker
 from .sliders import CONTROLS, KeySlider
 from .stage import Edit, Stage
-from .words import COST, MEASURES, SIDES
+from .verdict import decided
 
 ONWARD = {ASK: "Play", WATCH: "Verdict", VERDICT: "Challenge"}
 
@@ -71,7 +71,7 @@ def Strip(stage: Stage, runs: Sequence[Runs], edit: Edit) -> None:
             Challenge(stage, runs, edit)
         else:
             Tag("h2", "", lesson.question)
-            Guesses(stage, lesson.right_guess(*runs) if _decided(runs) and step == VERDICT else None, edit)
+            Guesses(stage, lesson.right_guess(*runs) if decided(runs) and step == VERDICT else None, edit)
         with Tag("nav", ""):
             onward = last if step == lesson.steps[-1] else ONWARD[step]
             Tag("button", "action", onward, on_click=partial(turn, 1))
@@ -127,37 +127,3 @@ def Challenge(stage: Stage, runs: Sequence[Runs], edit: Edit) -> None:
         Tag("button", "more", "Start again", on_click=start_again)
         if challenge.solution:
             Tag("button", "more", "Show a solution", on_click=lambda: start_again(**challenge.solution))
-
-
-@solara.component
-def Verdict(stage: Stage, runs: Sequence[Runs]) -> None:
-    assert stage.lesson
-    lesson, measure = stage.lesson, stage.lesson.measure
-    with Tag("section", "verdict-card", role="status", aria_label="Verdict"):
-        if not _decided(runs):
-            Tag("h2", "", "Running many times…")
-            return
-        right = lesson.right_guess(*runs)
-        opening = "" if stage.guess is None else "You were right. " if stage.guess == right else "Surprise! "
-        Tag("h2", "", Tag("span", "", opening), lesson.guesses[right].text)
-        most = max(each.estimate(measure).mean for each in runs)
-        beside = MEASURES["time"] if measure is COST else COST
-        for side, title, each in zip(SIDES, stage.titles, runs, strict=True):
-            found = each.estimate(measure)
-            with Tag("div", f"result {side}"):
-                Tag("h3", "", title)
-                Tag("strong", "", each.figure(measure), Tag("small", "", measure.margin(found) * each.stable))
-                Tag("i", "", style=f"width: {found.mean / most if most > 0 else 0:.1%}")
-                Tag(
-                    "p",
-                    "",
-                    f"{beside.label}: {each.figure(beside)}" if each.stable else "No end to the delay",
-                )
-        Tag("p", "why", lesson.explanation)
-        fewest = min(runs, key=lambda each: len(each.table))
-        Tag("p", "hint", f"{measure.label}, from {fewest.counted} of each side. ± gives the 95% interval.")
-
-
-def _decided(runs: Sequence[Runs]) -> bool:
-    """A first look on short runs might name the wrong guess."""
-    return bool(runs) and not any(each.short for each in runs)

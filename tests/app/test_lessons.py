@@ -30,6 +30,7 @@ ANSWERS = {
     "beat-the-optimiser": "Left is faster",
     "a-working-day": "Right, by a little",
     "closed-airspace": "It grows a little",
+    "a-fair-chance": "About half the time",
 }
 
 
@@ -153,3 +154,11 @@ def test_closed_airspace_lengthens_a_small_part_of_the_way():
     open_air, closed = LESSONS["closed-airspace"].sides
     assert mean(open_air, "mean_air_h") < mean(closed, "mean_air_h") < mean(closed) / 3
     assert mean(closed, drones=2) / mean(open_air, drones=2) > 1.1 * mean(closed) / mean(open_air)
+
+
+def test_the_trucks_get_a_fair_chance_at_the_same_cost():
+    well_run, drones, papers = scenarios = LESSONS["a-fair-chance"].scenarios
+    assert [mean(each, COST.metric) for each in scenarios] == pytest.approx([2000] * 3, rel=0.04)
+    assert papers == dr.Scenario.load().replace(system="truck_only", trucks=well_run.trucks)
+    assert mean(well_run) < 0.7 * mean(papers)
+    assert mean(drones) < 0.8 * mean(dr.Scenario.load(), drones=drones.drones)
