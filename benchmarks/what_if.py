@@ -19,7 +19,7 @@ FLEET = ("Trucks", "Drones", "Orders", "Drone load", "Seed", "TPs", "Drone km/h"
 CONDITIONS = ("Traffic", "Wind", "No-fly zone")
 CASES = {  # the link, the controls to show, the sliders, and the engine of both sides
     "compiled": ("", "More controls", FLEET, "compiled"),
-    "workday": ("base=gothenburg-workday&left.system=truck_only", "Conditions", CONDITIONS, "mesa"),
+    "workday": ("base=gothenburg-workday", "Conditions", CONDITIONS, "mesa"),
     "warm-up": ("wind_kmh=5", "Conditions", CONDITIONS, "mesa"),
     "meeting": ("wind_kmh=5&right.system=rendezvous", "More controls", FLEET[:2], "mesa"),
 }

@@ -2,7 +2,7 @@
 
 const STORE = `drmtp-tried ${location.pathname}`;
 
-function render({ model }) {
+function render({ model, el }) {
   const tell = (name, value) => {
     model.set(name, value);
     model.save_changes();
@@ -11,8 +11,10 @@ function render({ model }) {
   const write = () => {
     const query = model.get("query");
     if (query === null) return;
-    const address = new URL(`?${query}`, location.href);
+    const address = new URL(location.href);
     address.search = query;
+    const lesson = (url) => new URLSearchParams(url.search).get("lesson");
+    if (lesson(address) !== lesson(location)) el.closest(".page")?.scrollTo(0, 0); // a phone lists them far down
     if (address.search !== location.search) history[arriving ? "replaceState" : "pushState"](null, "", address);
     arriving = false;
   };

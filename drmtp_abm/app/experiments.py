@@ -113,17 +113,19 @@ def Found(outcome: Outcome, origin: Scenario, now: Scenario, image: str | None, 
             if changed:
                 Tag("span", "", f"The settings have changed since (they were: {changed}).")
                 Tag("button", "more", "Go back to them", on_click=lambda: watch(lambda s: s.opened(origin)))
-        if image:
-            Tag("img", "", src=image, alt="A chart of cost against delivery time")
-        for number, sentence in enumerate(outcome.sentences):
-            Tag("p" if number else "h2", "", sentence)
-        if winner := outcome.winner:
-            Tag(
-                "button",
-                "action quiet",
-                "Watch the winner",
-                on_click=lambda: watch(lambda s: s.opened(winner)),
-            )
+        with Tag("div", "gist"):
+            if image:  # at half its pixels, which is the least at which its labels can be read
+                Tag("img", "", srcset=f"{image} 2x", alt="A chart of cost against delivery time")
+            with Tag("div", ""):
+                for number, sentence in enumerate(outcome.sentences):
+                    Tag("p" if number else "h2", "", sentence)
+                if winner := outcome.winner:
+                    Tag(
+                        "button",
+                        "action quiet",
+                        "Watch the winner",
+                        on_click=lambda: watch(lambda s: s.opened(winner)),
+                    )
         if outcome.lines:
             Bars(outcome.lines, origin, watch)
         for note in outcome.notes:

@@ -75,7 +75,7 @@ class Lesson:
         found, cost = yours.estimate(measure).mean, yours.estimate(COST).mean
         reached = yours.stable and (found >= goal if measure.more_is_better else found <= goal)
         affordable = challenge.budget is None or cost <= challenge.budget
-        line = f"{yours.figure(measure)} for {COST.text(cost)} a day."
+        line = f"{yours.figure(measure)}, for {COST.text(cost)} a day."
         if reached and affordable:
             if yours.final and other.final:
                 return True, f"You did it: {line}"

@@ -1,4 +1,4 @@
-"""The stage as the query of an address, such as ?base=gothenburg&trucks=9&left.system=truck_only.
+"""The stage as the query of an address, such as ?base=gothenburg&trucks=9&left.trucks=12.
 
 A link can name no file, no place to download and no code. It holds only a token for such a thing, and the
 server remembers the tokens of those that have been on stage.
@@ -19,11 +19,11 @@ from ..scenario import EMBEDDED, PRESETS, Scenario, text
 from ..scenario.held import Held
 from ..scenario.policies import OwnPolicy
 from ..scenario.scenario import merge, values_of
-from ..scenario.systems import system_class
+from ..scenario.systems import BASELINE, system_class
 from ..storage import fingerprint
 from .drafts import files_of, names_a_file
 from .lesson import ASK, CHALLENGE, Lesson
-from .stage import Stage
+from .stage import Stage, as_system
 from .words import SIDES, differences
 
 BASES = [name for name, values in PRESETS.items() if values.get("roads") == EMBEDDED]
@@ -45,7 +45,7 @@ def write(stage: Stage) -> str:
         base = min(BASES, key=lambda name: len(differences(Scenario.load(name), start)))
         query = {"base": base, **dict(_changes("start.", start, Scenario.load(base)))}
         query |= {"race": "no" * (len(stage.sides) == 1), "day": "" if stage.warm else "empty"}
-        before = (start,) * len(stage.sides)
+        before = (as_system(start, BASELINE), start)[-len(stage.sides) :]
     changes = [dict(_changes("", *pair)) for pair in zip(stage.sides, before, strict=True)]
     query |= (shared := {key: value for key, value in changes[0].items() if changes[-1].get(key) == value})
     for side, own in zip(SIDES, changes, strict=False):
@@ -82,7 +82,7 @@ def read(address: str, home: Stage) -> Stage:
         stage = replace(home.left_lesson(), warm=warm)
     else:
         start = _with(Scenario.load(base), layers["start"])
-        stage = replace(home.raced(start, start), warm=warm)
+        stage = replace(home.raced(as_system(start, BASELINE), start), warm=warm)
     pairs = zip(SIDES, stage.sides, strict=True)
     sides = tuple(_with(side, layers[""] | layers[which]) for which, side in pairs)
     # A left side with a DC of its own was opened with it, and has nothing to restore.

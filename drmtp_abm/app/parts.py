@@ -5,8 +5,10 @@ from __future__ import annotations
 import base64
 import io
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
+import ipyvuetify
 import solara
 from solara import v
 
@@ -20,7 +22,13 @@ def Tag(
     attributes = {name.replace("_", "-"): value for name, value in attributes.items()}
     if on_click:
         return _Clickable(tag, classes, attributes, on_click, children=list(children))
-    return v.Html(tag=tag, class_=classes, attributes=attributes, children=list(children))
+    return _html(tag).element(tag=tag, class_=classes, attributes=attributes, children=list(children))
+
+
+@cache
+def _html(tag: str) -> Any:
+    """A class for each tag. Solara would reuse a widget for another tag, which the browser then ignores."""
+    return type(f"Html_{tag}", (ipyvuetify.Html,), {})
 
 
 @solara.component
@@ -31,7 +39,7 @@ def _Clickable(
     on_click: Callable[[], None],
     children: Sequence[Any] = (),
 ) -> Any:
-    element = v.Html(tag=tag, class_=classes, attributes=attributes, children=list(children))
+    element = _html(tag).element(tag=tag, class_=classes, attributes=attributes, children=list(children))
     v.use_event(element, "click", lambda *_: on_click())
     return element
 

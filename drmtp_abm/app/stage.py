@@ -45,9 +45,9 @@ class Stage:
 
     def opened(self, scenario: Scenario) -> Stage:
         """A scenario against trucks alone or, if it is that, against drone resupply."""
-        baseline = _as_system(scenario, BASELINE)
+        baseline = as_system(scenario, BASELINE)
         if baseline.system == scenario.system:
-            return self.raced(scenario, _as_system(scenario, KEYS["system"].default))
+            return self.raced(scenario, as_system(scenario, KEYS["system"].default))
         return self.raced(baseline, scenario)
 
     def raced(self, left: Scenario, right: Scenario) -> Stage:
@@ -145,7 +145,7 @@ class Stage:
     def _with_system(self, side: Scenario, system: Any) -> Scenario:
         """A user's system brings its parameters along, as a lesson's scenario has none."""
         extra: Any = next((scenario.extra for scenario in self.offered if scenario.system == system), {})
-        return _as_system(side.replace(extra={**extra, **side.extra}), system)
+        return as_system(side.replace(extra={**extra, **side.extra}), system)
 
     def _check_may_move(self, side: int, key: str) -> None:
         challenge = self.lesson.challenge if self.lesson and self.step == CHALLENGE else None
@@ -153,6 +153,6 @@ class Stage:
             raise InputError("That stays where it is in this lesson. Leave the lesson to move it.")
 
 
-def _as_system(scenario: Scenario, system: Any) -> Scenario:
+def as_system(scenario: Scenario, system: Any) -> Scenario:
     placed = scenario.placed_tps if system_class(system).uses_tps else None
     return scenario.replace(system=system, drones=scenario.drones or 1, placed_tps=placed)

@@ -66,7 +66,7 @@ def Strip(stage: Stage, runs: Sequence[Runs], edit: Edit) -> None:
         edit(lambda stage: stage.turned(by))
 
     last = "Next lesson" if stage.next_lesson() else "Finish"
-    with Tag("section", f"strip {step}", aria_label="Lesson"):
+    with Tag("section", f"strip at-{step}", aria_label="Lesson"):
         if step == CHALLENGE:
             Challenge(stage, runs, edit)
         else:

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from .driver import served
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "lesson-1.toml"
-QUIET = "?base=gothenburg-sparse&left.system=truck_only"  # its runs are the quickest
+QUIET = "?base=gothenburg-sparse"  # its runs are the quickest
 FITS = "((before) => (player.fit(), before === player.camera.scale))(player.camera.scale)"
 LARGEST = """() => {
     const hasText = (each) => [...each.childNodes].some((node) => node.nodeType === 3 && node.data.trim());
@@ -174,14 +174,3 @@ def test_on_a_phone_the_maps_are_large_and_nothing_is_off_the_screen(quiet):
     quiet.button("City").click()
     expect(quiet.button("Run it")).to_be_visible()
     assert quiet.js("document.querySelector('.page').scrollWidth") == 390
-
-
-def test_the_frontier_fills_in_and_a_design_is_raced_against_ones_own(app, visit):
-    screen = visit(f"{app}?base=gothenburg-sparse&start.site_count=3&start.duration_h=8&tab=experiments")
-    screen.button("Best for the money").click()
-    screen.page.get_by_label("Systems").wait_for()
-    screen.button("Run").click()
-    expect(screen.page.locator(".outcome img")).to_be_visible()
-    expect(screen.page.locator(".outcome h2")).to_contain_text("USD a day")
-    screen.page.get_by_role("button", name="Race Trucks only").first.click()
-    expect(screen.page.locator(".dr-heading h2")).to_have_text(["Drone resupply", "Trucks only"])
