@@ -114,8 +114,8 @@ def Found(outcome: Outcome, origin: Scenario, now: Scenario, image: str | None, 
                 Tag("span", "", f"The settings have changed since (they were: {changed}).")
                 Tag("button", "more", "Go back to them", on_click=lambda: watch(lambda s: s.opened(origin)))
         with Tag("div", "gist"):
-            if image:  # at half its pixels, which is the least at which its labels can be read
-                Tag("img", "", srcset=f"{image} 2x", alt="A chart of cost against delivery time")
+            if image:  # no smaller than this, so that its labels have 14 pixels
+                Tag("img", "", srcset=f"{image} 1.8x", alt="A chart of cost against delivery time")
             with Tag("div", ""):
                 for number, sentence in enumerate(outcome.sentences):
                     Tag("p" if number else "h2", "", sentence)

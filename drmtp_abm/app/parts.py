@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
-import ipyvuetify
 import solara
+from ipyvuetify.Html import Html
 from solara import v
 
 from .jobs import Job
@@ -28,7 +28,7 @@ def Tag(
 @cache
 def _html(tag: str) -> Any:
     """A class for each tag. Solara would reuse a widget for another tag, which the browser then ignores."""
-    return type(f"Html_{tag}", (ipyvuetify.Html,), {})
+    return type(f"Html_{tag}", (Html,), {})
 
 
 @solara.component
