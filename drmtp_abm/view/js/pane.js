@@ -34,9 +34,9 @@ export class Pane {
       iconButton("minus", "Zoom out", () => player.camera.zoom(1 / 1.5)),
       iconButton("fit", "Fit the view", () => player.fit()),
     );
-    this.missing = h("aside.card", { hidden: "", "aria-label": "Details" });
+    this.missing = h("aside.card", { "aria-label": "Details" });
     const credit = h("a.credit", { href: "https://www.openstreetmap.org/copyright", target: "_blank", rel: "noreferrer" }, player.look.credit);
-    this.map = h("div.map", {}, this.canvas, this.scale, credit, tools, this.signs.conditions, this.warning, this.signs.outcome, this.inspector.element, this.missing);
+    this.map = h("div.map", {}, this.canvas, this.scale, credit, tools, this.signs.conditions, this.warning, this.signs.outcome, this.inspector.element);
     [this.figure, this.caption] = [h("strong"), h("small")];
     const mean = h("div.mean", {}, this.figure, this.caption);
     const heading = h("header.heading", {}, h("div", {}, this.title, this.subtitle), this.note, mean);
@@ -98,8 +98,8 @@ export class Pane {
   #sayIfMissing() {
     const { panes, scene } = this.player;
     const other = panes.find((pane) => pane.selection?.kind === "package");
-    this.missing.hidden = Boolean(this.selection) || !other || !scene.sameOrders;
-    if (this.missing.hidden) return;
+    if (this.selection || !other || !scene.sameOrders) return this.missing.remove();
+    this.map.append(this.missing);
     const { number, placed } = other.day.packages;
     const lines = [`Ordered at ${other.day.timeText(placed[other.selection.id])}`, "On this side it was delivered before the day began"];
     this.missing.replaceChildren(h("header", {}, h("strong", {}, `Package ${number[other.selection.id]}`)), ...lines.map((line) => h("p", {}, line)));
