@@ -7,8 +7,8 @@ import pytest
 
 import drmtp_abm
 
-ORDER = """changes errors notes units memory writing storage scenario files region siting routing layout model
-results study view api app cli"""
+ORDER = """changes errors notes units memory writing serving storage scenario files region siting routing
+layout model results study view api classroom app cli"""
 PARTS = ORDER.split()
 PACKAGE = Path(drmtp_abm.__file__).parent
 MODULES = [

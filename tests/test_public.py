@@ -46,6 +46,7 @@ System DroneResupply TruckOnly DroneDirect TruckLaunched Rendezvous"""
 SHARED = "--replications --workers --engine --cluster --out --json"
 FLAGS = {
     "app": "--lesson --port --no-open",
+    "class": "--host --port --url --no-open --out --find-par",
     "run": "--out --json",
     "site": "--out --json",
     "export": "--out --race --from-empty --hours",
@@ -96,6 +97,7 @@ def test_the_arguments(name):
 def test_the_commands_and_their_flags():
     commands = build_parser()._subparsers._group_actions[0].choices
     found = {name: set(parser._option_string_actions) for name, parser in commands.items()}
+    found["class"].add("--set")  # the one command that takes no scenario
     assert found == {name: {"-h", "--help", "--set", *flags.split()} for name, flags in FLAGS.items()}
     assert [flag for flags in FLAGS.values() for flag in flags.split() if f"`{flag}`" not in REFERENCE] == []
 

@@ -14,9 +14,9 @@ from typing import TextIO
 from .. import memory
 from ..errors import InputError
 from ..scenario import KEYS
-from . import app, export, keys, paper, roads, run, site, study
+from . import app, classroom, export, keys, paper, roads, run, site, study
 
-MODULES = (app, run, site, study, paper, export, roads, keys)
+MODULES = (app, classroom, run, site, study, paper, export, roads, keys)
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # How a lack of memory shows when a library is loaded or a thread is started.
 NO_MEMORY = ("failed to map segment", "can't start new thread")

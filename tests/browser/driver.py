@@ -12,6 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 PATIENCE_MS = 120_000  # the first day on a busy machine compiles the engine
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+LOOPBACK = (None, "", "127.0.0.1", "hub.localhost")
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -49,7 +50,7 @@ class Screen:
         self.page, self.faults = context.new_page(), []
         self.page.set_default_timeout(PATIENCE_MS)
         self.page.on("pageerror", lambda error: self.faults.append(error.stack or error.message))
-        self.page.route(lambda url: urlsplit(url).hostname not in (None, "", "127.0.0.1"), self._stop)
+        self.page.route(lambda url: urlsplit(url).hostname not in LOOPBACK, self._stop)
         self.page.emulate_media(**media)
         self.page.goto(address)
 

@@ -1,0 +1,233 @@
+"""The class's web server. Every route says who may use it, and every link is relative."""
+
+from __future__ import annotations
+
+import asyncio
+import io
+import json
+import sqlite3
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from pathlib import PurePosixPath
+from typing import Any
+
+import segno
+from starlette.applications import Starlette
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import HTMLResponse, JSONResponse, Response
+from starlette.routing import Route
+
+from ..errors import InputError
+from . import files, reports
+from .door import Door
+from .game import Game, Refusal
+from .store import Team
+from .work import Work
+
+MAX_BODY = 8_192
+BODY_S = 10
+HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; "
+    "frame-ancestors 'self'",
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-store",
+}
+
+type Handler = Callable[[Request], Awaitable[Response]]
+
+
+class Server:
+    def __init__(self, game: Game, streets: bytes, address: str) -> None:
+        self.game, self.streets, self.address = game, streets, address
+        self.door, self.files = Door(game.store), files.static_files()
+        self._watching: set[int] = set()  # the teams that wait for a day
+        routes: list[tuple[str, str, Handler, Callable[[Request], object]]] = [
+            ("GET", "/", self.team_page, _anyone),
+            ("GET", "/teacher", self.teacher_page, _anyone),
+            ("GET", "/static/{name}", self.static, _anyone),
+            ("POST", "/join", self.join, _anyone),
+            ("POST", "/unlock", self.unlock, _anyone),
+            ("GET", "/rules", self.rules, self._member),
+            ("GET", "/streets", self.street_map, self._member),
+            ("GET", "/team/state", self.team_state, self._team),
+            ("POST", "/team/price", self.price, self._team),
+            ("POST", "/team/day", self.practice_day, self._team),
+            ("POST", "/team/submit", self.submit, self._team),
+            ("GET", "/teacher/state", self.teacher_state, self._teacher),
+            ("GET", "/teacher/qr.svg", self.qr_code, self._teacher),
+            ("GET", "/teacher/results.csv", self.results, self._teacher),
+            ("POST", "/teacher/round", self.set_round, self._teacher),
+            ("POST", "/teacher/joining", self.set_joining, self._teacher),
+            ("POST", "/teacher/remove", self.remove, self._teacher),
+            ("POST", "/teacher/race", self.race, self._teacher),
+        ]
+        self.app = Starlette(
+            routes=[
+                Route(path, _answering(handler, check), methods=[verb])
+                for verb, path, handler, check in routes
+            ],
+            lifespan=self._working,
+        )
+        self.app.router.redirect_slashes = False  # its redirects know of no prefix
+
+    @asynccontextmanager
+    async def _working(self, app: Starlette) -> AsyncIterator[None]:
+        self.work = Work(self.game)
+        scoring = asyncio.create_task(self.work.keep_scoring())
+        try:
+            yield
+        finally:
+            scoring.cancel()
+            self.work.close()
+
+    def _team(self, request: Request) -> Team:
+        if team := self.door.team(request):
+            return team
+        raise Refusal("You are not in a team. Join with the class code.", 401)
+
+    def _teacher(self, request: Request) -> None:
+        if not self.door.is_teacher(request):
+            raise Refusal("This is for the teacher, whose link is in the terminal.", 401)
+
+    def _member(self, request: Request) -> None:
+        if not self.door.is_teacher(request):
+            self._team(request)
+
+    async def team_page(self, request: Request) -> Response:
+        return HTMLResponse(files.page("team" if self.door.team(request) else "join"))
+
+    async def teacher_page(self, request: Request) -> Response:
+        return HTMLResponse(files.page("teacher" if self.door.is_teacher(request) else "unlock"))
+
+    async def static(self, request: Request) -> Response:
+        if (name := request.path_params["name"]) not in files.FOR_ANYONE:
+            self._member(request)
+        if name not in self.files:
+            raise Refusal("There is no such file.", 404)
+        return Response(self.files[name], media_type=files.MEDIA_TYPES[PurePosixPath(name).suffix])
+
+    async def join(self, request: Request) -> Response:
+        code, name = await _fields(request, "code", "name")
+        self.door.check_code(request.client.host if request.client else "", code)
+        return self.door.remember(JSONResponse({}), "team", self.game.join(name))
+
+    async def unlock(self, request: Request) -> Response:
+        self.door.check_secret(*await _fields(request, "secret"))
+        return self.door.remember(JSONResponse({}), "teacher", self.game.store.secret)
+
+    async def rules(self, request: Request) -> Response:
+        return JSONResponse(reports.rules(self.game.challenge))
+
+    async def street_map(self, request: Request) -> Response:
+        return _packed(self.streets)
+
+    async def team_state(self, request: Request) -> Response:
+        return JSONResponse(reports.for_team(self.game, self._team(request)))
+
+    async def price(self, request: Request) -> Response:
+        design = self.game.challenge.checked(*await _fields(request, "design"))
+        return JSONResponse({"design": design, "price": self.game.challenge.price(design)})
+
+    async def practice_day(self, request: Request) -> Response:
+        team = self._team(request)
+        design = self.game.challenge.checked(*await _fields(request, "design"))
+        if team.id in self._watching:
+            raise Refusal("Your last day is still being prepared.", 429)
+        self._watching.add(team.id)
+        try:
+            return _packed(await self.work.practice_day(design))
+        finally:
+            self._watching.remove(team.id)
+
+    async def submit(self, request: Request) -> Response:
+        (design,) = await _fields(request, "design")
+        self.game.submit(self._team(request), design)
+        return await self.team_state(request)
+
+    async def teacher_state(self, request: Request) -> Response:
+        return JSONResponse(
+            reports.for_teacher(self.game) | {"address": self.address, "code": self.game.store.code}
+        )
+
+    async def qr_code(self, request: Request) -> Response:
+        # The code goes after the #, which a browser sends to no server or proxy.
+        code = segno.make_qr(f"{self.address.rstrip('/')}/#{self.game.store.code}")
+        code.save(svg := io.BytesIO(), kind="svg", light="white", omitsize=True)
+        return Response(svg.getvalue(), media_type="image/svg+xml")
+
+    async def results(self, request: Request) -> Response:
+        saved = {"Content-Disposition": 'attachment; filename="results.csv"'}
+        return Response(reports.results_csv(self.game), headers=saved, media_type="text/csv")
+
+    async def set_round(self, request: Request) -> Response:
+        self.game.set_open(await _is_open(request))
+        return await self.teacher_state(request)
+
+    async def set_joining(self, request: Request) -> Response:
+        self.game.store.set_joining(await _is_open(request))
+        return await self.teacher_state(request)
+
+    async def remove(self, request: Request) -> Response:
+        self.game.remove(*await _fields(request, "team"))
+        return await self.teacher_state(request)
+
+    async def race(self, request: Request) -> Response:
+        """On the first practice day or, once the round has closed, on the first day of its final."""
+        numbers, now = await _fields(request, "left", "right"), self.game.now
+        sides = [row.entry for number in numbers for row in now.scored if row.entry.id == number]
+        if len(sides) != 2:
+            raise Refusal("Choose two designs of this round that have been scored.", 404)
+        seed = self.game.challenge.scenario.seed if now.round.is_open else now.round.final_seed
+        return _packed(await self.work.race(sides, seed))
+
+
+def _anyone(request: Request) -> None:
+    pass
+
+
+def _answering(handler: Handler, check: Callable[[Request], object]) -> Handler:
+    async def answer(request: Request) -> Response:
+        try:
+            check(request)
+            response = await handler(request)
+        except InputError as error:
+            response = JSONResponse({"problem": str(error)}, getattr(error, "status", 400))
+        except sqlite3.Error:
+            response = JSONResponse(
+                {"problem": "That could not be saved. The teacher's disk may be full."}, 507
+            )
+        response.headers.update(HEADERS)
+        return response
+
+    return answer
+
+
+async def _fields(request: Request, *names: str) -> list[Any]:
+    """From a small JSON body that has just these. No other site's form can send that type."""
+    if request.headers.get("content-type", "").partition(";")[0] != "application/json":
+        raise Refusal("Send JSON.", 415)
+    body = b""
+    try:
+        async with asyncio.timeout(BODY_S):
+            async for chunk in request.stream():
+                if len(body := body + chunk) > MAX_BODY:
+                    raise Refusal(f"A message may have at most {MAX_BODY:,} bytes.", 413)
+        given = json.loads(body)
+    except Refusal:
+        raise
+    except (ValueError, RecursionError, TimeoutError, ClientDisconnect):
+        given = None
+    if not isinstance(given, dict) or set(given) != set(names):
+        raise InputError(f"Send a JSON object with just these keys: {', '.join(names)}.")
+    return [given[name] for name in names]
+
+
+async def _is_open(request: Request) -> bool:
+    (is_open,) = await _fields(request, "open")
+    if not isinstance(is_open, bool):
+        raise InputError("open must be true or false.")
+    return is_open
+
+
+def _packed(compressed: bytes) -> Response:
+    return Response(compressed, headers={"Content-Encoding": "gzip"}, media_type="application/octet-stream")

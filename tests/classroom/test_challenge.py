@@ -1,0 +1,136 @@
+import json
+import re
+import tomllib
+
+import pytest
+
+import drmtp_abm as dr
+from drmtp_abm.classroom import runs, words
+from drmtp_abm.classroom.challenge_files import SHIPPED, load_challenge, par_table
+from drmtp_abm.classroom.par import FIRST_DAY, Search
+from drmtp_abm.cli import build_parser, main
+from drmtp_abm.scenario.policies import POLICIES
+from drmtp_abm.study.statistics import difference
+
+from ..conftest import ROOT
+
+CENTRE = [57.699, 11.97]
+
+
+def test_a_file_of_format_1_still_reads(challenge):
+    assert (challenge.title, challenge.budget, challenge.final_days) == ("A small one", 600, 6)
+    assert challenge.start == {"trucks": 1, "drones": 1, "tps": 2, "truck_loading": "all"}
+    assert challenge.choices["trucks"] == (1, 2, 3)
+    assert challenge.price(challenge.par) == 2 * 8 * 26 + 2 * 40 + 2 * 30
+    assert words.hint_of(challenge, "trucks", 1) == "208 USD a day each"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("format = 1", "format = 2", "Update drmtp-abm"),
+        ("budget = 600", "", "budget is missing"),
+        ("budget = 600", "budgit = 600", "Did you mean 'budget'"),
+        ("budget = 600", "budget = 100", "Raise the budget"),
+        ("budget = 600", "budget = 600\ntrucks = 2", "Put it under [scenario]"),
+        ('"on_time_share"', '"profit"', "one of on_time_share"),
+        ("iat_min = 5", "iat_min = 5\nworking_days = false", "working days"),
+        ("drones = [1, 2]", "drones = [2, 3]", "start from drones = 1"),
+        ("drones = [1, 2]", "drones = 2", "Give a list"),
+        ("drones = [1, 2]", "drons = [1, 2]", "Did you mean 'drones'"),
+        ("drones = [1, 2]", "seed = [1, 2]", "cannot have 'seed'"),
+        ('"sector"', '"clever"', "one of all, sector"),
+        ("[par]\ntrucks = 2", "[par]\ntrucks = 3", "--find-par"),
+    ],
+)
+def test_a_faulty_file_is_explained(edited, old, new, message):
+    with pytest.raises(dr.InputError, match=rf"mine\.toml.*{re.escape(message)}"):
+        edited(old, new)
+
+
+def test_a_path_starts_at_the_file_and_a_replay_is_refused(edited, tmp_path):
+    (tmp_path / "orders.csv").write_text("placed_min,lat,lon\n1,57.70,11.97\n9,57.69,11.96\n")
+    with pytest.raises(dr.InputError, match="fit_orders = true"):
+        edited("iat_min = 5", 'orders = "orders.csv"')
+    fitted = edited("iat_min = 5", 'orders = "orders.csv"\nfit_orders = true')
+    assert fitted.scenario.orders == tmp_path / "orders.csv"
+
+
+def test_a_misspelt_name_is_explained_and_leaves_no_folder(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["class", "lunchrush"]) == 2
+    assert "Did you mean 'lunch-rush'" in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    "design",
+    [
+        *({key: "x"} for key in ("roads", "place", "orders", "base", "extra.x", "system")),
+        {"seed": 2},
+        {"driver_cost_per_h": 0},
+        *({"trucks": value} for value in (0, 3, 4, True, 1.5, "1", [1], None, float("nan"))),
+        {"truck_loading": "function:print"},
+        *(
+            {"placed_tps": value}
+            for value in ("Paris", [], [CENTRE], [CENTRE, [0, 0]], [CENTRE, [1, "a"]], 7)
+        ),
+        {"placed_tps": [CENTRE, [float("nan"), 12]]},
+        [],
+    ],
+    ids=json.dumps,
+)
+def test_a_design_outside_the_rules_is_refused(challenge, design):
+    with pytest.raises(dr.InputError):
+        challenge.affordable(design)
+
+
+def test_places_are_fixed_unless_the_challenge_frees_them(edited, challenge):
+    design = {"tps": 1, "placed_tps": [CENTRE]}
+    assert challenge.scenario_of(challenge.checked(design)).placed_tps == (tuple(CENTRE),)
+    with pytest.raises(dr.InputError, match="'placed_tps' is fixed"):
+        edited("placed_tps = true", "").checked(design)
+
+
+def test_a_score_is_what_the_model_gives_on_those_days(challenge):
+    score = runs.score(challenge, challenge.par, 5, range(2))
+    days = [dr.simulate(challenge.scenario.replace(seed=5, **challenge.par), n).summary for n in range(2)]
+    assert score.days == pytest.approx([100 * day["on_time_share"] for day in days])
+    assert score.cost == pytest.approx(sum(day["cost_per_day"] for day in days) / 2)
+
+
+def test_a_tp_in_closed_airspace_has_a_reason_in_place_of_a_score(edited):
+    closed = edited("iat_min = 5", "iat_min = 5\nno_fly = [{ lat = 57.699, lon = 11.97, radius_km = 0.4 }]")
+    score = runs.score(closed, closed.checked({"tps": 1, "placed_tps": [CENTRE]}), 1, range(2))
+    assert not score.days
+    assert "out of closed airspace" in score.problem
+
+
+def test_the_search_improves_on_the_start_and_prints_a_par_that_reads_back(edited, monkeypatch):
+    for name, value in {"STEPS_M": (800,), "QUICK_DAYS": 1, "FULL_DAYS": 2}.items():
+        monkeypatch.setattr(f"drmtp_abm.classroom.par.{name}", value)
+    challenge = edited("tps = [1, 2]", "tps = [2]")
+    par = Search(challenge).find()
+    found, start = (
+        runs.score(challenge, design, 1, range(FIRST_DAY, FIRST_DAY + 2)) for design in (par, challenge.start)
+    )
+    assert found.mean > start.mean
+    assert challenge.affordable(tomllib.loads(par_table(par))["par"]) == par
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_a_shipped_par_is_within_the_rules_and_beats_the_start(name):
+    challenge = load_challenge(name)
+    par, start = (
+        runs.score(challenge, design, 7, range(2)).days for design in (challenge.par, challenge.start)
+    )
+    assert challenge.goal.sign * difference(par, start).mean > 0
+    assert "placed_tps" in challenge.par
+    assert f"`{name}`" in (ROOT / "docs" / "class.md").read_text(encoding="utf-8")
+
+
+def test_the_default_challenge_is_the_first_and_every_policy_is_explained():
+    assert build_parser().parse_args(["class"]).challenge == next(iter(SHIPPED))
+    assert {key: set(options) for key, options in words.POLICIES.items()} == {
+        key: set(options) for key, options in POLICIES.items()
+    }
