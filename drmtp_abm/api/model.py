@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from mesa.experimental.scenarios import Scenario as MesaScenario
 
+from .. import memory
 from ..errors import InputError
 from ..layout import Layout, build_layout, laid_out
 from ..model.world import World
@@ -77,7 +78,10 @@ def simulate(scenario: Scenario, replication: int = 0) -> Run:
 
     replication: which of the seed's streams of orders to draw, from 0. A study runs 0, 1, 2 and so on.
     """
-    run = _run_to_the_end(need_scenario(scenario), replication)
+    try:
+        run = _run_to_the_end(need_scenario(scenario), replication)
+    except MemoryError as error:
+        raise memory.ran_out(error, "Use fewer customers or a shorter run") from error
     warn(run.notes)
     return run
 

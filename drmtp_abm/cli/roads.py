@@ -7,8 +7,10 @@ import gzip
 import logging
 from pathlib import Path
 
+from ..scenario.scenario import inputs_of
+from ..writing import protect, whole_file
 from .common import Commands, add_command, load_scenario
-from .outputs import check_ending, protect_inputs
+from .outputs import check_ending
 
 
 def add_commands(commands: Commands) -> None:
@@ -20,10 +22,9 @@ def roads(args: argparse.Namespace) -> None:
     """Save a scenario's roads to a file that works offline, to hand to a class."""
     check_ending(args.out, (".graphml", ".graphml.gz"))
     scenario = load_scenario(args)
-    protect_inputs([Path(args.out)], scenario, args.scenario)  # the copy keeps only the tags that we use
+    protect(inputs_of(scenario), [Path(args.out)])  # the copy keeps only the tags that we use
     from ..region.roads import network_and_notes
     from ..scenario.held import graphml
-    from ..storage import whole_file
 
     graph, notes = network_and_notes(scenario)
     for note in notes:

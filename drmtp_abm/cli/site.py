@@ -7,8 +7,11 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..scenario.fleet import fleet_of
+from ..scenario.scenario import inputs_of
+from ..writing import protect, whole_file
 from .common import Commands, add_command, load_scenario
-from .outputs import check_ending, protect_inputs
+from .outputs import check_ending
 
 if TYPE_CHECKING:
     from ..layout import Layout
@@ -43,8 +46,9 @@ def site(args: argparse.Namespace) -> None:
     for name in args.out:
         check_ending(name, EXTENSIONS)
     scenario = load_scenario(args)
-    scenario = scenario.replace(system="drmtp", drones=scenario.drones or 1)  # only this system has TPs
-    protect_inputs(map(Path, args.out), scenario, args.scenario)
+    if not fleet_of(scenario).tps:
+        scenario = scenario.replace(system="drmtp", drones=scenario.drones or 1)
+    protect(inputs_of(scenario), map(Path, args.out))
     from ..layout import build_layout
 
     layout = build_layout(scenario)
@@ -115,7 +119,6 @@ def _save(layout: Layout, scenario: Scenario, path: Path) -> None:
 
         write_model(scenario, path)
     else:
-        from ..storage import whole_file
         from ..view.maps import layout_map
 
         with whole_file(path) as draft:

@@ -64,7 +64,8 @@ def _main_member(name: str, members: list[str]) -> str:
     shapefiles = [member for member in members if member.lower().endswith(".shp")]
     from_osmnx = [member for member in shapefiles if PurePosixPath(member).name == "edges.shp"]
     kml = [member for member in members if member.lower().endswith(".kml")]  # a KMZ also holds its icons
-    mains = from_osmnx or shapefiles or kml or members
+    layers = [member for member in kml if member.startswith("layers/")]  # GDAL's doc.kml only links to these
+    mains = from_osmnx or shapefiles or layers or kml or members
     if len(mains) != 1:
         raise InputError(
             f"{name} is an archive of {len(mains)} files ({', '.join(mains[:4])[:200]}). "

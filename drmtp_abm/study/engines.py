@@ -29,7 +29,7 @@ RULES = (
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "b164e81a15c904b2ce08ae768b62acb5"
+TWIN_OF = "60079d4183bb7268c3dad512ecf323d5"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..storage import whole_file
+from ..writing import whole_file
 
 FORMAT = 1
 

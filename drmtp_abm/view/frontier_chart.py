@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -57,6 +58,9 @@ def frontier_chart(
         )
         for side in beside:
             side.plot(varied["drone_share"], scale * varied[metric].where(varied["stable"]), lw=2, **style)
+            if own is not None and len(rows) and varied.empty:  # to see whom they overtake
+                level = np.interp(own[COST], rows[COST], rows[metric], left=np.nan)
+                side.axhline(scale * level, color=style["color"], lw=1.5, linestyle="--")
     if own is not None:
         star: dict[str, Any] = {
             "ms": 20,
@@ -74,13 +78,13 @@ def frontier_chart(
         ax.axvline(own[COST], color=colours["muted"], lw=0.8, linestyle=":", zorder=0)
     _label(ax, table if len(table) else tried, own, metric)
     for side in beside:
-        side.set(xlabel="Share that may fly\nto the door", xlim=(0, 1.08), xticks=[0, 0.5, 1])
+        side.set(xlabel="Share that drones may take", xlim=(0, 1.08), xticks=[0, 0.5, 1])
         side.xaxis.set_major_formatter(PercentFormatter(1))
         side.set_title("At your cost")
     ax.set_title(
         "What the money buys" if len(table) else "Searching…" if own is None else "No design keeps up"
     )
-    figure.legend(loc="outside lower center", ncols=3)
+    figure.legend(loc="outside lower center", ncols=3 if len(titles) > 3 else 4)
     return figure
 
 

@@ -111,17 +111,25 @@ def test_files_from_other_programs(name):
 
 
 @pytest.mark.parametrize("suffix", ["kml", "kmz", "parquet"])
-def test_a_street_layer_keeps_its_attributes(tmp_path, suffix):
+def test_a_street_layer_keeps_its_attributes(suffix):
     line = shapely.LineString([(11.97, 57.7), (11.98, 57.7)])
     streets = gpd.GeoDataFrame({"oneway": ["yes"]}, geometry=[line], crs=4326)
-    streets.to_file(tmp_path / "a.kml", driver="KML")
-    text = (tmp_path / "a.kml").read_bytes()
+    text = kml(
+        '<Placemark><ExtendedData><Data name="oneway"><value>yes</value></Data></ExtendedData>'
+        "<LineString><coordinates>11.97,57.7 11.98,57.7</coordinates></LineString></Placemark>"
+    ).encode()
     content = {"kml": text, "kmz": zipped({"doc.kml": text}), "parquet": parquet(streets.to_crs(3006))}[
         suffix
     ]
     graph, _ = read_graph(Held("streets", content))
     ends = [graph.nodes[node]["x"] for edge in graph.edges() for node in edge]
     assert ends == pytest.approx([11.97, 11.98])
+
+
+def test_a_kmz_as_gdal_writes_it():
+    link = kml("<NetworkLink><Link><href>layers/a.kml</href></Link></NetworkLink>")
+    packed = zipped({"doc.kml": link, "layers/a.kml": kml(marks())})
+    assert region(packed).demand.weight.tolist() == region(kml(marks())).demand.weight.tolist()
 
 
 def test_folders_that_are_read_together_are_named():

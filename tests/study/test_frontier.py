@@ -86,10 +86,10 @@ def test_the_sentences_on_a_case_worked_on_paper():
     ]
     own = pd.Series({"title": "Drones", "cost_per_day": 2000, "mean_delivery_h": 1.0, "stable": True})
     _, drones, mine = sentences(dr.Scenario.load(), own, lines, pd.DataFrame(columns=["title"]))
-    # The design for 1,500 has 500 to spare for its 2 drones, which cost 40 each now.
+    # Trucks need 3,000 to match the design for 1,500. That is 750 more for each of its drones, now at 40.
     assert drones == (
         "Drones: 45 min for the same money, 50% less time. It matches 90 min for 1,250 USD, 38% less. "
-        "The advantage is gone when a drone costs about 290 USD a day, not 40."
+        "The advantage is gone when a drone costs about 790 USD a day, not 40."
     )
     assert mine == "Your own design gives 60 min, where the same system and money can give 45 min."
 

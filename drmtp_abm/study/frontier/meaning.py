@@ -57,7 +57,11 @@ def sentences(scenario: Scenario, own: pd.Series, lines: list[Line], shares: pd.
     budget = max(own[COST], base.rows[COST].min())
     usual = base.at(budget)
     money = "what your design costs" if budget == own[COST] else "the least that it can cost"
-    yield f"For {budget:,.0f} USD a day, {money}, the best of '{base.title}' is {base.words(usual)}."
+    between = budget < base.rows[COST].max() and (abs(base.rows[COST] / budget - 1) > SAME).all()
+    yield (
+        f"For {budget:,.0f} USD a day, {money}, the best of '{base.title}' is {base.words(usual)}"
+        f"{', on the line between two designs' * bool(between)}."
+    )
     for line in others:
         yield from _against(scenario, line, base, budget)
         if len(rows := shares[shares["title"] == line.title]):
@@ -96,7 +100,11 @@ def _against(scenario: Scenario, line: Line, base: Line, budget: float) -> Itera
             f"It {verb} {base.words(usual)} for {cost:,.0f} USD, {abs(saved):.0%} "
             f"{'less' if saved > 0 else 'more'}."
         )
-    if line.gain(value, usual) >= SAME and (price := break_even(scenario, line, budget, usual)):
+    if (
+        line.gain(value, usual) >= SAME
+        and not base.rows["drones"].any()
+        and (price := break_even(scenario, line, base))
+    ):
         said.append(
             f"The advantage is gone when a drone costs about {price:,.0f} USD a day, not "
             f"{scenario.drone_cost_per_day:g}."
@@ -104,8 +112,9 @@ def _against(scenario: Scenario, line: Line, base: Line, budget: float) -> Itera
     yield " ".join(said)
 
 
-def break_even(scenario: Scenario, line: Line, budget: float, usual: float) -> float | None:
-    """The price of a drone above which no design that is as good as `usual` stays within the budget."""
-    good = line.rows[(line.sign * line.rows[line.metric] <= line.sign * usual) & (line.rows["drones"] > 0)]
-    spare = ((budget - good[COST]) / good["drones"]).max()
-    return scenario.drone_cost_per_day + float(spare) if spare > 0 else None
+def break_even(scenario: Scenario, line: Line, base: Line) -> float | None:
+    """The price of a drone above which no design beats the base's line for the same money."""
+    rows = line.rows[line.rows["drones"] > 0]
+    matched = rows[line.metric].map(base.cost_of).fillna(base.rows[COST].max())  # the line ends there
+    spare = ((matched - rows[COST]) / rows["drones"]).max()
+    return scenario.drone_cost_per_day + float(spare) if spare >= 1 else None
