@@ -17,8 +17,7 @@ import platformdirs
 from numpy.typing import NDArray
 
 from .errors import InputError
-from .writing import no_formula as no_formula
-from .writing import whole_file as whole_file
+from .writing import whole_file
 
 type Arrays = dict[str, NDArray[Any]]
 

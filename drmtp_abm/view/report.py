@@ -49,7 +49,7 @@ def report(study: Experiment, trials: Sequence[Trial], findings: pd.DataFrame) -
         ),
         unstable=wording.unstable(study.scenarios.values()),
         versions={
-            name: metadata.version(name) for name in ("drmtp-abm", "mesa", "numba", "numpy", "highspy")
+            name: each.version for name in ("drmtp-abm", "mesa", "numba", "numpy", "highspy") for each in metadata.distributions(name=name)
         },
         colours=LIGHT,
         credit=CREDIT,

@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from ...errors import InputError
 from ...results.result import Result
-from ...storage import whole_file
+from ...writing import whole_file
 from .frames import Frames
 from .gif import Palette, write_gif
 from .moving_map import TRAIL
