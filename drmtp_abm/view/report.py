@@ -49,7 +49,9 @@ def report(study: Experiment, trials: Sequence[Trial], findings: pd.DataFrame) -
         ),
         unstable=wording.unstable(study.scenarios.values()),
         versions={
-            name: each.version for name in ("drmtp-abm", "mesa", "numba", "numpy", "highspy") for each in metadata.distributions(name=name)
+            name: each.version
+            for name in ("drmtp-abm", "mesa", "numba", "numpy", "highspy")
+            for each in metadata.distributions(name=name)
         },
         colours=LIGHT,
         credit=CREDIT,

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class TruckOnly(System):
-    """Trucks stand in line at the DC. The first loads what waits, delivers it and drives back."""
+    """Trucks stand in line at the DC. Each takes a load, delivers it and drives back."""
 
     title = "Trucks only"
 
