@@ -41,11 +41,12 @@ export function drawScatter(parent, { designs, rows }, goal, onPick) {
 
   const rank = (design) => rows.findIndex((row) => row.entry === design.entry);
   const kindOf = (design) => (design.team === PAR ? "par" : rank(design) < 0 ? "tried" : "counts");
+  const points = [];
   for (const design of [...designs].sort((a, b) => Math.min(rank(a), 0) - Math.min(rank(b), 0))) {
     const about = svg("title", {}, `${design.name}: ${figure(design.mean, goal)} for ${money(design.cost)} USD`);
     const point = svg("circle", { cx: x.at(design.cost), cy: y.at(design.mean), r: em * (rank(design) < 0 ? 0.22 : 0.4), class: kindOf(design) }, about);
     point.addEventListener("click", () => onPick(design.entry));
-    parts.push(point);
+    points.push(point);
   }
 
   const taken = []; // a name is left out where it would cover a better one
@@ -58,5 +59,5 @@ export function drawScatter(parent, { designs, rows }, goal, onPick) {
     const [from, anchor] = start < across ? [start + length, "end"] : [start, "start"];
     parts.push(text(design.name, from, down + em / 3, anchor, `name ${kindOf(design)}`));
   }
-  parent.replaceChildren(svg("svg", { width, height, role: "img", "aria-label": "Cost against service" }, ...parts));
+  parent.replaceChildren(svg("svg", { width, height, role: "img", "aria-label": "Cost against service" }, ...parts, ...points));
 }

@@ -15,6 +15,8 @@ export class Screen {
     this.set("scene", scene);
     this.close ??= render({ model: this, el: this.element });
     this.player = this.element.querySelector(".dr-player").player;
+    // Closed airspace is dragged by its centre, and here it stays where it is.
+    for (const pane of this.player.panes) for (const zone of pane.day.closed) zone.centre = null;
   }
 
   /** Put back whatever was dropped. */
