@@ -45,7 +45,7 @@ ResultWarning Run Scenario Siting Sweep TransshipmentPoint Truck Warmup
 System DroneResupply TruckOnly DroneDirect TruckLaunched Rendezvous"""
 SHARED = "--replications --workers --engine --cluster --out --json"
 FLAGS = {
-    "app": "--lesson --port --no-open",
+    "app": "--challenge --url --lesson --port --no-open",
     "class": "--host --port --url --no-open --out --find-par",
     "run": "--out --json",
     "site": "--out --json",

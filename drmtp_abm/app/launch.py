@@ -89,12 +89,18 @@ def open_app(
     In a script it serves until Ctrl-C. In a notebook it returns at once, with `address` and `stop()`.
     """
     given = [Scenario.load() if scenario is None else scenario]
-    sides = [need_scenario(side) for side in (given if against is None else [against, *given])]
-    pack_scene(simulate_day(sides, warm=True))  # so that bad input is reported here, and the page opens ready
+    sides = tried(given if against is None else [against, *given])
     if "ipykernel" in sys.modules and _in_a_notebook():
         return App(sides, port, open_browser)  # Solara's server would take over the notebook's widgets
     serve(sides, port=port, open_browser=open_browser)
     return None
+
+
+def tried(given: Sequence[Scenario]) -> list[Scenario]:
+    """Run their first day, so that bad input is reported now, and the page opens ready."""
+    sides = [need_scenario(side) for side in given]
+    pack_scene(simulate_day(sides, warm=True))
+    return sides
 
 
 def _in_a_notebook() -> bool:

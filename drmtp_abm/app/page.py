@@ -26,14 +26,15 @@ from .lesson import ASK, VERDICT
 from .lesson_files import built_in
 from .parts import Choices, Tag
 from .session import Session, use_session
+from .solo import Solo
 from .stage import Stage
 from .teaching import Lessons, Strip
 from .tried import Tried, Try, try_of, with_try
 from .verdict import Verdict
 from .watch import Watch
 
-TABS = WATCH, ANALYSIS, EXPERIMENTS, CITY = ("Watch", "Analysis", "Experiments", "City")
-STYLES = ("page.css", "teaching.css", "screens.css")
+TABS = WATCH, ANALYSIS, EXPERIMENTS, CITY, GAME = ("Watch", "Analysis", "Experiments", "City", "Game")
+STYLES = ("page.css", "teaching.css", "screens.css", "solo.css")
 
 
 def style() -> str:
@@ -53,11 +54,15 @@ def home_stage() -> Stage:
     return stage.against(rivals[0]) if rivals else stage
 
 
+def _first_tab() -> str:
+    return GAME if server.challenges else WATCH
+
+
 def view_of(query: str) -> tuple[str, bool]:
     """The tab that a link opens, and whether it presents."""
     found = parse_qs(query)
     tab = found.get("tab", [""])[0].capitalize()
-    return tab if tab in TABS else WATCH, found.get("present") == ["yes"]
+    return tab if tab in TABS else _first_tab(), found.get("present") == ["yes"]
 
 
 @solara.component
@@ -105,11 +110,11 @@ def Page() -> None:
     same_watch = solara.use_memo(lambda: watch, [])  # or every change would render the results again
     link = solara.use_memo(lambda: links.write(wanted), [wanted])
     at_home = link == solara.use_memo(lambda: links.write(home), [])
-    parts = [link * (not at_home), f"tab={tab.lower()}" * (tab != WATCH), "present=yes" * presenting]
+    parts = [link * (not at_home), f"tab={tab.lower()}" * (tab != _first_tab()), "present=yes" * presenting]
 
     solara.Title("Drone resupply")
     solara.Style(solara.use_memo(style, []))
-    with Tag("div", "page presenting" if presenting else "page"):
+    with Tag("div", "page" + " presenting" * presenting + " playing" * (tab == GAME)):
         with Tag("div", "away"):
             Browser.element(
                 query="&".join(filter(None, parts)) if settled else None,
@@ -158,6 +163,9 @@ def Page() -> None:
             with Tag("div", "" if tab == CITY else "away"):
                 if CITY in opened:
                     City(wanted, edit, dark, tab == CITY, lambda: open_tab(WATCH))
+            with Tag("div", "" if tab == GAME else "away"):
+                if GAME in opened:
+                    Solo(wants_dark)
 
 
 @solara.component

@@ -3,82 +3,67 @@
 from __future__ import annotations
 
 import os
-import re
-import signal
 import socket
-import threading
-import time
 import warnings
-import webbrowser
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
+from .. import serving
 from ..scenario import Scenario
+from ..serving import HOST
 from ..storage import cache_folder
 from . import frontend
 
 if TYPE_CHECKING:
     from starlette.types import ASGIApp, Receive, Scope, Send
 
+    from ..classroom.challenge import Challenge
     from .lesson import Lesson
 
 PAGE = "drmtp_abm.app.page"
-HOST = "127.0.0.1"
 DEFAULT_PORT = 8765
-POLL_S = 0.1
-STOP_S = 2
 FRONTEND_URL = "/frontend"
 # Not from `mimetypes`, which on Windows may call scripts plain text.
 MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".woff2": "font/woff2"}
 
 opening: list[Scenario] = []  # what a new tab shows: a scenario, or a rival and a scenario
 lessons: list[Lesson] = []  # the teacher's own; a new tab opens on the first
+challenges: list[Challenge] = []  # likewise
 
 
-def serve(sides: Sequence[Scenario], *, port: int | None, open_browser: bool) -> None:
+def serve(sides: Sequence[Scenario], *, port: int | None, open_browser: bool, url: str | None = None) -> None:
     """Serve the app until Ctrl-C or SIGTERM. Port 0 is any free one. Call it once, from the main thread."""
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with suppress(KeyboardInterrupt), _listen(port) as listener:
-            opening[:] = sides
-            # Solara reads these while it is imported, which fetching may already do.
-            os.environ["SOLARA_APP"] = PAGE
-            os.environ["SOLARA_HOME"] = os.environ["IPYTHONDIR"] = str(cache_folder() / "solara")
-            files = frontend.files()
-            _run(_local_only(_solara_app(), files), listener, open_browser)
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+    site = serving.Site.of(url=url)
+    with serving.until_stopped(), _listen(port) as listener:
+        opening[:] = sides
+        # Solara reads these while it is imported, which fetching may already do.
+        os.environ["SOLARA_APP"] = PAGE
+        os.environ["SOLARA_HOME"] = os.environ["IPYTHONDIR"] = str(cache_folder() / "solara")
+        files = frontend.files()
+        app = serving.guarded(_with_files(_solara_app(site), files), site)
+        address = site.address(port := listener.getsockname()[1])
+        message = f"The app is at {address} (Ctrl-C stops it)"
+        if url:
+            message += f"\nIt listens on {HOST}, port {port}."
+        serving.run(app, listener, message, address if open_browser else None)
 
 
 def _listen(port: int | None) -> socket.socket:
-    if port is None:
-        # Neighbours first, so that a second app also gets an address that can be bookmarked.
-        for candidate in range(DEFAULT_PORT, DEFAULT_PORT + 10):
-            with suppress(InputError):
-                return _listen(candidate)
-        port = 0
-    remedy = "Choose a port from 1024 to 65535, or leave it out to get a free one."
-    if not 0 <= port <= 65535:
-        raise InputError(f"There is no port {port}. {remedy}")
-    try:
-        return socket.create_server((HOST, port))
-    except OSError as error:
-        reason = os.strerror(error.errno) if error.errno else error
-        raise InputError(f"Cannot serve on port {port}: {reason}. {remedy}") from error
+    return serving.listen(HOST, port, DEFAULT_PORT)
 
 
-def _solara_app() -> ASGIApp:
+def _solara_app(site: serving.Site) -> ASGIApp:
     """Solara's server, without its command line, which is what checks for new versions."""
     from solara.settings import assets
 
     assets.proxy = False
-    assets.cdn = FRONTEND_URL
+    assets.cdn = site.prefix + FRONTEND_URL
 
     from solara.server import settings
 
+    if site.origin:
+        settings.main.root_path, settings.main.base_url = site.prefix, site.address(0)
     settings.main.mode = "production"
     settings.telemetry.mixpanel_enable = False
     settings.assets.fontawesome_enabled = False
@@ -96,20 +81,12 @@ def _solara_app() -> ASGIApp:
     return app
 
 
-def _local_only(app: ASGIApp, files: dict[str, bytes]) -> ASGIApp:
-    """Add the front-end files to `app`, and keep the pages of other sites from using it."""
-    from starlette.datastructures import Headers
-    from starlette.responses import PlainTextResponse, Response
-    from starlette.websockets import WebSocketClose
+def _with_files(app: ASGIApp, files: dict[str, bytes]) -> ASGIApp:
+    """Add the front-end files to `app`."""
+    from starlette.responses import Response
 
     def handler(scope: Scope) -> ASGIApp:
-        if scope["type"] == "lifespan":
-            return app
-        headers = Headers(scope=scope)
-        if not _is_local(headers.get("host", ""), headers.get("origin")):
-            refusal = PlainTextResponse(f"Open this app at {HOST} or localhost.", 403)
-            return refusal if scope["type"] == "http" else WebSocketClose()
-        if not scope["path"].startswith(f"{FRONTEND_URL}/"):
+        if scope["type"] == "lifespan" or not scope["path"].startswith(f"{FRONTEND_URL}/"):
             return app
         path = scope["path"].removeprefix(f"{FRONTEND_URL}/")
         if path not in files:
@@ -118,38 +95,7 @@ def _local_only(app: ASGIApp, files: dict[str, bytes]) -> ASGIApp:
         keep = {"Cache-Control": "max-age=31536000, immutable"}
         return Response(files[path], headers=keep, media_type=MEDIA_TYPES[PurePosixPath(path).suffix])
 
-    async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
+    async def with_files(scope: Scope, receive: Receive, send: Send) -> None:
         await handler(scope)(scope, receive, send)
 
-    return guarded
-
-
-def _is_local(host: str, origin: str | None) -> bool:
-    # Any port will do, since an SSH tunnel may change it.
-    is_loopback = re.fullmatch(r"(127\.0\.0\.1|localhost|\[::1\])(:\d+)?", host)
-    return bool(is_loopback) and origin in (None, f"http://{host}")
-
-
-def _run(app: ASGIApp, listener: socket.socket, open_browser: bool) -> None:
-    import uvicorn
-
-    server = uvicorn.Server(uvicorn.Config(app, lifespan="on", log_level="warning"))
-    # Solara's shutdown waits for any simulation under way, so it runs in a thread that we can leave behind.
-    thread = threading.Thread(target=server.run, args=[[listener]], daemon=True)
-    thread.start()
-    try:
-        while not server.started:
-            if not thread.is_alive():
-                raise RuntimeError("The app could not start; the cause is above.")
-            time.sleep(POLL_S)
-        address = f"http://{HOST}:{listener.getsockname()[1]}"
-        print(f"The app is at {address} (Ctrl-C stops it)", flush=True)
-        if open_browser:
-            # Some browsers do not return until they are closed.
-            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-        # Not `join`, which Ctrl-C does not interrupt on Windows.
-        while thread.is_alive():
-            time.sleep(POLL_S)
-    finally:
-        server.should_exit = True
-        thread.join(STOP_S)
+    return with_files

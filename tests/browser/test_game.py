@@ -1,12 +1,15 @@
-"""A whole round of the class game, behind a proxy with a name and a prefix."""
+"""A whole round of the class game, and a challenge alone in the app. Both are behind a proxy."""
 
 import re
+import shutil
+import socket
 
 import pytest
 from playwright.sync_api import expect
 
-from ..classroom.served import classroom
-from .driver import Screen
+from ..classroom.served import SMALL, classroom
+from .conftest import need
+from .driver import Screen, served
 from .proxy import proxy
 
 MARKUP = "<img src=x onerror=a()>"
@@ -89,3 +92,29 @@ def test_a_teacher_and_two_teams_play_a_round(person, tmp_path):
         teacher.button(f"Remove {MARKUP}").click()
         expect(phone.button("Join")).to_be_visible()
         assert hub.strays == []
+
+
+def test_one_person_plays_in_the_app(person):
+    need(shutil.which("npm"), "npm, for Solara's front-end files")
+    with proxy() as hub:
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            hub.target = free.getsockname()[1]
+        with served(
+            "gothenburg-sparse", "--challenge", SMALL, "--url", hub.url, "--port", str(hub.target)
+        ) as address:
+            assert address == hub.url
+            screen = person(address, 1280, 720)
+            score = screen.page.get_by_role("region", name="Score")
+            expect(score).to_contain_text(re.compile(r"308 of 600 USD.*3 practice days.*You\d.*Par\d"))
+            screen.page.wait_for_function(
+                "() => document.querySelector('.solo .dr-player')?.player.panes[0].snapshot"
+            )
+            for key in ("Space", "n", "n", "Shift+ArrowRight", "Enter"):  # pause, and move the first TP
+                screen.page.locator(".solo canvas.dr-moving").press(key)
+            expect(screen.button("Use the optimiser's places")).to_be_visible()
+            screen.button("Try it on new days").click()
+            expect(score).to_contain_text(re.compile(r"6 new days.*You\d.*Par\d.*(par wins|A tie)"))
+            screen.page.locator(".solo").get_by_role("slider", name="Trucks").press("End")
+            expect(score).to_have_text("724 of 600 USD: too much")
+            expect(screen.page.locator(".solo .dr-heading")).to_contain_text("3 trucks")
+            assert hub.strays == []
