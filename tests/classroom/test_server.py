@@ -43,10 +43,9 @@ def statuses(visitor, routes):
 def test_it_listens_on_loopback_and_says_how_to_let_students_in(room):
     assert room.message.startswith("The class is at http://127.0.0.1:")
     assert "--host 0.0.0.0" in room.message
-    listening = [
-        each for each in psutil.Process(room.process.pid).net_connections() if each.status == "LISTEN"
-    ]
-    assert [each.laddr.ip for each in listening] == ["127.0.0.1"]
+    server = psutil.Process(room.process.pid)
+    sockets = server.net_connections() if psutil.version_info >= (6,) else server.connections()
+    assert [each.laddr.ip for each in sockets if each.status == "LISTEN"] == ["127.0.0.1"]
 
 
 def test_a_visitor_gets_only_the_way_in(room):
