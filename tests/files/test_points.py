@@ -154,7 +154,7 @@ def test_a_mistake_is_named_with_its_file_and_row(row):
         ("lon,lat\n57.7,11.97\n", "swapped. No row is on the map"),
         (POINTS.assign(weight="1,250").to_json(), "could be 1250 or 1.250"),
         (POINTS.to_json()[:-30], "truncated or damaged"),
-        (gzip.compress(CLEAN.encode())[:-9], "truncated or damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "truncated or damaged"),
         (b"PK\x03\x04 and no more", "truncated or damaged"),
         (b"%PDF-1.7", "is a PDF"),
         (bytes(range(256)), "unknown kind"),
