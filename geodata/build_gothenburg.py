@@ -19,7 +19,7 @@ from typing import Any
 import networkx as nx
 import osmnx as ox
 
-from drmtp_abm.files.rules import directions, is_public_road
+from drmtp_abm.files.streets.osm_rules import directions, is_public_road
 
 PACKAGE = "geojson-path-finder@2.1.0"
 MEMBER = "package/test/large-network.json"

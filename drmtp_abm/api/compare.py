@@ -10,14 +10,15 @@ import pandas as pd
 from ..errors import InputError
 from ..results import wording
 from ..scenario import Scenario
-from ..study import fairness, sheet
+from ..study import fairness, formats
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import Experiment, run_experiment, usual_count
 from ..study.measure import Metrics
 from ..study.progress import Listener
 from ..study.variants import all_systems, named
+from ..view.printout import Printout, method
 from .options import study_options
-from .shown import Files, Folder, Shown, saved
+from .study_result import Files, Folder, StudyResult, saved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,7 +33,7 @@ HEADER = ("Mean time (h)", "Truck km a day", "USD a day", "CO2 kg a day")
 SYSTEM_REPLICATIONS = 20  # most systems run on Mesa alone, and they differ by far more than this leaves open
 
 
-class Comparison(Shown):
+class Comparison(StudyResult):
     """`ranking` by time, truck km, cost and CO2; `summary`; paired `differences`; and `table`, every run.
 
     `caveats` say what the ranking does not show.
@@ -69,18 +70,18 @@ class Comparison(Shown):
             "ranking.csv": self.ranking.reset_index(),
         }
 
-    def _sheets(self) -> list[sheet.Sheet]:
+    def _printouts(self) -> list[Printout]:
         experiment, levels, changes = self._experiment, [], []
         for name, ranks in self.ranking.iterrows():
             label = name if ranks["stable"] else f"{name} UNSTABLE"
             places = ["" if pd.isna(ranks.get(metric)) else f" #{ranks[metric]}" for metric in self._shown]
-            means = [sheet.plus_minus(experiment.estimate(name, metric), metric) for metric in self._shown]
+            means = [formats.plus_minus(experiment.estimate(name, metric), metric) for metric in self._shown]
             levels.append([label, *(f"{mean}{place:<3}" for mean, place in zip(means, places, strict=True))])
             if name != self.baseline:
                 found = (experiment.change(name, self.baseline, metric) for metric in self._shown)
-                changes.append([label, *map(sheet.percent, found)])
+                changes.append([label, *map(formats.percent, found)])
         notes = [
-            sheet.method(self.engines.values(), experiment.replications),
+            method(self.engines.values(), experiment.replications),
             *experiment.remarks,
             *self.caveats,
         ]
@@ -90,8 +91,8 @@ class Comparison(Shown):
         levels_title = "Ranked from lowest; a difference within its interval is a tie"
         changes_title = f"Change from {against}, paired by replication"
         return [
-            sheet.Sheet(levels_title, ("", *HEADER, *experiment.own_metrics), levels),
-            sheet.Sheet(changes_title, ("", *RANKED.values(), *experiment.own_metrics), changes, notes),
+            Printout(levels_title, ("", *HEADER, *experiment.own_metrics), levels),
+            Printout(changes_title, ("", *RANKED.values(), *experiment.own_metrics), changes, notes),
         ]
 
 

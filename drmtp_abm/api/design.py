@@ -14,16 +14,17 @@ from ..results.wording import count, fleet
 from ..scenario import Scenario
 from ..scenario.fleet import Fleet, fleet_of
 from ..scenario.scenario import inputs_of, is_replay
-from ..study import sheet
+from ..study import formats
 from ..study.checks import need_scenario, one_of, positive
 from ..study.design import COST, ON_TIME, Search, Target, design_space, search
 from ..study.experiment import REPLAYED, TIME, usual_count
 from ..study.measure import Metrics
 from ..study.progress import Listener
 from ..study.statistics import Estimate
+from ..view.printout import Printout, method
 from ..writing import protect
 from .options import study_options
-from .shown import Files, Folder, Shown, saved
+from .study_result import Files, Folder, StudyResult, saved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,7 +33,7 @@ NEIGHBOURS = 4
 UNSURE = ("not confirmed", "too close to call")
 
 
-class DesignSearch(Shown):
+class DesignSearch(StudyResult):
     """`best` is the winning scenario, or None. `table` has a row per design, and `message` the answer."""
 
     def __init__(self, found: Search) -> None:
@@ -93,7 +94,7 @@ class DesignSearch(Shown):
 
     def _notes(self) -> Iterable[str]:
         table = self.table
-        yield f"Up to {sheet.method([self.engine], int(table['replications'].max()))}"
+        yield f"Up to {method([self.engine], int(table['replications'].max()))}"
         if self.best and (edges := ", or ".join(self._edges(self.best))):
             yield f"The winner lies at the edge of the search. Try {edges}, which may be cheaper."
         if self.best and (close := table["verdict"][: self._winner_row()].isin(UNSURE).sum()):
@@ -105,7 +106,7 @@ class DesignSearch(Shown):
         if unstable := int((~table["stable"]).sum()):
             yield f"Ruled out as UNSTABLE: {count(unstable, 'design')}."
 
-    def _sheets(self) -> list[sheet.Sheet]:
+    def _printouts(self) -> list[Printout]:
         listed = self._around_winner() if self.best else self._closest().head(NEIGHBOURS)
         headings = {COST: "USD a day", TIME: "Mean time (h)"}
         if self._search.target.metric == ON_TIME:
@@ -118,12 +119,12 @@ class DesignSearch(Shown):
             verdict = row["verdict"].replace("winner", "WINNER")
             rows.append([verdict, *vehicles, *figures, str(row["replications"])])
         header = ("", "Trucks", "Drones", "TPs", *headings.values(), "Runs")
-        return [sheet.Sheet(self.message, header, rows, list(self._notes()))]
+        return [Printout(self.message, header, rows, list(self._notes()))]
 
 
 def _figure(row: dict[str, Any], metric: str) -> str:
     found = Estimate(row[metric], row[f"{metric}_low"], row[f"{metric}_high"])
-    return sheet.percent(found, "") if metric == ON_TIME else sheet.plus_minus(found, metric)
+    return formats.percent(found, "") if metric == ON_TIME else formats.plus_minus(found, metric)
 
 
 def find_design(

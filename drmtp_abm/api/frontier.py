@@ -13,7 +13,7 @@ from ..scenario import SYSTEMS, Scenario
 from ..scenario.fleet import fleet_of, title_of
 from ..scenario.scenario import is_replay
 from ..scenario.systems import BASELINE, system_class, system_name
-from ..study import sheet
+from ..study import formats
 from ..study.checks import need_scenario, one_of, whole
 from ..study.design import COST, ON_TIME
 from ..study.experiment import MOST, TIME, checked_precision
@@ -28,9 +28,10 @@ from ..study.progress import Listener
 from ..study.runner import Runner
 from ..study.statistics import Estimate, estimate, mostly_stable
 from ..study.variants import listed, unused
+from ..view.printout import Printout
 from .live import live_picture
 from .options import study_options
-from .shown import Files, Folder, Shown, saved
+from .study_result import Files, Folder, StudyResult, saved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,7 +41,7 @@ OTHERS = ["truck_km_per_day", "co2_kg_per_day", "cost_per_package"]
 RUNS_PER_SYSTEM = 400  # a first guess, for the progress bar
 
 
-class Frontier(Shown):
+class Frontier(StudyResult):
     """The designs that no other of their system beats on both cost and service.
 
     table: a row for each, by system and then by cost, with its figures from fresh runs.
@@ -125,7 +126,7 @@ class Frontier(Shown):
             **dict(zip(names, self.scenarios.values(), strict=True)),
         }
 
-    def _sheets(self) -> list[sheet.Sheet]:
+    def _printouts(self) -> list[Printout]:
         shown = {COST: "USD a day", TIME: "Mean time (h)", ON_TIME: "On time"} | {
             name: name for name in self._own_metrics
         }
@@ -136,7 +137,7 @@ class Frontier(Shown):
             return [
                 row["policies"] + " UNSTABLE" * (not row["stable"]),
                 *sizes,
-                *(sheet.plus_minus(found[name], name) for name in shown),
+                *(formats.plus_minus(found[name], name) for name in shown),
             ]
 
         rows: list[list[str]] = []
@@ -157,8 +158,8 @@ class Frontier(Shown):
         title = f"The designs that no other beats on both cost and {service}"
         header = ("Policies", "Trucks", "Drones", "TPs", *shown.values())
         return [
-            sheet.Sheet(title, header, rows, [method]),
-            sheet.Sheet("What it means", (), [], self.sentences),
+            Printout(title, header, rows, [method]),
+            Printout("What it means", (), [], self.sentences),
         ]
 
 

@@ -8,7 +8,7 @@ from ..study.measure import Measure, Metrics, checked_metrics
 from ..study.options import Options
 from ..study.progress import Listener
 from .model import run_on
-from .shown import Folder
+from .study_result import Folder
 
 
 def study_options(

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..scenario import Scenario
-from ..study import sheet
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import Experiment, run_experiment
 from ..study.findings import findings, tally
@@ -16,14 +15,15 @@ from ..study.measure import Metrics
 from ..study.paper import Trial, is_second_reading, plan
 from ..study.progress import Listener
 from ..study.verdicts import NOT_VALIDATION, SECOND_READING
+from ..view.printout import Printout, method
 from .options import study_options
-from .shown import Files, Folder, Shown, saved
+from .study_result import Files, Folder, StudyResult, saved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class PaperStudy(Shown):
+class PaperStudy(StudyResult):
     """`findings` has a row per claim of the paper. `summary` and `table` are as for a sweep."""
 
     def __init__(self, experiment: Experiment, trials: list[Trial]) -> None:
@@ -57,7 +57,7 @@ class PaperStudy(Shown):
             "replications.csv": self.table,
         }
 
-    def _sheets(self) -> list[sheet.Sheet]:
+    def _printouts(self) -> list[Printout]:
         rows: list[list[str]] = []
         for number, claims in self.findings.groupby("number"):
             first = claims.iloc[0]
@@ -65,13 +65,11 @@ class PaperStudy(Shown):
             rows += claims[["measure", "paper", "ours", "verdict"]].to_numpy().tolist()
         title = "; ".join(f"{verdict}: {number}" for verdict, number in tally(self.findings).items())
         notes = [
-            sheet.method(self.engines.values(), self._experiment.replications),
+            method(self.engines.values(), self._experiment.replications),
             *self._experiment.remarks,
         ]
         header = ("", "The paper", "Here", "Verdict")
-        return [
-            sheet.Sheet(f"The paper's findings. {title}", header, rows, [*notes, NOT_VALIDATION], words=4)
-        ]
+        return [Printout(f"The paper's findings. {title}", header, rows, [*notes, NOT_VALIDATION], words=4)]
 
 
 def paper_study(

@@ -8,13 +8,14 @@ import pandas as pd
 
 from ..results import wording
 from ..scenario import Scenario
-from ..study import sheet
+from ..study import formats
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import TIME, Experiment, run_experiment
 from ..study.measure import Metrics
 from ..study.progress import Listener
+from ..view.printout import Printout, method
 from .options import study_options
-from .shown import Files, Folder, Shown, saved
+from .study_result import Files, Folder, StudyResult, saved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 NAME = "scenario"
 
 
-class Replications(Shown):
+class Replications(StudyResult):
     """`table` has a row per replication. `summary` has a row per metric: its mean, low and high (95%)."""
 
     def __init__(self, experiment: Experiment) -> None:
@@ -43,21 +44,21 @@ class Replications(Shown):
     def _files(self) -> Files:
         return {"replications.csv": self.table.reset_index(), "summary.csv": self.summary.reset_index()}
 
-    def _sheets(self) -> list[sheet.Sheet]:
+    def _printouts(self) -> list[Printout]:
         means = {name: None if pd.isna(mean) else mean for name, mean in self.summary["mean"].items()}
         rows = [
             (
                 wording.figure(name)[0],
-                f"{sheet.plus_minus(self._experiment.estimate(NAME, name), name)} {sheet.unit(name)}",
+                f"{formats.plus_minus(self._experiment.estimate(NAME, name), name)} {formats.unit(name)}",
             )
             for name in wording.listed(means)
         ]
-        notes = [sheet.method([self.engine], len(self.table)), *self._experiment.remarks]
+        notes = [method([self.engine], len(self.table)), *self._experiment.remarks]
         if unstable := int((~self.table["stable"]).sum()):
             notes.append(f"Of them, {unstable:,} were unstable.")
         if not self.stable:
             notes += [wording.unstable([self.scenario]), wording.bottleneck(means, self.scenario)]
-        return [sheet.Sheet(wording.heading(self.scenario), ("", ""), rows, notes, words=2)]
+        return [Printout(wording.heading(self.scenario), ("", ""), rows, notes, words=2)]
 
 
 def replicate(

@@ -11,9 +11,9 @@ from ..errors import InputError
 from ..results import wording
 from ..results.result import Result
 from ..study.checks import one_of
-from ..study.sheet import Sheet
 from ..view.clip import cut
 from ..view.export import write
+from ..view.printout import Printout
 
 if TYPE_CHECKING:
     from anywidget import AnyWidget
@@ -25,7 +25,7 @@ class Run(Result):
     """One simulated run: `summary`, `packages`, `legs` and `notes`, and pictures of them."""
 
     def __repr__(self) -> str:
-        notes = ["", Sheet("Notes", (), [], self.notes).text()] if self.notes else []
+        notes = ["", Printout("Notes", (), [], self.notes).text()] if self.notes else []
         return "\n".join([wording.report(self.scenario, self.summary), *notes])
 
     def animate(

@@ -10,21 +10,22 @@ import pandas as pd
 from ..results import wording
 from ..scenario import Scenario
 from ..scenario.scenario import value_of
-from ..study import fairness, sheet
+from ..study import fairness, formats
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import TIME, Experiment, run_experiment
 from ..study.measure import Metrics
 from ..study.progress import Listener
 from ..study.variants import column, shown, spread_extra, vary
+from ..view.printout import Printout, method
 from .compare import HEADER, RANKED
 from .options import study_options
-from .shown import Files, Folder, Shown, saved
+from .study_result import Files, Folder, StudyResult, saved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Sweep(Shown):
+class Sweep(StudyResult):
     """`summary`, paired `differences` from each key's first stable value, and `table`, every run.
 
     Each has a column for every swept key, and `varied`, which names the key or keys that the row varies.
@@ -65,23 +66,23 @@ class Sweep(Shown):
             "differences.csv": self.differences,
         }
 
-    def _sheets(self) -> list[sheet.Sheet]:
+    def _printouts(self) -> list[Printout]:
         experiment, own, rows = self._experiment, self._experiment.own_metrics, []
         for name, baseline in self._baselines.items():
             time, *rest = (
-                sheet.plus_minus(experiment.estimate(name, metric), metric) for metric in (*RANKED, *own)
+                formats.plus_minus(experiment.estimate(name, metric), metric) for metric in (*RANKED, *own)
             )
-            change = "" if name == baseline else sheet.percent(experiment.change(name, baseline, TIME))
+            change = "" if name == baseline else formats.percent(experiment.change(name, baseline, TIME))
             rows.append([name if experiment.stable(name) else f"{name} UNSTABLE", time, change, *rest])
         notes = [
-            sheet.method(self.engines.values(), experiment.replications),
+            method(self.engines.values(), experiment.replications),
             *experiment.remarks,
             *fairness.busy_trucks(experiment),
         ]
         if not self.summary["stable"].all():
             notes.append(wording.unstable(self.scenarios.values()))
         title = "Sweep; each change in time is from the first stable value, paired by replication"
-        return [sheet.Sheet(title, ("", HEADER[0], "Change", *HEADER[1:], *own), rows, notes)]
+        return [Printout(title, ("", HEADER[0], "Change", *HEADER[1:], *own), rows, notes)]
 
 
 def sweep(

@@ -8,21 +8,22 @@ import pandas as pd
 
 from ..results import wording
 from ..scenario import Scenario
-from ..study import sheet
+from ..study import formats
 from ..study.checks import need_scenario
 from ..study.experiment import REPLICATIONS
 from ..study.measure import Metrics
 from ..study.progress import Listener
 from ..study.statistics import Estimate, estimate
 from ..study.warmup import Settling, analyse
+from ..view.printout import Printout, ran_on
 from .options import study_options
-from .shown import Files, Shown
+from .study_result import Files, StudyResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Warmup(Shown):
+class Warmup(StudyResult):
     """`warmup_h` is MSER-5's advice, or None if the run does not settle. `table` holds Welch's curve.
 
     `summary` has the mean and interval of each of your own `metrics`.
@@ -45,7 +46,7 @@ class Warmup(Shown):
         own: Files = {"summary.csv": self.summary.reset_index()} if len(self.summary) else {}
         return {"warmup.csv": self.table.reset_index()} | own
 
-    def _sheets(self) -> list[sheet.Sheet]:
+    def _printouts(self) -> list[Printout]:
         own = f"The scenario's warmup_h = {self.scenario.warmup_h:g}"
         if not self.stable:
             title, note = "No warm-up is long enough.", wording.unstable([self.scenario])
@@ -55,9 +56,9 @@ class Warmup(Shown):
             title = f"MSER-5 puts the warm-up at {self.warmup_h:.1f} h."
             note = f"{own} is {'enough' if self.scenario.warmup_h >= self.warmup_h else 'TOO SHORT'}."
         rows = [
-            (name, sheet.plus_minus(Estimate(*found), name)) for name, *found in self.summary.itertuples()
+            (name, formats.plus_minus(Estimate(*found), name)) for name, *found in self.summary.itertuples()
         ]
-        return [sheet.Sheet(title, ("", ""), rows, [note, sheet.ran_on([self.engine], self._replications)])]
+        return [Printout(title, ("", ""), rows, [note, ran_on([self.engine], self._replications)])]
 
 
 def find_warmup(

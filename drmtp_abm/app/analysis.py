@@ -7,9 +7,9 @@ from typing import Any
 
 import solara
 
-from ..api.day import quick_run
 from ..results import wording
 from ..view import charts
+from .day import quick_run
 from .jobs import Progress, use_job
 from .parts import Choices, Status, Tag, as_image
 from .stage import Stage

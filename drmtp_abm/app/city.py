@@ -13,13 +13,13 @@ from solara import v
 from ..layout import build_layout
 from ..results import wording
 from ..scenario import PRESETS, Scenario
-from ..scenario.held import Held
+from ..scenario.memory_file import MemoryFile
 from ..scenario.scenario import merge, values_of
-from .drafts import files_of, open_scenario, read_keys
 from .jobs import Progress, use_job
 from .parts import Choices, Heading, Status, Tag, as_image
 from .picker import Picker
 from .stage import Edit, Stage
+from .uploads import files_of, open_scenario, read_keys
 
 NEW_MAP = {
     "depot": None,
@@ -84,10 +84,10 @@ def City(stage: Stage, edit: Edit, dark: bool, visible: bool, on_done: Callable[
         set_problem("")
         set_edited(replace(draft, values=merge(draft.values, keys)))
 
-    def change_file(key: str, file: Held | None) -> None:
+    def change_file(key: str, file: MemoryFile | None) -> None:
         change(**{key: file})
 
-    def opened(files: list[Held]) -> None:
+    def opened(files: list[MemoryFile]) -> None:
         known = [file for values in (draft.values, *map(values_of, stage.sides)) for file in files_of(values)]
         start_from(open_scenario(files, known))
 
@@ -172,7 +172,7 @@ def Entry(label: str, verb: str, on_text: Callable[[str], None], lines: bool = F
 def Upload(
     label: str,
     current: Any,
-    on_file: Callable[[Held | None], None],
+    on_file: Callable[[MemoryFile | None], None],
     on_error: Callable[[str], None],
     optional: bool = False,
 ) -> None:

@@ -11,12 +11,12 @@ from typing import Any
 import solara
 from solara import v
 
-from ..api.day import quick_run
 from ..view.clip import Clip
 from ..view.player import page
-from .drafts import scenario_files, zipped
+from .day import quick_run
 from .parts import Tag
 from .stage import Stage
+from .uploads import scenario_files, zipped
 
 
 def tables(stage: Stage) -> bytes:

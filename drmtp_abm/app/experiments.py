@@ -19,7 +19,7 @@ from .studies import Request
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class ExperimentKind:
     about: str
     work: Callable[[Request, Progress], Outcome]
     runs: str = ""  # by default; if empty, the experiment decides
@@ -28,22 +28,24 @@ class Kind:
 
 
 KINDS = {
-    "Sweep": Kind(
+    "Sweep": ExperimentKind(
         "Try several values of one setting, on the same orders.",
         studies.run_sweep,
         "100",
         ("Setting", "Values"),
         {name: values for name, (_, values) in studies.SWEEPS.items()},
     ),
-    "Cheapest fleet": Kind(
+    "Cheapest fleet": ExperimentKind(
         "Search the mixes of trucks, drones and TPs for the cheapest that meets a target.",
         studies.run_cheapest,
         "100",
         ("Target", "Within minutes"),
         {name: minutes for name, (_, minutes) in studies.TARGETS.items()},
     ),
-    "Rank the systems": Kind("Run all the delivery systems on the same orders.", studies.run_ranking, "10"),
-    "Best for the money": Kind(
+    "Rank the systems": ExperimentKind(
+        "Run all the delivery systems on the same orders.", studies.run_ranking, "10"
+    ),
+    "Best for the money": ExperimentKind(
         "Search each system's fleets and rules for the fastest at each cost. It takes a few minutes.",
         studies.run_frontier,
         labels=("Systems",),
@@ -63,7 +65,7 @@ def Experiments(scenario: Scenario, dark: bool, watch: Edit) -> None:
 
 
 @solara.component
-def Experiment(kind: Kind, scenario: Scenario, dark: bool, watch: Edit, visible: bool) -> None:
+def Experiment(kind: ExperimentKind, scenario: Scenario, dark: bool, watch: Edit, visible: bool) -> None:
     choice = solara.use_reactive(next(iter(kind.menu), ""))
     typed = solara.use_reactive(kind.menu.get(choice.value, ""))
     runs = solara.use_reactive(kind.runs)

@@ -12,7 +12,7 @@ from typing import Any
 import solara
 
 from ..errors import InputError
-from ..files.countdown import on_countdown
+from ..files.streets.countdown import on_countdown
 
 PROGRESS_EVERY_S = 0.7  # each report renders the page, which would slow down quick work
 

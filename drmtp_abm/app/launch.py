@@ -13,13 +13,13 @@ from contextlib import suppress
 from html import escape
 from signal import SIGINT, raise_signal
 
-from ..api.day import simulate_day
 from ..changes import changed_code
 from ..errors import InputError
 from ..scenario import Scenario
 from ..study.checks import need_scenario
 from ..study.packing import by_value
 from ..view.scene import pack_scene
+from .day import simulate_day
 from .server import serve
 
 

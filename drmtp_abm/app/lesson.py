@@ -24,7 +24,7 @@ class Guess:
 
 
 @dataclass(frozen=True, eq=False)
-class Challenge:
+class LessonChallenge:
     text: str
     side: int
     controls: tuple[str, ...]  # the keys that may change
@@ -46,7 +46,7 @@ class Lesson:
     guesses: tuple[Guess, ...]
     explanation: str
     measure: Measure = TIME
-    challenge: Challenge | None = None
+    challenge: LessonChallenge | None = None
     reference: tuple[str, Scenario] | None = None  # a third result for the verdict, with its label
 
     @property

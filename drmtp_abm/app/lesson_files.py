@@ -10,12 +10,12 @@ from typing import Any
 
 from ..errors import InputError, did_you_mean
 from ..scenario import Scenario, text
-from ..scenario.held import Held
+from ..scenario.memory_file import MemoryFile
 from ..scenario.scenario import merge
 from ..scenario.systems import system_class
-from .drafts import names_a_file, the_toml, with_files
-from .lesson import Challenge, Guess, Lesson
+from .lesson import Guess, Lesson, LessonChallenge
 from .sliders import CONTROLS
+from .uploads import names_a_file, the_toml, with_files
 from .words import MEASURES, SIDES
 
 type Keys = dict[str, Any]
@@ -45,10 +45,10 @@ def load_lesson(path: Path) -> Lesson:
             key: path.parent / str(each) if names_a_file(key, each) else each for key, each in keys.items()
         }
 
-    return _read(Held(path.name, content), beside)
+    return _read(MemoryFile(path.name, content), beside)
 
 
-def upload_lesson(files: list[Held], known: Iterable[Path | Held]) -> Lesson:
+def upload_lesson(files: list[MemoryFile], known: Iterable[Path | MemoryFile]) -> Lesson:
     """It may name only files that come with it or are in use, and no place to download."""
     file, known = the_toml(files, "lesson"), [*known, *files]
     lesson = _read(file, lambda keys: with_files(keys, "It", known))
@@ -86,7 +86,7 @@ class _Table:
         return str(value)
 
 
-def _read(file: Held, find_files: Callable[[Keys], Keys]) -> Lesson:
+def _read(file: MemoryFile, find_files: Callable[[Keys], Keys]) -> Lesson:
     entries = text.loads(text.decode(file.content, file.name), file.name)
     try:
         return _lesson(Path(file.name).stem.lstrip("0123456789-") or "lesson", entries, find_files)
@@ -143,7 +143,7 @@ def _guesses(entries: list[Any]) -> tuple[Guess, ...]:
     return guesses
 
 
-def _challenge(entries: Any, sides: tuple[Scenario, ...]) -> Challenge:
+def _challenge(entries: Any, sides: tuple[Scenario, ...]) -> LessonChallenge:
     table = _Table(entries, "The challenge", "text", "side", "controls", "target", "budget", "solution")
     side, controls = SIDES.index(table.choose("side", SIDES, "right")), table.take("controls", list)
     allowed = [*CONTROLS, "placed_tps"]
@@ -154,4 +154,6 @@ def _challenge(entries: Any, sides: tuple[Scenario, ...]) -> Challenge:
         raise InputError(f"The solution may set only the challenge's controls: {', '.join(controls)}.")
     sides[side].replace(**solution)
     target, budget = (table.take(name, float, None) for name in ("target", "budget"))
-    return Challenge(table.take("text", str), side, tuple(dict.fromkeys(controls)), target, budget, solution)
+    return LessonChallenge(
+        table.take("text", str), side, tuple(dict.fromkeys(controls)), target, budget, solution
+    )

@@ -16,14 +16,14 @@ from urllib.parse import parse_qsl, quote, urlencode
 
 from ..errors import InputError
 from ..scenario import EMBEDDED, PRESETS, Scenario, text
-from ..scenario.held import Held
+from ..scenario.memory_file import MemoryFile
 from ..scenario.policies import OwnPolicy
 from ..scenario.scenario import merge, values_of
 from ..scenario.systems import BASELINE, system_class
 from ..storage import fingerprint
-from .drafts import files_of, names_a_file
 from .lesson import ASK, CHALLENGE, Lesson
 from .stage import Stage, as_system
+from .uploads import files_of, names_a_file
 from .words import SIDES, differences
 
 BASES = [name for name, values in PRESETS.items() if values.get("roads") == EMBEDDED]
@@ -94,7 +94,7 @@ def read(address: str, home: Stage) -> Stage:
 def _changes(prefix: str, scenario: Scenario, before: Scenario) -> Iterator[tuple[str, str]]:
     for key in differences(scenario, before):
         value = getattr(scenario, key)
-        if isinstance(value, Path | Held | type | OwnPolicy) or (key == "place" and value):
+        if isinstance(value, Path | MemoryFile | type | OwnPolicy) or (key == "place" and value):
             yield prefix + key, _keep(key, value)
         elif isinstance(value, str) and text.parse_value(value) == value:
             yield prefix + key, value
@@ -146,7 +146,7 @@ def _keep(key: str, value: Any) -> str:
 def _size(value: Any) -> int:
     if isinstance(value, Lesson):
         return sum(map(_size, {file for side in value.scenarios for file in files_of(values_of(side))}))
-    return len(value.content) if isinstance(value, Held) else 0
+    return len(value.content) if isinstance(value, MemoryFile) else 0
 
 
 def _recall(key: str, token: str) -> Any:

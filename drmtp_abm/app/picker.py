@@ -11,8 +11,8 @@ import solara
 import traitlets
 
 from ..errors import InputError
-from ..scenario.held import Held
-from .drafts import MAX_UPLOAD
+from ..scenario.memory_file import MemoryFile
+from .uploads import MAX_UPLOAD
 
 
 class _Picker(anywidget.AnyWidget):
@@ -35,7 +35,7 @@ class _Picker(anywidget.AnyWidget):
         elif message["step"] == "piece":
             self._pieces.setdefault(message["name"], bytearray()).extend(b"".join(buffers))
         else:
-            files = [Held(name, bytes(content)) for name, content in self._pieces.items()]
+            files = [MemoryFile(name, bytes(content)) for name, content in self._pieces.items()]
             self._pieces = {}
             self.receive(files, self._size)
 
@@ -43,11 +43,11 @@ class _Picker(anywidget.AnyWidget):
 @solara.component
 def Picker(
     label: str,
-    on_files: Callable[[list[Held]], None],
+    on_files: Callable[[list[MemoryFile]], None],
     on_error: Callable[[str], None],
     multiple: bool = False,
 ) -> None:
-    def receive(files: list[Held], size: int) -> None:
+    def receive(files: list[MemoryFile], size: int) -> None:
         try:
             if size > MAX_UPLOAD:
                 raise InputError(

@@ -9,9 +9,8 @@ from typing import Any
 
 import solara
 
-from ..scenario.held import Held
+from ..scenario.memory_file import MemoryFile
 from ..scenario.scenario import values_of
-from .drafts import files_of
 from .estimates import Runs
 from .lesson import ASK, CHALLENGE, VERDICT, WATCH, Lesson
 from .lesson_files import upload_lesson
@@ -19,6 +18,7 @@ from .parts import Heading, Tag
 from .picker import Picker
 from .sliders import CONTROLS, KeySlider
 from .stage import Edit, Stage
+from .uploads import files_of
 from .verdict import decided
 
 ONWARD = {ASK: "Play", WATCH: "Verdict", VERDICT: "Challenge"}
@@ -34,7 +34,7 @@ def Lessons(
         if chosen and chosen not in lessons:
             set_uploads(uploads | {chosen.name: chosen})
 
-    def upload(files: list[Held]) -> None:
+    def upload(files: list[MemoryFile]) -> None:
         def teach(stage: Stage) -> Stage:
             known = [file for side in stage.sides for file in files_of(values_of(side))]
             return stage.teach(upload_lesson(files, known))

@@ -7,12 +7,12 @@ from typing import Any
 
 import solara
 
-from ..api.day import simulate_day
 from ..scenario import Point
 from ..storage import Recent
 from ..view.clip import Clip
 from ..view.player import Player
 from ..view.scene import pack_maps, pack_scene
+from .day import simulate_day
 from .jobs import Progress
 from .stage import Edit, Stage
 

@@ -29,12 +29,12 @@ log = logging.getLogger(__name__)
 def find_par(challenge: Challenge) -> Design:
     pool = start_pool()
     try:
-        return Search(challenge, pool.map).find()
+        return ParSearch(challenge, pool.map).find()
     finally:
         pool.shutdown(kill_workers=True)
 
 
-class Search:
+class ParSearch:
     def __init__(self, challenge: Challenge, run_all: Callable[..., Iterable[Any]] = map) -> None:
         """`run_all` is `map`, or that of a pool of processes."""
         self.challenge, self._run_all = challenge, run_all

@@ -7,7 +7,7 @@ import os
 from joblib import cpu_count
 from joblib.externals.loky import ProcessPoolExecutor
 
-from ..study.workers import _start_worker
+from ..study.workers import start_worker
 
 WORKERS = min(cpu_count(), 4)  # each takes about 300 MB
 
@@ -15,7 +15,7 @@ WORKERS = min(cpu_count(), 4)  # each takes about 300 MB
 def start_pool() -> ProcessPoolExecutor:
     return ProcessPoolExecutor(
         WORKERS,
-        initializer=_start_worker,
+        initializer=start_worker,
         initargs=(os.getpid(),),
         env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
     )

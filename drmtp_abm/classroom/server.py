@@ -18,11 +18,11 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from ..errors import InputError
-from . import files, reports
+from . import reports, static
 from .door import Door
 from .game import Game, Refusal
+from .scorer import Scorer
 from .store import Team
-from .work import Work
 
 MAX_BODY = 8_192
 BODY_S = 10
@@ -39,7 +39,7 @@ type Handler = Callable[[Request], Awaitable[Response]]
 class Server:
     def __init__(self, game: Game, streets: bytes, address: str) -> None:
         self.game, self.streets, self.address = game, streets, address
-        self.door, self.files = Door(game.store), files.static_files()
+        self.door, self.files = Door(game.store), static.static_files()
         self._watching: set[int] = set()  # the teams that wait for a day
         routes: list[tuple[str, str, Handler, Callable[[Request], object]]] = [
             ("GET", "/", self.team_page, _anyone),
@@ -72,13 +72,13 @@ class Server:
 
     @asynccontextmanager
     async def _working(self, app: Starlette) -> AsyncIterator[None]:
-        self.work = Work(self.game)
-        scoring = asyncio.create_task(self.work.keep_scoring())
+        self.scorer = Scorer(self.game)
+        scoring = asyncio.create_task(self.scorer.keep_scoring())
         try:
             yield
         finally:
             scoring.cancel()
-            self.work.close()
+            self.scorer.close()
 
     def _team(self, request: Request) -> Team:
         if team := self.door.team(request):
@@ -94,17 +94,17 @@ class Server:
             self._team(request)
 
     async def team_page(self, request: Request) -> Response:
-        return HTMLResponse(files.page("team" if self.door.team(request) else "join"))
+        return HTMLResponse(static.page("team" if self.door.team(request) else "join"))
 
     async def teacher_page(self, request: Request) -> Response:
-        return HTMLResponse(files.page("teacher" if self.door.is_teacher(request) else "unlock"))
+        return HTMLResponse(static.page("teacher" if self.door.is_teacher(request) else "unlock"))
 
     async def static(self, request: Request) -> Response:
-        if (name := request.path_params["name"]) not in files.FOR_ANYONE:
+        if (name := request.path_params["name"]) not in static.FOR_ANYONE:
             self._member(request)
         if name not in self.files:
             raise Refusal("There is no such file.", 404)
-        return Response(self.files[name], media_type=files.MEDIA_TYPES[PurePosixPath(name).suffix])
+        return Response(self.files[name], media_type=static.MEDIA_TYPES[PurePosixPath(name).suffix])
 
     async def join(self, request: Request) -> Response:
         code, name = await _fields(request, "code", "name")
@@ -135,7 +135,7 @@ class Server:
             raise Refusal("Your last day is still being prepared.", 429)
         self._watching.add(team.id)
         try:
-            return _packed(await self.work.practice_day(design))
+            return _packed(await self.scorer.practice_day(design))
         finally:
             self._watching.remove(team.id)
 
@@ -178,7 +178,7 @@ class Server:
         if len(sides) != 2:
             raise Refusal("Choose two designs of this round that have been scored.", 404)
         seed = self.game.challenge.scenario.seed if now.round.is_open else now.round.final_seed
-        return _packed(await self.work.race(sides, seed))
+        return _packed(await self.scorer.race(sides, seed))
 
 
 def _anyone(request: Request) -> None:

@@ -24,7 +24,7 @@ def roads(args: argparse.Namespace) -> None:
     scenario = load_scenario(args)
     protect(inputs_of(scenario), [Path(args.out)])  # the copy keeps only the tags that we use
     from ..region.roads import network_and_notes
-    from ..scenario.held import graphml
+    from ..scenario.memory_file import graphml
 
     graph, notes = network_and_notes(scenario)
     for note in notes:

@@ -86,7 +86,7 @@ def sizes(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def options(args: argparse.Namespace, *, plot: bool = True) -> dict[str, Any]:
-    from ..api.shown import FolderWithPlot
+    from ..api.study_result import FolderWithPlot
 
     given = {name: value for name in OPTIONS if (value := getattr(args, name, None)) is not None}
     return given | {"out": FolderWithPlot(args.out)} if plot and "out" in given else given

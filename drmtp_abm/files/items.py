@@ -7,9 +7,9 @@ import re
 import pandas as pd
 
 from .amounts import choose_amount
-from .clocks import DAY_MIN
 from .columns import squash
 from .sheet import Sheet
+from .times.clocks import DAY_MIN
 
 ORDER = r"(sales|purchase)?(order|invoice|receipt|basket|bestell(ung)?s?|auftrags?|pedido|commande|ordine?)"
 NUMBER = r"(id|no|nr|num|number|nummer|numero|ref|reference|code|key|name|uuid)(de|du|do)?"

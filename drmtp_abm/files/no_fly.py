@@ -11,12 +11,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..notes import Caution
-from ..scenario.held import Held
+from ..scenario.memory_file import MemoryFile
 from ..units import Floats
 from .crs import to_degrees
+from .formats.source import open_source, reading
 from .limits import MAX_POINTS, check_count
 from .no_fly_formats import Drawn, read_layers
-from .source import open_source, reading
 
 EARTH_RADIUS_KM = 6371.009
 SIDES = 72  # of a circle's polygon, whose corners then stand out by less than 0.1%
@@ -54,7 +54,7 @@ def circle(name: str, lat: float, lon: float, radius_km: float) -> Zone:
     return Zone(name, _cut_at_date_line(shapely.Polygon(ring)))
 
 
-def read_zones(given: Path | Held, crs: str | None) -> tuple[list[Zone], list[str]]:
+def read_zones(given: Path | MemoryFile, crs: str | None) -> tuple[list[Zone], list[str]]:
     """The zones of a file, and notes on them. `crs` is for metres or feet that name no system."""
     source = open_source(given)
     with reading(source.name):

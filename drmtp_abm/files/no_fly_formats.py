@@ -10,11 +10,11 @@ from xml.etree.ElementTree import Element, fromstring
 
 from ..errors import InputError
 from ..notes import Caution
-from .gis import Table
+from .formats.gis import Table
+from .formats.recognise import decode
+from .formats.source import Source, plain_xml
+from .formats.tables import read_tables, with_shapes
 from .limits import check_rows
-from .recognise import decode
-from .source import Source, plain_xml
-from .tables import read_tables, with_shapes
 
 type Part = tuple[Any, float | None]  # a Shapely shape; for a circle, its centre and its radius in km
 

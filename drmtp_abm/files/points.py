@@ -13,16 +13,16 @@ from ..notes import Caution
 from ..scenario import Scenario
 from .amounts import choose_amount, described, read_amounts
 from .columns import coordinate_pairs, header_score, listing
-from .gis import Table
+from .formats.gis import Table
+from .formats.source import open_source, reading
+from .formats.tables import choose, read_tables, with_shapes
 from .items import merge_items, order_numbers
 from .numbers import clean, decimal_mark, read_numbers
 from .place_columns import choose_place
-from .placed import is_calendar, read_placed, time_cells
 from .places import SHAPES, Place, has_shapes, holds_places, read_places
 from .sheet import Sheet, row_list
-from .source import open_source, reading
-from .tables import choose, read_tables, with_shapes
-from .time_rivals import TIME_ROLES
+from .times.order_times import is_calendar, read_placed, time_cells
+from .times.time_rivals import TIME_ROLES
 from .totals import leave_out_totals
 
 log = logging.getLogger(__name__)

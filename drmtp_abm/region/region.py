@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..files.formats.source import content_key
 from ..files.points import read_points
-from ..files.source import content_key
 from ..notes import Caution, warn
 from ..scenario import EMBEDDED, Scenario
 from ..scenario.city import CityKeys

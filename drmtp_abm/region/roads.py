@@ -12,16 +12,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from ..files.download import OldDownload, place_file
-from ..files.graphs import embedded_map, read_graph
-from ..files.rules import parts
-from ..files.source import content_key
-from ..files.standard import APPLIED
-from ..files.street_speed import SpeedQuestion
-from ..files.water import rings_of
+from ..files.formats.source import content_key
+from ..files.streets.download import OldDownload, place_file
+from ..files.streets.graphs import embedded_map, read_graph
+from ..files.streets.osm_rules import parts
+from ..files.streets.standard_graph import APPLIED
+from ..files.streets.street_speed import SpeedQuestion
+from ..files.streets.water import rings_of
 from ..notes import Caution
 from ..scenario import EMBEDDED, Scenario
-from ..scenario.held import Held
+from ..scenario.memory_file import MemoryFile as Held
 from ..scenario.text import literal
 from ..storage import Arrays, Recent, cached, fingerprint
 from ..units import Floats, Ints

@@ -7,7 +7,7 @@ from functools import lru_cache
 from statistics import fmean
 from typing import Any
 
-from ..files.rules import parts
+from ..files.streets.osm_rules import parts
 
 # For streets with no limit of their own. A ramp counts as its road's class.
 CLASS_SPEED_KMH = {

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
-from .held import Held
 from .kinds import (
     EMBEDDED,
     FITTED,
@@ -25,6 +24,7 @@ from .kinds import (
     Zones,
     key,
 )
+from .memory_file import MemoryFile
 from .road_columns import RoadColumns
 
 MAX_CUSTOMERS = 15_000  # the travel matrices take 16 bytes for each pair of them
@@ -33,7 +33,9 @@ MAX_SITES = 2_000
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class CityKeys:
-    roads: Path | Held | str | None = key(None, File(or_word=EMBEDDED), "The road map. It overrides `place`.")
+    roads: Path | MemoryFile | str | None = key(
+        None, File(or_word=EMBEDDED), "The road map. It overrides `place`."
+    )
     place: str | Area | None = key(
         None, Place(), "A place, or a circle, whose roads are downloaded from OpenStreetMap."
     )
@@ -42,11 +44,11 @@ class CityKeys:
     )
     depot: Point | None = key(None, Location(), "The DC. If unset, a node near the edge of the map.")
     max_snap_m: float = key(1000.0, Number(), "How far a point may lie from the nearest road node.", "m")
-    no_fly: Path | Held | tuple[Area, ...] | None = key(
+    no_fly: Path | MemoryFile | tuple[Area, ...] | None = key(
         None, Zones(), "Closed airspace: circles, or a file of polygons."
     )
 
-    customers: Path | Held | None = key(
+    customers: Path | MemoryFile | None = key(
         None, File(), "Customers: lat, lon, optional weight and packages. Generated if unset."
     )
     area: Area | None = key(
@@ -54,10 +56,10 @@ class CityKeys:
     )
     customer_count: int = key(600, Number(1, MAX_CUSTOMERS, whole=True), "How many customers are generated.")
     layout_seed: int = key(1, Number(0, 2**53, whole=True), "Seed for the generated customers.")
-    sites: Path | Held | None = key(None, File(), "Candidate TP sites: lat, lon. Generated if unset.")
+    sites: Path | MemoryFile | None = key(None, File(), "Candidate TP sites: lat, lon. Generated if unset.")
     site_count: int = key(200, Number(1, MAX_SITES, whole=True), "How many candidate sites are generated.")
 
-    orders: Path | Held | None = key(
+    orders: Path | MemoryFile | None = key(
         None, File(), "An order history to replay: placed_min or a timestamp, lat, lon, optional packages."
     )
     fit_orders: bool = key(

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from .held import Held, hold
+from .memory_file import MemoryFile, as_file
 
 EMBEDDED = "embedded:gothenburg"
 FITTED = "fitted"
@@ -106,11 +106,11 @@ class File:
     def expects(self) -> str:
         return "the path of a file" + (f', or "{self.or_word}"' if self.or_word else "")
 
-    def parse(self, value: Any) -> Path | Held | str:
-        if isinstance(value, Held):
+    def parse(self, value: Any) -> Path | MemoryFile | str:
+        if isinstance(value, MemoryFile):
             return value
         if not isinstance(value, str | os.PathLike):
-            return hold(value)
+            return as_file(value)
         if value == self.or_word:
             return str(value)
         path = Path(os.path.abspath(os.path.expanduser(value)))  # noqa: PTH100, PTH111 (these never raise)

@@ -14,8 +14,8 @@ from ..writing import Content, Inputs, write_files
 from . import extra, text
 from .city import CityKeys
 from .fleet import FleetKeys
-from .held import Held
 from .kinds import FITTED, File
+from .memory_file import MemoryFile
 from .presets import PRESETS
 from .timing import TimingKeys
 
@@ -89,7 +89,7 @@ def files_of(scenario: Scenario, path: Path) -> dict[Path, Content]:
     values, folder = values_of(scenario), path.absolute().parent
     files: dict[Path, Content] = {}
     for name, value in values.items():
-        if isinstance(value, Held):
+        if isinstance(value, MemoryFile):
             # Named by content, so that it never replaces the data of another scenario.
             suffix = "".join(re.findall(r"\.[A-Za-z]{2,8}\b", value.name)[-2:])
             values[name] = folder / f"{name}-{value.digest[:8]}{suffix}"

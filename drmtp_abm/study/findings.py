@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from . import sheet, statistics
+from . import formats as sheet
+from . import statistics
 from .experiment import TIME, Experiment
 from .paper import DEMANDS, Trial
 from .statistics import Estimate

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..scenario import KEYS, SYSTEMS, Scenario
 from ..scenario.extra import PREFIX as EXTRA
 from ..scenario.fleet import title_of
-from ..scenario.held import Held
+from ..scenario.memory_file import MemoryFile as Held
 from ..scenario.scenario import merge, value_of
 from ..scenario.systems import BASELINE, system_class
 from ..scenario.text import literal

@@ -153,7 +153,7 @@ class Processes(Remote):
         self.executor = (self.shared and _take_spare(self.kind)) or ProcessPoolExecutor(
             size,
             timeout=IDLE_S,
-            initializer=_start_worker,
+            initializer=start_worker,
             initargs=(os.getpid(),),
             env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
         )
@@ -197,7 +197,7 @@ def _take_spare(kind: Hashable) -> Any:
         return None
 
 
-def _start_worker(caller: int) -> None:
+def start_worker(caller: int) -> None:
     def leave_with_the_caller() -> None:
         while os.getppid() == caller:
             time.sleep(0.5)

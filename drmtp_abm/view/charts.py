@@ -23,7 +23,7 @@ from .figure import LABEL_PT
 from .gantt import draw_gantt, span_h
 from .maps import dot_area, draw_ground, draw_hubs, frame, wait_colours
 from .panels import Panels
-from .stays import stays
+from .stages import stays
 from .theme import WAIT_STOPS_MIN
 
 NO_DELIVERIES = "Nothing is delivered\nin the time measured"

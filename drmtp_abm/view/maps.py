@@ -18,10 +18,9 @@ from ..layout import Layout
 from ..region.roads import Roads
 from ..results.wording import count
 from ..units import Floats
-from .closed import closed_areas
 from .figure import TICK_PT, legend_style, new_figure, palette
 from .theme import CREDIT, WAIT_STOPS_MIN
-from .zones import Plane, zones
+from .zones import Plane, closed_areas, zones
 
 STREET_PT = (1.7, 1.3, 0.9, 0.55)  # by rank, in a view about 6 km wide
 LEAST_VIEW_M = 500

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..model.record import ACTIVITIES, VEHICLES, Record
 from ..storage import Arrays
-from .cast import Cast
-from .rules import RULES
+from .drawing_rules import RULES
+from .looks import FleetLooks
 
 KINDS = ("tie", "meeting", "handover", "met", "waiting")
 TIE, MEETING, HANDOVER, MET, WAITING = range(len(KINDS))
@@ -18,7 +18,9 @@ HUB = -1  # as a giver or a taker
 AROUND_MIN = 240  # a flight that begins in the span ends at a meeting after it
 
 
-def marks(record: Record, cast: Cast, depot: int, start_min: float = 0, end_min: float = inf) -> Arrays:
+def marks(
+    record: Record, fleet: FleetLooks, depot: int, start_min: float = 0, end_min: float = inf
+) -> Arrays:
     """A row for each mark that shows between those times, in order of `start`.
 
     tie: a drone is away from its truck. meeting: a drone makes for the place where it meets a truck.
@@ -29,14 +31,14 @@ def marks(record: Record, cast: Cast, depot: int, start_min: float = 0, end_min:
     shown = np.isin(legs["activity"], [ACTIVITIES.index(activity) for activity in ("loading", "waiting")])
     shown |= legs["vehicle"] == VEHICLES.index("drone")
     shown &= (legs["end_min"] >= start_min - AROUND_MIN) & (legs["start_min"] <= end_min + AROUND_MIN)
-    columns = (cast.index(legs), *(legs[name] for name in ("start_min", "end_min", "destination", "load")))
+    columns = (fleet.index(legs), *(legs[name] for name in ("start_min", "end_min", "destination", "load")))
     activities = np.array(record.activities)[legs["activity"][shown]].tolist()
     rows = list(zip(activities, *(column[shown].tolist() for column in columns), strict=True))
     # At a TP, a drone and a truck that are busy at the same moment have not met.
     loaders = {
         (start, place): who
         for activity, who, start, _, place, _ in rows
-        if activity == "loading" and who < cast.on_road and place <= depot
+        if activity == "loading" and who < fleet.on_road and place <= depot
     }
 
     found: list[tuple[float, float, int, int, int, int]] = []
@@ -49,7 +51,7 @@ def marks(record: Record, cast: Cast, depot: int, start_min: float = 0, end_min:
             took_off[who] = start
         elif activity == "waiting":
             found.append((start, end, WAITING, who, HUB, place))
-        elif activity == "loading" and (who >= cast.on_road or (start, place) not in met):
+        elif activity == "loading" and (who >= fleet.on_road or (start, place) not in met):
             found.append((start, end, HANDOVER, HUB, who, place))
         elif activity == "unloading":
             truck = loaders.get((start, place), HUB)
@@ -57,8 +59,8 @@ def marks(record: Record, cast: Cast, depot: int, start_min: float = 0, end_min:
             if truck != HUB:
                 found.append((took_off.get(who, start), end, MEETING, who, truck, place))
                 found.append((start, end + RULES["parcelMin"], MET, who, truck, place))
-        if cast.drones_ride and who >= cast.on_road:
-            truck = (who - cast.on_road) % cast.on_road
+        if fleet.drones_ride and who >= fleet.on_road:
+            truck = (who - fleet.on_road) % fleet.on_road
             found.append((start, end, HANDOVER if activity == "launching" else TIE, truck, who, place))
             if not load:
                 found.append((start, end, MEETING, who, HUB, place))

@@ -17,13 +17,14 @@ from ..layout import Layout, build_layout
 from ..results import wording
 from ..scenario import EMBEDDED, KEYS, Scenario
 from ..scenario.operations import OperationKeys
-from ..study import sheet, verdicts
+from ..study import formats, verdicts
 from ..study.experiment import TIME, Experiment
 from ..study.findings import KM, ROUTES, tally
 from ..study.paper import DEMANDS, SWEPT, Trial
 from ..study.variants import shown
 from .figure import new_figure
 from .maps import frame, layout_map
+from .printout import method
 from .sweep_chart import lines_chart
 from .theme import CREDIT, LIGHT
 from .words import heading, key_heading, plus_minus
@@ -44,9 +45,7 @@ def report(study: Experiment, trials: Sequence[Trial], findings: pd.DataFrame) -
         keys=_keys([case["scenario"] for case in cases]),
         operations=", ".join(_operations([case["scenario"] for case in cases])),
         scenarios=len(trials),
-        method=" ".join(
-            [sheet.method(study.engines.values(), study.replications), *study.remarks, *study.notes]
-        ),
+        method=" ".join([method(study.engines.values(), study.replications), *study.remarks, *study.notes]),
         unstable=wording.unstable(study.scenarios.values()),
         versions={
             name: each.version
@@ -98,7 +97,7 @@ def _case(study: Experiment, trials: Sequence[Trial], case: str) -> dict[str, An
 
 def _row(study: Experiment, trial: Trial) -> dict[str, Any]:
     scenario, alone = study.scenarios[trial.name], Trial(trial.case, trial.demand, "truck_only").name
-    changes = [sheet.percent(study.change(trial.name, alone, metric)) for metric in (TIME, KM)]
+    changes = [formats.percent(study.change(trial.name, alone, metric)) for metric in (TIME, KM)]
     return {
         "demand": trial.demand.capitalize(),
         "setting": trial.value or wording.fleet(scenario),

@@ -19,12 +19,11 @@ from ..region.roads import Roads
 from ..results.result import Result
 from ..storage import Arrays, fingerprint
 from ..units import Floats
-from .cast import Cast
 from .clip import Clip, balance, sentence, subtitle
-from .closed import closed_areas
+from .drawing_rules import RULES, bay, pile_steps
+from .looks import FleetLooks
 from .marks import KINDS, marks
-from .rules import RULES, bay, pile_steps
-from .zones import Plane, zones
+from .zones import Plane, closed_areas, zones
 
 
 def pack(value: Any) -> bytes:
@@ -108,16 +107,16 @@ def _day(run: Result, title: str, clip: Clip) -> dict[str, Any]:
     layout, scenario = run._layout, run.scenario
     plane = Plane(layout.region.roads)
     x, y = plane.xy(layout.lat, layout.lon).T
-    cast = Cast(scenario)
+    fleet = FleetLooks(scenario)
     packages = _packages(run._record.packages, clip)
-    marked = marks(run._record, cast, layout.depot, clip.start_min, clip.end_min)
+    marked = marks(run._record, fleet, layout.depot, clip.start_min, clip.end_min)
     return {
         "title": title,
         "subtitle": subtitle(title, scenario),
         "sentence": sentence(scenario),
         "balance": balance(run),
         "rules": RULES | {"pileSteps": np.array(pile_steps()), "markKinds": KINDS},
-        "bays": [bay(vehicle) for vehicle in range(len(cast.looks))],
+        "bays": [bay(vehicle) for vehicle in range(len(fleet.looks))],
         "marks": marked | {edge: marked[edge] - clip.start_min for edge in ("start", "end")},
         "map": layout.region.roads.key,
         "ground": fingerprint(
@@ -133,16 +132,16 @@ def _day(run: Result, title: str, clip: Clip) -> dict[str, Any]:
         "wind": [scenario.wind_kmh, scenario.wind_from_deg] if scenario.wind_kmh else None,
         "traffic": _traffic(run, clip),
         "outcome": clip.outcome(run),
-        "trucks": cast.on_road,
-        "names": cast.names(),
-        "looks": [look._asdict() for look in cast.looks],
-        "dronesRide": cast.drones_ride,
+        "trucks": fleet.on_road,
+        "names": fleet.names(),
+        "looks": [look._asdict() for look in fleet.looks],
+        "dronesRide": fleet.drones_ride,
         "byLimits": scenario.truck_speed_kmh == "limits",
         "activities": run._record.activities,
         "usualActivities": len(ACTIVITIES),
         "packages": packages,
         "deliveries": _deliveries(packages),
-        **_legs(run._record.legs, layout, cast, clip),
+        **_legs(run._record.legs, layout, fleet, clip),
     }
 
 
@@ -198,9 +197,11 @@ def _deliveries(packages: Arrays) -> Arrays:
     }
 
 
-def _legs(legs: Arrays, layout: Layout, cast: Cast, clip: Clip) -> dict[str, Any]:
-    vehicle = cast.index(legs)
-    rows: Sequence[Any] = [_in_clip(legs, np.flatnonzero(vehicle == n), clip) for n in range(len(cast.looks))]
+def _legs(legs: Arrays, layout: Layout, fleet: FleetLooks, clip: Clip) -> dict[str, Any]:
+    vehicle = fleet.index(legs)
+    rows: Sequence[Any] = [
+        _in_clip(legs, np.flatnonzero(vehicle == n), clip) for n in range(len(fleet.looks))
+    ]
     legs = {name: column[np.concatenate(rows)] for name, column in legs.items()}
     none = np.empty(0, dtype=int)
     paths = [

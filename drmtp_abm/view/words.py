@@ -6,9 +6,10 @@ import math
 import re
 
 from ..results.metrics import STAGES
+from ..results.wording import figure
 from ..scenario import KEYS, SYSTEMS
 from ..scenario.systems import system_class
-from ..study import sheet
+from ..study import formats
 from ..study.statistics import Estimate
 
 IN_MINUTES = {"mean_delivery_h": "Mean delivery time", "p90_delivery_h": "90% delivered within"}
@@ -35,12 +36,14 @@ def scale(metric: str) -> int:
 def heading(metric: str) -> str:
     if metric in IN_MINUTES:
         return f"{IN_MINUTES[metric]} (min)"
-    return sheet.heading(metric).replace("_", " ")
+    label, unit = figure(metric)[0], formats.unit(metric)
+    label = f"{label[0].upper()}{label[1:]}" if label[0] != " " and label != metric else metric
+    return (f"{label} ({unit})" if unit else label).replace("_", " ")
 
 
 def plus_minus(found: Estimate, metric: str) -> str:
     if metric not in IN_MINUTES or math.isnan(found.mean):
-        return sheet.plus_minus(found, metric)
+        return formats.plus_minus(found, metric)
     margin = "" if math.isnan(found.half_width) else f" ± {60 * found.half_width:,.1f}"
     return f"{60 * found.mean:,.1f}{margin}"
 

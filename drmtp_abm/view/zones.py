@@ -1,4 +1,4 @@
-"""Maps in metres, and the area that each TP serves."""
+"""Maps in metres, and the zones on them: those that the TPs serve, and those that are closed to drones."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from ..storage import Recent, fingerprint
 from ..units import Floats, Ints
 
 METRES_PER_DEGREE = 1000 * EARTH_RADIUS_KM * np.pi / 180
+AROUND_M = 20_000  # beyond the streets; a national file has zones that nobody will see
 
 
 class Plane:
@@ -43,6 +44,21 @@ def zones(layout: Layout, plane: Plane) -> list[Any]:
     count = len(layout.tp_places)
     key = fingerprint(xy, layout.customer_tp, count)
     return _recent_zones.get(key, lambda: _join(xy, layout.customer_tp, count))
+
+
+def closed_areas(layout: Layout, plane: Plane) -> dict[int, Any]:
+    """By each zone's position in `no_fly`."""
+    if not layout.region.zones:
+        return {}
+    xy = plane.xy(layout.region.roads.lat, layout.region.roads.lon)
+    near = shapely.box(*xy.min(axis=0) - AROUND_M, *xy.max(axis=0) + AROUND_M)
+    shapes = shapely.transform(
+        np.array([zone.shape for zone in layout.region.zones]),
+        lambda points: plane.xy(points[:, 1], points[:, 0]),
+    )
+    return {
+        n: shapely.simplify(shapes[n], 1) for n in np.flatnonzero(shapely.intersects(shapes, near)).tolist()
+    }
 
 
 def _join(xy: Floats, customer_tp: Ints, count: int) -> list[Any]:

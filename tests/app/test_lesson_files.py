@@ -10,7 +10,7 @@ from drmtp_abm.app.estimates import many_runs
 from drmtp_abm.app.jobs import Progress
 from drmtp_abm.app.lesson_files import load_lesson, upload_lesson
 from drmtp_abm.app.stage import Stage
-from drmtp_abm.scenario.held import Held
+from drmtp_abm.scenario.memory_file import MemoryFile
 
 from ..towns import write_points
 
@@ -20,7 +20,7 @@ BASE = 'base = "gothenburg-sparse"'
 
 def uploaded(old, new, *files):
     assert old in SAMPLE.read_text()
-    return upload_lesson([Held("mine.toml", SAMPLE.read_text().replace(old, new).encode()), *files], [])
+    return upload_lesson([MemoryFile("mine.toml", SAMPLE.read_text().replace(old, new).encode()), *files], [])
 
 
 def test_the_sample_of_format_1_is_the_guides_and_can_be_taught():
@@ -60,7 +60,7 @@ def test_only_a_lesson_on_this_computer_may_name_a_path(tmp_path):
     homes = write_points(tmp_path / "homes.csv", [(2,)])
     with pytest.raises(dr.InputError, match="has not been uploaded"):
         uploaded(BASE, named := f'{BASE}\ncustomers = "{homes.as_posix()}"')
-    sent = Held("homes.csv", b"lat,lon\n")
+    sent = MemoryFile("homes.csv", b"lat,lon\n")
     assert uploaded(BASE, named, sent).sides[0].customers is sent
     (tmp_path / "mine.toml").write_text(SAMPLE.read_text().replace(BASE, f'{BASE}\ncustomers = "homes.csv"'))
     assert load_lesson(tmp_path / "mine.toml").sides[0].customers == homes

@@ -9,7 +9,7 @@ from drmtp_abm.app import links
 from drmtp_abm.app.lesson import CHALLENGE
 from drmtp_abm.app.lesson_files import built_in, load_lesson
 from drmtp_abm.app.stage import Stage
-from drmtp_abm.scenario.held import Held
+from drmtp_abm.scenario.memory_file import MemoryFile
 
 from ..towns import write_points
 from .test_lesson_files import SAMPLE
@@ -33,7 +33,7 @@ STAGES = {
     "a guess": replace(HOME.teach(built_in()[2]), guess=0).turned(1),
     "a challenge": HOME.teach(built_in()[2]).at(CHALLENGE).change(1, drone_capacity=8),
     "an uploaded lesson": HOME.teach(load_lesson(SAMPLE)),
-    "an upload": HOME.opened(CITY.replace(roads=Held("secret.osm", b"x"), depot=None)),
+    "an upload": HOME.opened(CITY.replace(roads=MemoryFile("secret.osm", b"x"), depot=None)),
     "a downloaded place": HOME.opened(CITY.replace(place="secret town")),
     "own code": HOME.opened(CITY.replace(system=Mine, routing=lambda *_: 0, extra={"a & b": "1=2"})),
 }
@@ -79,7 +79,7 @@ def test_a_token_outlasts_the_server_only_if_the_app_is_started_with_the_same_th
 
 def test_the_oldest_uploads_are_forgotten_when_memory_is_full(monkeypatch):
     monkeypatch.setattr(links, "KEPT_BYTES", 25)
-    made = [links.write(HOME.change(None, customers=Held("a.csv", bytes([n] * 10)))) for n in range(3)]
+    made = [links.write(HOME.change(None, customers=MemoryFile("a.csv", bytes([n] * 10)))) for n in range(3)]
     assert links.read(made[1], HOME).sides[0].customers.content[0] == 1
     with pytest.raises(dr.InputError, match="only while it runs"):
         links.read(made[0], HOME)

@@ -7,7 +7,7 @@ import pytest
 import drmtp_abm as dr
 from drmtp_abm.classroom import runs, words
 from drmtp_abm.classroom.challenge_files import SHIPPED, load_challenge, par_table
-from drmtp_abm.classroom.par import FIRST_DAY, Search
+from drmtp_abm.classroom.par import FIRST_DAY, ParSearch
 from drmtp_abm.cli import build_parser, main
 from drmtp_abm.scenario.policies import POLICIES
 from drmtp_abm.study.statistics import difference
@@ -110,7 +110,7 @@ def test_the_search_improves_on_the_start_and_prints_a_par_that_reads_back(edite
     for name, value in {"STEPS_M": (800,), "QUICK_DAYS": 1, "FULL_DAYS": 2}.items():
         monkeypatch.setattr(f"drmtp_abm.classroom.par.{name}", value)
     challenge = edited("tps = [1, 2]", "tps = [2]")
-    par = Search(challenge).find()
+    par = ParSearch(challenge).find()
     found, start = (
         runs.score(challenge, design, 1, range(FIRST_DAY, FIRST_DAY + 2)) for design in (par, challenge.start)
     )

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from drmtp_abm.files import download
+from drmtp_abm.files.streets import download
 from drmtp_abm.storage import Recent
 
 from .services import serve
@@ -26,7 +26,7 @@ def slept(monkeypatch):
     """The seconds of every pause, none of which takes any time."""
     pauses = []
     monkeypatch.setattr(time, "sleep", pauses.append)
-    monkeypatch.setattr("drmtp_abm.files.services._not_before", {})
+    monkeypatch.setattr("drmtp_abm.files.streets.services._not_before", {})
     return pauses
 
 

@@ -14,7 +14,7 @@ from drmtp_abm import InputError, Scenario
 from drmtp_abm.cli import main
 from drmtp_abm.notes import Caution
 from drmtp_abm.region import build_region
-from drmtp_abm.scenario.held import hold
+from drmtp_abm.scenario.memory_file import as_file
 from drmtp_abm.storage import cached, fingerprint
 from tests.towns import at
 
@@ -119,7 +119,7 @@ def cache_as_the_first_release(inside):
     for node, data in graph.nodes(data=True):
         data.update(x=at(node)["lon"], y=0.0, margin=node >= inside)
     cached(
-        "places-1", fingerprint("gridville"), lambda: {"graphml": np.frombuffer(hold(graph).content, "u1")}
+        "places-1", fingerprint("gridville"), lambda: {"graphml": np.frombuffer(as_file(graph).content, "u1")}
     )
 
 

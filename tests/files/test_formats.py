@@ -13,8 +13,8 @@ import pytest
 import shapely
 
 from drmtp_abm import InputError
-from drmtp_abm.files.graphs import read_graph
-from drmtp_abm.scenario.held import Held
+from drmtp_abm.files.streets.graphs import read_graph
+from drmtp_abm.scenario.memory_file import MemoryFile
 
 from .services import serve
 from .test_points import FRAME, POINTS, ROWS, read, region
@@ -121,7 +121,7 @@ def test_a_street_layer_keeps_its_attributes(suffix):
     content = {"kml": text, "kmz": zipped({"doc.kml": text}), "parquet": parquet(streets.to_crs(3006))}[
         suffix
     ]
-    graph, _ = read_graph(Held("streets", content))
+    graph, _ = read_graph(MemoryFile("streets", content))
     ends = [graph.nodes[node]["x"] for edge in graph.edges() for node in edge]
     assert ends == pytest.approx([11.97, 11.98])
 

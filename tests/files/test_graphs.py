@@ -15,7 +15,7 @@ from drmtp_abm import InputError, Scenario
 from drmtp_abm.region import Travel, build_region
 from drmtp_abm.region.roads import load_roads
 from drmtp_abm.region.tags import limit_kmh
-from drmtp_abm.scenario.held import Held
+from drmtp_abm.scenario.memory_file import MemoryFile
 from tests.towns import at
 
 A, B, C, BEND = (0, 0), (3, 0), (3, 4), (0, 4)
@@ -114,7 +114,7 @@ def test_trucks_keep_off_footways_in_a_graph():
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress])
 @pytest.mark.parametrize("sign", [1, -1])
 def test_osm_xml_keeps_public_roads_only(pack, sign):
-    assert km(Held("map", pack(osm(*WAYS, *(((2, 1), tags) for tags in CLOSED), sign=sign)))) == KM
+    assert km(MemoryFile("map", pack(osm(*WAYS, *(((2, 1), tags) for tags in CLOSED), sign=sign)))) == KM
 
 
 def test_pbf(tmp_path):
@@ -124,11 +124,11 @@ def test_pbf(tmp_path):
             writer.add(thing)
     assert km(tmp_path / "a.osm.pbf") == KM
     with pytest.raises(InputError, match="truncated or damaged"):
-        km(Held("cut.pbf", (tmp_path / "a.osm.pbf").read_bytes()[:-10]))
+        km(MemoryFile("cut.pbf", (tmp_path / "a.osm.pbf").read_bytes()[:-10]))
 
 
 def test_a_roundabout_is_one_way():
-    assert km(Held("map", osm(((1, 2), {"junction": "roundabout"}), *WAYS[1:]))) == KM
+    assert km(MemoryFile("map", osm(((1, 2), {"junction": "roundabout"}), *WAYS[1:]))) == KM
 
 
 @pytest.mark.parametrize("name", ["a.geojson", "a.shp", "a.shp.zip", "a.gpkg", None])
@@ -203,12 +203,12 @@ def test_the_notes_give_the_share_dropped():
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        (Held("a", b"lat,lon\n1,2\n"), "holds no street lines"),
-        (Held("a", b"<html><body>404</body></html>"), "web page"),
-        (Held("a", b"<graphml><graph><node id="), "truncated or damaged"),
-        (Held("a", osm(*WAYS)[:-40]), "truncated or damaged"),
-        (Held("a", osm(((1, 2), CLOSED[0]))), "no streets"),
-        (Held("a", b'WKT\n"LINESTRING (10 0, 10 95)"\n'), "row 2: the line is not on the globe"),
+        (MemoryFile("a", b"lat,lon\n1,2\n"), "holds no street lines"),
+        (MemoryFile("a", b"<html><body>404</body></html>"), "web page"),
+        (MemoryFile("a", b"<graphml><graph><node id="), "truncated or damaged"),
+        (MemoryFile("a", osm(*WAYS)[:-40]), "truncated or damaged"),
+        (MemoryFile("a", osm(((1, 2), CLOSED[0]))), "no streets"),
+        (MemoryFile("a", b'WKT\n"LINESTRING (10 0, 10 95)"\n'), "row 2: the line is not on the globe"),
         (nx.path_graph(3), "node 0 has no coordinates"),
         (nx.MultiDiGraph(), "no streets"),
     ],

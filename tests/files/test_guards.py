@@ -13,9 +13,10 @@ import pandas as pd
 import pytest
 
 from drmtp_abm import InputError
-from drmtp_abm.files import limits, source
-from drmtp_abm.files.graphs import read_graph
-from drmtp_abm.scenario.held import Held
+from drmtp_abm.files import limits
+from drmtp_abm.files.formats import source
+from drmtp_abm.files.streets.graphs import read_graph
+from drmtp_abm.scenario.memory_file import MemoryFile
 
 from .services import serve
 from .test_graphs import graph
@@ -34,7 +35,7 @@ def test_the_unpacked_size_is_refused_before_memory_is_spent(member):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr(member or "", bytes(30_000_000) if member else b"")
-    upload = Held("bomb", packed.getvalue() if member else gzip.compress(bytes(30_000_000)))
+    upload = MemoryFile("bomb", packed.getvalue() if member else gzip.compress(bytes(30_000_000)))
     tracemalloc.start()
     with pytest.raises(InputError, match="limit of 20 MB, unpacked"):
         source.open_source(upload, max_mb=20)
@@ -45,7 +46,7 @@ def test_the_unpacked_size_is_refused_before_memory_is_spent(member):
 
 def test_too_many_nodes_or_rows_are_refused_before_parsing():
     with pytest.raises(InputError, match="250,001 road nodes; the limit is 250,000"):
-        read_graph(Held("big", b"<graphml>" + b"<node " * 250_001))
+        read_graph(MemoryFile("big", b"<graphml>" + b"<node " * 250_001))
     with pytest.raises(InputError, match="1,000,001 rows; the limit is 1,000,000"):
         read("lat,lon\n" + "?\n" * (limits.MAX_ROWS + 1))
 
@@ -65,7 +66,7 @@ def test_a_vrt_is_not_followed(tmp_path):
     </SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"""
     for name in ("a.geojson", "a.shp", "a.gpkg"):
         with pytest.raises(InputError, match="some other XML"):
-            read(Held(name, vrt.encode()))
+            read(MemoryFile(name, vrt.encode()))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
@@ -73,7 +74,7 @@ def test_a_vrt_is_not_followed(tmp_path):
 def test_xml_entities_are_refused(root, encoding):
     xml = f'<!DOCTYPE a [<!ENTITY e SYSTEM "other.csv">]><{root}>&e;</{root}>'
     with pytest.raises(InputError, match="XML entities"):
-        read_graph(Held("a", xml.encode(encoding)))
+        read_graph(MemoryFile("a", xml.encode(encoding)))
 
 
 def test_a_linked_crs_is_not_fetched():

@@ -12,7 +12,7 @@ from drmtp_abm.errors import InputError
 from drmtp_abm.files.no_fly import circle, read_zones
 from drmtp_abm.notes import Caution
 from drmtp_abm.region.geo import great_circle_km
-from drmtp_abm.scenario.held import Held, hold
+from drmtp_abm.scenario.memory_file import MemoryFile, as_file
 
 YARD = shapely.box(11.9, 57.7, 12.0, 57.8) - shapely.box(11.94, 57.74, 11.96, 57.76)
 ISLES = shapely.box(12.1, 57.7, 12.2, 57.8) | shapely.box(12.3, 57.7, 12.4, 57.8)
@@ -21,7 +21,7 @@ POINT = {"type": "Point", "coordinates": [12, 57]}
 
 
 def read(text, crs=None):
-    return read_zones(Held("zones", text.encode()), crs)
+    return read_zones(MemoryFile("zones", text.encode()), crs)
 
 
 def features(*geometries, **properties):
@@ -59,7 +59,7 @@ def test_every_format_in_any_system(tmp_path, suffix, crs):
 
 
 def test_a_frame_and_a_table_of_wkt_in_metres():
-    assert_frame(read_zones(hold(FRAME.to_crs(3006)), None)[0])
+    assert_frame(read_zones(as_file(FRAME.to_crs(3006)), None)[0])
     table = FRAME.to_crs(3006).to_wkt().to_csv(index=False, sep=";")
     assert_frame(read(table, "EPSG:3006")[0])
     with pytest.raises(InputError, match="Set crs"):

@@ -11,9 +11,9 @@ from shapely import Point
 
 from drmtp_abm import InputError, Scenario
 from drmtp_abm.cli import main
-from drmtp_abm.files.rules import NODE_TAGS, WAY_TAGS
+from drmtp_abm.files.streets.osm_rules import NODE_TAGS, WAY_TAGS
 from drmtp_abm.region.roads import load_roads, road_network
-from drmtp_abm.scenario.held import Held
+from drmtp_abm.scenario.memory_file import MemoryFile
 from tests.towns import at
 
 from .test_graphs import BEND, A, B, C, graph, line, xy
@@ -75,7 +75,7 @@ def as_xml(tags, barrier, nd='ref="{n}"', nodes=True, version="0.6"):
     for number, (ids, own) in enumerate(ways(tags), 1):
         points = "".join(f"<nd {nd.format(n=n, place=place[n])}/>" for n in ids)
         text += f'<way id="{number}">{points}{listed(own)}</way>'
-    return Held("map.osm", f'<osm version="{version}">{text}</osm>'.encode())
+    return MemoryFile("map.osm", f'<osm version="{version}">{text}</osm>'.encode())
 
 
 def by_osmnx(tmp_path, tags, barrier=None, **options):

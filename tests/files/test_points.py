@@ -13,7 +13,7 @@ import pytest
 from drmtp_abm import InputError, Scenario
 from drmtp_abm.files.points import read_points
 from drmtp_abm.region import build_region
-from drmtp_abm.scenario.held import Held
+from drmtp_abm.scenario.memory_file import MemoryFile
 
 BASE = Scenario.load().replace(site_count=4)
 ROWS = [[57.7012, 11.9701, 1.5], [57.695, 11.981, 1250.0]]
@@ -25,7 +25,7 @@ POINTS = gpd.GeoDataFrame(FRAME[["weight"]], geometry=gpd.points_from_xy(FRAME.l
 def upload(content):
     if isinstance(content, str):
         content = content.encode()
-    return Held("mine.csv", content) if isinstance(content, bytes) else content
+    return MemoryFile("mine.csv", content) if isinstance(content, bytes) else content
 
 
 def read(content, **keys):

@@ -13,7 +13,7 @@ import pytest
 
 from drmtp_abm import InputError, Scenario
 from drmtp_abm.cli import main
-from drmtp_abm.files.countdown import on_countdown
+from drmtp_abm.files.streets.countdown import on_countdown
 from drmtp_abm.region import build_region
 
 pytestmark = pytest.mark.usefixtures("services")
@@ -82,7 +82,7 @@ def test_every_request_names_the_application(services):
 
 
 def test_a_slow_service_is_not_called_no_connection(monkeypatch, services):
-    monkeypatch.setattr("drmtp_abm.files.services.PROBE_S", 0.6)
+    monkeypatch.setattr("drmtp_abm.files.streets.services.PROBE_S", 0.6)
     services.replies["status"] = [None]
     assert len(build_region(TOWN).customers) == 9
     monkeypatch.setattr(ox.settings, "requests_timeout", 0.2)

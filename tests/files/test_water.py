@@ -8,7 +8,7 @@ import shapely
 
 import drmtp_abm as dr
 from drmtp_abm.cli import main
-from drmtp_abm.files import water
+from drmtp_abm.files.streets import water
 from drmtp_abm.region.roads import load_roads
 from tests.towns import at
 

@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.api.day import simulate_day
+from drmtp_abm.app.day import simulate_day
 from drmtp_abm.cli import main
-from drmtp_abm.scenario.held import Held
+from drmtp_abm.scenario.memory_file import MemoryFile
 from drmtp_abm.view.clip import cut, titles_of
 
 from ..towns import at, town
@@ -46,7 +46,7 @@ def test_sides_are_named_by_what_differs():
     assert titles_of([dr.Scenario.load("boston"), base]) == ["Boston, Massachusetts, USA", "Gothenburg"]
     sparse = dr.Scenario.load("gothenburg-sparse")
     assert titles_of([sparse, base]) == ["gothenburg-sparse", "gothenburg"]
-    uploaded = base.replace(customers=Held("homes.csv", b""))
+    uploaded = base.replace(customers=MemoryFile("homes.csv", b""))
     assert titles_of([uploaded, base]) == ["Customers: homes.csv", "Customers: none"]
 
 

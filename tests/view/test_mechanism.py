@@ -10,11 +10,11 @@ import pytest
 import drmtp_abm as dr
 from drmtp_abm.results.capacity import capacities
 from drmtp_abm.scenario import SYSTEMS
-from drmtp_abm.view.cast import Cast
 from drmtp_abm.view.clip import cut, sentence
+from drmtp_abm.view.drawing_rules import pile_rows, pile_steps
+from drmtp_abm.view.looks import FleetLooks
 from drmtp_abm.view.maps import frame
 from drmtp_abm.view.marks import HUB, KINDS, marks
-from drmtp_abm.view.rules import pile_rows, pile_steps
 from drmtp_abm.view.scene import pack_scene
 from drmtp_abm.view.zones import Plane
 from tests.own_systems import MIXED
@@ -28,7 +28,7 @@ def busy(folder, **keys):
 
 
 def marked(run, kind):
-    found = marks(run._record, Cast(run.scenario), run._layout.depot)
+    found = marks(run._record, FleetLooks(run.scenario), run._layout.depot)
     rows = found["kind"] == KINDS.index(kind)
     return list(
         zip(*(found[name][rows].tolist() for name in ("start", "end", "giver", "taker")), strict=True)

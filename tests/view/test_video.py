@@ -54,7 +54,7 @@ def test_in_no_system_does_a_vehicle_jump(tmp_path, system):
     spots = np.array([[pose.xy for pose in motion.poses(minute)] for minute in np.arange(0, 180, 0.25)])
     steps = np.linalg.norm(np.diff(spots, axis=0), axis=2).max(axis=0)
     # In a quarter of a minute a truck covers 125 m and a drone 250 m.
-    assert steps == pytest.approx([125] * 2 + [250] * motion.cast.kinds["drone"], abs=1)
+    assert steps == pytest.approx([125] * 2 + [250] * motion.fleet.kinds["drone"], abs=1)
 
 
 def test_a_gif_shows_the_frames_that_were_drawn(day, tmp_path):

@@ -8,8 +8,8 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from ...units import Floats
+from ..drawing_rules import RULES
 from ..marks import HANDOVER, HUB, MEETING, MET, TIE, WAITING
-from ..rules import RULES
 from . import symbols
 from .symbols import COLOURS, stamp
 

@@ -11,9 +11,9 @@ from ...model.record import ACTIVITIES, VEHICLES
 from ...results.result import Result
 from ...results.stability import backlog
 from ...units import Floats, Ints
-from ..cast import Cast
+from ..looks import FleetLooks
 from ..marks import marks
-from ..stays import stays
+from ..stages import stays
 from ..zones import Plane
 
 LOOK_KM = 0.06  # a heading taken this far each way does not twitch at every kink
@@ -35,16 +35,16 @@ class Motion:
 
     def __init__(self, result: Result, plane: Plane) -> None:
         self.layout, self.record, self.plane = result._layout, result._record, plane
-        self.cast = cast = Cast(result.scenario)
+        self.fleet = fleet = FleetLooks(result.scenario)
         self.places = plane.xy(self.layout.lat, self.layout.lon)
         legs = self.record.legs
         self._traffic = Traffic(result.scenario, self.layout.region.demand.days(result.scenario))
         self._by_truck = legs["vehicle"] == VEHICLES.index("truck")
-        vehicle = cast.index(legs)
-        own = (np.flatnonzero(vehicle == number) for number in range(len(cast.looks)))
+        vehicle = fleet.index(legs)
+        own = (np.flatnonzero(vehicle == number) for number in range(len(fleet.looks)))
         self._days = [(rows, legs["start_min"][rows]) for rows in own]
         self._lines: dict[int, tuple[Floats, Floats]] = {}
-        self.marks = marks(self.record, cast, self.layout.depot)
+        self.marks = marks(self.record, fleet, self.layout.depot)
         by_stage, by_tp = stays(self.record)
         self._queues = [by_stage["dc"], *map(by_tp.get, range(len(self.layout.tp_places)))]
 
@@ -97,7 +97,7 @@ class Motion:
         delivered = packages["delivered_min"][rows].searchsorted(minutes, "right")
         waited = np.append(np.nan, (packages["delivered_min"] - packages["placed_min"])[rows].cumsum())
         km = np.zeros(len(minutes))
-        for (own, starts), look in zip(self._days, self.cast.looks, strict=True):
+        for (own, starts), look in zip(self._days, self.fleet.looks, strict=True):
             if len(own) and look.kind == "truck":
                 odometer = np.append(0, legs["km"][own].cumsum()).repeat(2)[1:-1]
                 km += np.interp(minutes, np.column_stack([starts, legs["end_min"][own]]).ravel(), odometer)
@@ -114,13 +114,13 @@ class Motion:
 
     def _pose(self, vehicle: int, minute: float) -> Pose:
         rows, starts = self._days[vehicle]
-        legs, trucks = self.record.legs, self.cast.on_road
+        legs, trucks = self.record.legs, self.fleet.on_road
         is_truck = vehicle < trucks
         begun = starts.searchsorted(minute, "right")
         leg = rows.item(begun - 1) if begun else None
         to = self.layout.depot if leg is None else legs["destination"].item(leg)
         if leg is None or legs["end_min"][leg] <= minute:
-            if self.cast.drones_ride and not is_truck:
+            if self.fleet.drones_ride and not is_truck:
                 rides = (vehicle - trucks) % trucks
                 truck = self._pose(rides, minute)
                 return Pose(False, truck.xy, truck.ends, rides=rides)

@@ -9,9 +9,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image, ImageDraw
 
 from ...units import Floats
+from ..drawing_rules import RULES, bay, pile_steps
 from ..figure import new_figure
 from ..maps import View, draw_ground
-from ..rules import RULES, bay, pile_steps
 from . import symbols
 from .marks import Mark, draw_events, draw_links
 from .motion import Motion, Pose
@@ -27,7 +27,7 @@ class MovingMap:
     def __init__(self, motion: Motion, view: View, pixels: tuple[int, int], zoom: float) -> None:
         self.motion, self.view, self.pixels, self.size = motion, view, pixels, 0.8 * zoom
         self.spots = self._on_screen(motion.places)
-        self.crowded = len(motion.cast.looks) > RULES["crowd"]
+        self.crowded = len(motion.fleet.looks) > RULES["crowd"]
         dpi = 80 * zoom
         # Half a pixel more, because Matplotlib rounds down.
         figure = new_figure(*(np.add(pixels, 0.5) / dpi), margins=(0, 0, 0, 0))
@@ -46,7 +46,7 @@ class MovingMap:
             self._trails(picture, poses, minute)
         self._customers(picture, minute)
         spots = [self._vehicle_spot(number, poses) for number in range(len(poses))]
-        trucks = self.motion.cast.on_road
+        trucks = self.motion.fleet.on_road
         marks = [Mark.of(row, minute, spots, self.spots, trucks) for row in self.motion.marks_at(minute)]
         draw_links(picture, marks, self.size)
         hubs, queues = self.spots[self.motion.layout.depot :], self.motion.queues(minute)
@@ -101,7 +101,7 @@ class MovingMap:
 
     def _vehicles(self, picture: Image.Image, poses: list[Pose], spots: list[Floats]) -> None:
         size = self.size * (0.72 if self.crowded else 1)
-        for pose, look, (x, y) in zip(poses, self.motion.cast.looks, spots, strict=True):
+        for pose, look, (x, y) in zip(poses, self.motion.fleet.looks, spots, strict=True):
             scale = size if pose.rides is None else 0.55 * size
             stamp(picture, symbols.vehicle(look, pose.heading, pose.load, scale), x, y)
             if pose.doing and not self.crowded:
@@ -111,7 +111,7 @@ class MovingMap:
         """Near a hub a vehicle eases aside into its bay, and at a customer a drone hovers."""
         pose, depot = poses[number], self.motion.layout.depot
         if pose.rides is not None:
-            seat = number // self.motion.cast.on_road - 2
+            seat = number // self.motion.fleet.on_road - 2
             return self._vehicle_spot(pose.rides, poses) + self.size * np.array([8 * seat, -15])
         spot = self._on_screen(pose.xy)
         near = {

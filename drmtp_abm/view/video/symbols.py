@@ -14,9 +14,9 @@ from matplotlib.colors import to_hex
 from PIL import Image, ImageDraw, ImageFont
 from shapely.affinity import rotate, scale
 
-from ..cast import Look
+from ..drawing_rules import RULES, pile_rows
+from ..looks import Look
 from ..maps import wait_colours, zone_colour
-from ..rules import RULES, pile_rows
 from ..theme import LIGHT, WAIT_STOPS_MIN
 
 OVERSAMPLE = 4

@@ -79,4 +79,4 @@ def write_video(
             samples = [frames.draw(n * (len(minutes) - 1) // 2).copy() for n in range(3)]
             write_gif(pictures, Palette(samples, EXACT_COLOURS), form.frame_ms, draft)
         else:
-            write_mp4(pictures, frames.sheet.image.size, 1000 / form.frame_ms, draft)
+            write_mp4(pictures, frames.backdrop.image.size, 1000 / form.frame_ms, draft)

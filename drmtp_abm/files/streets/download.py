@@ -1,0 +1,178 @@
+"""A place's drivable roads from OpenStreetMap, through OSMnx, kept for use offline."""
+
+from __future__ import annotations
+
+import gzip
+import logging
+import math
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...notes import Caution
+from ...scenario import Area
+from ...scenario.memory_file import MemoryFile, as_file
+from ...scenario.text import literal
+from ...storage import Arrays, Recent, cached, fingerprint
+from ..formats.source import open_source
+from ..limits import check_map_size
+from .boundary import CIRCLE, area_km2, boundary, widened
+from .osm_rules import NOT_FOR_CARS, cut_at, directions, is_barrier, is_public_road
+from .services import BusyError, get, our_settings, patiently, probe
+from .water import Box, overpass_query
+
+log = logging.getLogger(__name__)
+
+MARGIN_KM = 2
+MAX_KM2 = 3_000
+WATER_S = 70
+BUILDING_DEGREES = 0.004  # about 400 m: a place that is no wider than this was not a town
+OFFLINE = 'Without a download, use the embedded city (the preset "gothenburg"), or set roads= to a saved map.'
+# This only keeps the reply small. Which of its ways are roads is for the rules to say.
+WAYS = f'["highway"]["highway"!~"^({"|".join(sorted({*NOT_FOR_CARS, "service"}))})$"]'
+
+_recent = Recent[MemoryFile](4)
+_one_at_a_time = threading.Lock()  # OSMnx's settings are global
+
+
+class ServiceError(InputError):
+    """The download failed through no fault of the place."""
+
+
+class OldDownload(MemoryFile):
+    """A place as the first release cached it, without the tags that some of the rules need."""
+
+    caution = Caution(
+        "The place could not be downloaded again, so this is the copy that an earlier release kept. Trucks "
+        "may drive through bollards, on closed roads, or the wrong way on motorways. Run it again online."
+    )
+
+
+def place_file(place: str | Area) -> MemoryFile:
+    """The place's roads as gzipped GraphML, downloaded only if they are not in the cache."""
+    key = fingerprint(" ".join(place.casefold().split()) if isinstance(place, str) else tuple(place))
+    name = f"the map of {literal(place)}"
+
+    def build() -> Arrays:
+        with _one_at_a_time:
+            return {"graphml": np.frombuffer(as_file(_download(place)).content, np.uint8)}
+
+    def load() -> MemoryFile:
+        try:
+            return MemoryFile(name, cached("places-2", key, build)["graphml"].tobytes())
+        except ServiceError as error:
+            content = cached("places-1", key, partial(_fail, error))["graphml"].tobytes()
+            if isinstance(place, str) and _is_building(content):
+                raise
+            return OldDownload(name, content)
+
+    return _recent.get(key + name, load)
+
+
+def _fail(error: Exception) -> Arrays:
+    raise error
+
+
+def _is_building(content: bytes) -> bool:
+    import networkx as nx
+
+    nodes = nx.parse_graphml(gzip.decompress(content)).nodes.values()
+    inside = np.array([(node["x"], node["y"]) for node in nodes if node.get("margin") != "True"], float)
+    return not len(inside) or np.ptp(inside, axis=0).max() < BUILDING_DEGREES
+
+
+def _download(place: str | Area) -> Any:
+    import osmnx as ox
+    import shapely
+
+    failed = f"Cannot download place = {literal(place)}"
+    with tempfile.TemporaryDirectory() as folder, our_settings(ox.settings, folder), _explained(failed):
+        found, outline = boundary(ox, place)
+        if (km2 := area_km2(ox, outline)) > MAX_KM2:
+            raise InputError(
+                f"{failed}: {found} covers {km2:,.0f} km2; the limit is {MAX_KM2:,}. "
+                f"Name a town, or give {CIRCLE}."
+            )
+        overpass = ox.settings.overpass_url
+        patiently(overpass, lambda: probe(ox.settings, overpass))
+        log.info("Downloading the roads of %s (%.0f km2). A city can take minutes.", found, km2)
+        # As OSMnx does, simplify a wider map and then cut it, so that the cut makes no false junctions.
+        wider = widened(ox, outline, MARGIN_KM)
+        fetch = partial(ox.graph_from_polygon, custom_filter=WAYS, simplify=False, retain_all=True)
+        graph = _roads(patiently(overpass, lambda: fetch(widened(ox, wider, 0.5))))
+        if not graph:
+            raise InputError(f"{failed}: the reply holds no drivable roads. Check the place. {OFFLINE}")
+        graph = ox.truncate.truncate_graph_polygon(ox.simplify_graph(graph, remove_rings=False), wider)
+        check_map_size(found, len(graph), graph.number_of_edges())
+        _add_water(graph, ox.settings, widened(ox, wider, MARGIN_KM).bounds)
+
+    for _, node in graph.nodes(data=True):
+        node["margin"] = not shapely.intersects_xy(outline, node["x"], node["y"])
+    graph.graph.update(place=found, attribution="© OpenStreetMap contributors, ODbL 1.0")
+    return graph
+
+
+def _add_water(graph: Any, settings: Any, box: Box) -> None:
+    from .osm import add_water
+
+    url = settings.overpass_url
+    ask = partial(get, settings, url, "interpreter", params={"data": overpass_query(box)}, timeout=WATER_S)
+    log.info("Downloading its rivers, lakes and coast.")
+    try:
+        add_water(graph, open_source(MemoryFile("water.osm", patiently(url, ask).content)), box)
+    except Exception as error:  # water is only drawn, so the roads are worth keeping without it
+        log.info("The map is drawn without its water, which could not be downloaded (%.150s).", error)
+
+
+def _roads(ways: Any) -> Any:
+    """Where trucks may drive, from a graph that holds each piece of a way once, with its tags."""
+    import networkx as nx
+
+    graph = nx.MultiDiGraph(crs=ways.graph["crs"])
+    graph.add_nodes_from((node, {"x": data["x"], "y": data["y"]}) for node, data in ways.nodes(data=True))
+    for u, v, tags in ways.edges(data=True):
+        drawn = (v, u) if tags.get("oneway") in ("-1", "reverse", "T") else (u, v)  # OSMnx has turned those
+        kept = {tag: tags[tag] for tag in ("highway", "maxspeed", "name", "length") if tag in tags}
+        for step in directions(tags) if is_public_road(tags) else ():
+            graph.add_edge(*drawn[::step], **kept)
+    graph.remove_nodes_from(list(nx.isolates(graph)))
+    cut_at(graph, {node for node, tags in ways.nodes(data=True) if is_barrier(tags)})
+    return graph
+
+
+@contextmanager
+def _explained(failed: str) -> Iterator[None]:
+    """Turn whatever goes wrong in a download into a message with a remedy."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # OSMnx trusts the replies, so a bad one can raise anything
+        raise ServiceError(f"{failed}: {_why(error)} {OFFLINE}") from error
+
+
+def _why(error: Exception) -> str:
+    import requests
+
+    if isinstance(error, BusyError):
+        when = f"{math.ceil(error.wait_s / 60):,}" if error.wait_s > 120 else "some"
+        return f"the service is busy ({error}). Try again in {when} minutes."
+    if isinstance(error, requests.HTTPError) and getattr(error.response, "status_code", 0) == 406:
+        return (
+            "the service refuses this client (HTTP 406). It blocks an address that has asked too often, and "
+            "a whole class may share one address. Try later or from another network, or name another server "
+            "in DRMTP_OVERPASS_URL or DRMTP_NOMINATIM_URL."
+        )
+    if isinstance(error, requests.ReadTimeout):
+        return "the service was reached, but did not answer in time. Try again in some minutes."
+    if isinstance(error, requests.ConnectionError):
+        return "no connection to OpenStreetMap's services."
+    if "No data elements" in str(error) or "no graph nodes" in str(error):
+        return "the reply holds no drivable roads. Check the place, or try again."
+    return f"the reply cannot be used ({str(error)[:150]}). Check the place, or try again."

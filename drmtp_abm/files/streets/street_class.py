@@ -1,0 +1,136 @@
+"""Which column gives the class of a line, and which lines trucks may drive."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+
+from ...errors import InputError
+from ...notes import Caution
+from ..columns import squash
+from .class_codes import CARS_NAME, is_census, is_osm, not_roads, unclear
+from .osm_rules import DRIVABLE, NOT_FOR_CARS, OTHER_THINGS, Tags, is_public_road, parts
+from .street_table import NO, StreetTable, some
+
+CLASS_NAME = re.compile(
+    r"(road|rd|rw|street|st|str|strassen|way|link|seg|segment|feat|feature|carto|vag|weg|veg|nat|net)?"
+    r"(class|classe|classification|cls|klass|klasse|type|typ|tipo|category|cat|kind|nature)(code|cd|id|desc)?"
+    r"|formofway|fow|mtfcc|cfcc"
+)
+NOT_CLASS_NAME = re.compile(r"name|namn|nom|label|bi[ck]|cycl|walk|^ped|foot|cross|from|^to|surf|suffix")
+# Among the endings of streets' names, a "Trail" or a "Walk" is a street like any other.
+NAME_ENDING = re.compile(r"st|ave?|rd|dr|ln|ct|pl|blvd|cir|ter|drive|court")
+COMMON_WORDS = {"primary", "secondary", "tertiary", "road", "service", "unknown"}  # not OpenStreetMap's alone
+
+
+def read_classes(table: StreetTable, tags: list[Tags]) -> tuple[list[str], list[bool]]:
+    """The columns used, and whether trucks may drive each row. Each row's `highway` is put in its `tags`."""
+    columns = table.named("class")
+    if columns == []:
+        return [], [True] * len(table)
+    columns = columns or _find(table)
+    codes = table.joined(columns) if columns else [""] * len(table)
+    classes = set(codes) - {""}
+    barred = set(table.stated.get("no_trucks", ()))
+    if missing := sorted(barred - classes):
+        remedy = f"Its classes are {some(sorted(classes))}." if classes else 'Add class = "its column".'
+        raise InputError(
+            f"no_trucks lists {some(missing)}, but no line of {table.name} has that class. {remedy}"
+        )
+    if _has_osm_classes(table, columns) if classes else "highway" in table.columns:
+        keep = _by_osm_rules(table, tags, codes, barred)
+    else:
+        if classes and "no_trucks" not in table.stated:
+            barred = _barred(table, columns, classes)
+        keep = [
+            code not in barred if code else NOT_FOR_CARS.isdisjoint(map(row.get, ("railway", "waterway")))
+            for code, row in zip(codes, tags, strict=True)
+        ]
+    return columns, keep
+
+
+def _has_osm_classes(table: StreetTable, columns: list[str]) -> bool:
+    usual = columns == [table.find("highway", "fclass")]
+    if usual and (table.is_graph or any(table.osm_ids())) and squash(columns[0]) == "highway":
+        return True
+    return is_osm(Counter(filter(None, table.joined(columns))), usual=usual)
+
+
+def _by_osm_rules(table: StreetTable, tags: list[Tags], codes: list[str], barred: set[str]) -> list[bool]:
+    # Whoever made a graph has chosen its roads, so there we leave out only what is known to be no road.
+    names = {name for code in set(codes) - {""} for name in parts(code)}
+    also = names - NOT_FOR_CARS if table.is_graph or not names & DRIVABLE else set()
+    # Even its busways stay, unless it has other such ways or is just as OSMnx downloads it.
+    is_cleaned = table.is_graph and names & NOT_FOR_CARS == {"busway"} and not table.find("reversed")
+    if is_cleaned and "busway" not in barred:
+        also.add("busway")
+        line = table.setting(no_trucks=sorted({*barred, "busway"}))
+        table.notes.append(Caution(f"Trucks drive on the graph's busways. To keep them off, set {line}."))
+    keep, blank = [], 0
+    for row, code, osm_id in zip(tags, codes, table.osm_ids(), strict=True):
+        if code:
+            row["highway"] = code
+            joined = {"service"} if DRIVABLE.intersection(parts(code)) else set()
+            keep.append(code not in barred and is_public_road(row, also | joined))
+        else:  # in OpenStreetMap that is no street, but a line that the user has drawn may be one
+            keep.append(not osm_id and all(row.get(tag, "no") in NO for tag in OTHER_THINGS))
+            blank += keep[-1]
+    if blank and names and not table.is_graph:
+        table.notes.append(Caution(f"Lines with no class, which are taken for streets: {blank:,}."))
+    return keep
+
+
+def _find(table: StreetTable) -> list[str]:
+    usual = table.find("highway", "fclass")
+    if usual and _has_osm_classes(table, [usual]):
+        return [usual]
+    doubts: list[str] = []
+    for column in sorted(table.short_columns(60), key=lambda name: not CLASS_NAME.fullmatch(squash(name))):
+        name, counts = squash(column), table.counts(column)
+        classes, named = set(counts), bool(CLASS_NAME.fullmatch(name))
+        if NOT_CLASS_NAME.search(name) or name in OTHER_THINGS or any(map(NAME_ENDING.fullmatch, classes)):
+            continue
+        if named and is_census(column, classes):
+            return [column]
+        stands_out = not doubts and len(classes) > 1 and classes - COMMON_WORDS
+        if is_osm(counts, usual=False) and (named or stands_out):
+            return [column]
+        others, unknown = not_roads(column, classes), unclear(column, classes)
+        # Under another name, the values must speak: they repeat, and most are words for kinds of way.
+        speaks = (
+            classes - others - unknown and len(unknown) < len(classes) / 3 and len(classes) < counts.total()
+        )
+        if others and (named or column == usual or CARS_NAME.fullmatch(name) or speaks):
+            doubts.insert(0, column)
+        elif named and unknown:
+            doubts.append(column)
+    if doubts and "no_trucks" not in table.stated:
+        raise _question(table, doubts[:1])
+    return doubts[:1]
+
+
+def _barred(table: StreetTable, columns: list[str], classes: set[str]) -> set[str]:
+    """Those of a city's own classes that are no roads, if all are plain."""
+    if unclear(columns[0], classes):
+        raise _question(table, columns)
+    barred = not_roads(columns[0], classes)
+    if barred:
+        table.notes.append(
+            Caution(
+                f"Trucks keep off the lines whose {some(columns)} is {some(sorted(barred))}. "
+                "To change that, give the list as no_trucks in road_columns."
+            )
+        )
+    return barred
+
+
+def _question(table: StreetTable, columns: list[str]) -> InputError:
+    classes = set(table.joined(columns)) - {""}
+    barred = sorted(not_roads(columns[0], classes))
+    line = table.setting(no_trucks=barred, **{"class": columns[0] if len(columns) == 1 else columns})
+    return InputError(
+        f"{table.name} has a column {some(columns)} with classes of its own: {some(sorted(classes), 60)}. "
+        "Some may be footways or railways. List those that trucks may not drive as no_trucks, "
+        f"{'checking our guess' if barred else 'or leave it empty if they may drive all'}, in this line: "
+        f'{line}. If no column gives the class, write class = "none".'
+    )
