@@ -18,6 +18,7 @@ from ..study.progress import Listener
 from ..study.variants import all_systems, named
 from ..view.printout import Printout, method
 from .options import study_options
+from .shared_help import with_shared_help
 from .study_result import Files, Folder, StudyResult, saved
 
 if TYPE_CHECKING:
@@ -34,9 +35,18 @@ SYSTEM_REPLICATIONS = 20  # most systems run on Mesa alone, and they differ by f
 
 
 class Comparison(StudyResult):
-    """`ranking` by time, truck km, cost and CO2; `summary`; paired `differences`; and `table`, every run.
+    """Scenarios side by side, as `compare` returns them. Print it to see the ranking.
 
-    `caveats` say what the ranking does not show.
+    ranking: a DataFrame with each scenario's rank in time, truck km, cost and CO2, where 1 is the lowest.
+    caveats: sentences on what the ranking does not show.
+    summary: a row for each scenario and figure, with its `mean` and its 95% interval from `low` to `high`.
+    differences: the same for each difference from the baseline, run by run; `change` is that as a share.
+    baseline: the name of the scenario that the differences are taken from.
+    table: a row for each scenario and replication.
+    scenarios, engines: by name, each `Scenario` and what ran it, "mesa" or "compiled".
+    notes: what was read, assumed or dropped.
+
+    `save` writes ranking.csv, summary.csv, differences.csv and replications.csv.
     """
 
     def __init__(self, experiment: Experiment, baseline: str) -> None:
@@ -53,8 +63,14 @@ class Comparison(StudyResult):
         ranking["stable"] = [experiment.stable(name) for name in self.scenarios]
         self.ranking = ranking.sort_values(list(RANKED), kind="stable")
 
+    @with_shared_help
     def plot(self, *metrics: str, dark: bool = False) -> Figure:
-        """Bars with their intervals: of time, truck km, cost, CO2 and your own metrics, or of those named."""
+        """A bar for each scenario, with its 95% interval.
+
+        metrics: the names of the figures to show; by default time, truck km, cost, CO2 and your own.
+
+        Returns a Matplotlib figure.
+        """
         from ..view.footnote import with_footnote
         from ..view.study_charts import comparison_chart
 
@@ -96,6 +112,7 @@ class Comparison(StudyResult):
         ]
 
 
+@with_shared_help
 def compare(
     scenarios: Scenario | Mapping[str, Scenario] | Sequence[Scenario],
     *others: Scenario,
@@ -109,11 +126,15 @@ def compare(
     progress: Listener = True,
     metrics: Metrics | None = None,
 ) -> Comparison:
-    """Run scenarios on the same orders: several, a dictionary of named ones, or one under every system.
+    """Run several scenarios on the same orders, and rank them.
 
-    baseline: the name of the scenario that differences are taken from; the first by default, and
-    "Trucks only" among the systems. The other options are those of `replicate`, except that
-    the systems get 20 replications by default.
+    scenarios: a list of scenarios, or a dictionary of them by name. One alone is run under every system.
+    others: more scenarios, as in `compare(first, second)`.
+    baseline: the name of the scenario that differences are taken from. By default it is the first, or
+        "Trucks only" among the systems.
+    replications: how many runs of each; 100 by default, or 20 for the systems. With `precision`, the most.
+
+    Returns a `Comparison`, with the ranking and the differences.
     """
     rivals = _rivals(scenarios, others)
     if isinstance(scenarios, Scenario) and not others and replications is None and precision is None:

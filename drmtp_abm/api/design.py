@@ -24,6 +24,7 @@ from ..study.statistics import Estimate
 from ..view.printout import Printout, method
 from ..writing import protect
 from .options import study_options
+from .shared_help import with_shared_help
 from .study_result import Files, Folder, StudyResult, saved
 
 if TYPE_CHECKING:
@@ -34,7 +35,16 @@ UNSURE = ("not confirmed", "too close to call")
 
 
 class DesignSearch(StudyResult):
-    """`best` is the winning scenario, or None. `table` has a row per design, and `message` the answer."""
+    """The designs that `find_design` tried. Print it to see the winner and its neighbours.
+
+    best: the winning `Scenario`, or None if no design is confirmed to meet the target.
+    message: the answer in words.
+    table: a DataFrame with a row for each design, cheapest first: its fleet, its figures and its `verdict`.
+    engine: what ran them, "mesa" or "compiled".
+    notes: what was read, assumed or dropped.
+
+    `save` writes designs.csv, and the winner as best.toml.
+    """
 
     def __init__(self, found: Search) -> None:
         super().__init__(found.designs.values(), found.notes)
@@ -44,17 +54,19 @@ class DesignSearch(StudyResult):
         self.engine = found.engine
         self.message = self._answer()
 
+    @with_shared_help
     def plot(self, metric: str | None = None, *, dark: bool = False) -> Figure:
-        """Each design's cost against the target's figure, or against one of your own metrics."""
+        """Each design's cost against how well it serves.
+
+        metric: the name of one of your own metrics; by default the target's figure.
+
+        Returns a Matplotlib figure.
+        """
         from ..view.study_charts import design_chart
 
         found = self._search
         metric = one_of("metric", metric or found.target.metric, [found.target.metric, *found.own_metrics])
         return design_chart(self.table, found.target, metric, found.winner, dark)
-
-    def save(self, folder: Folder) -> None:
-        """Write designs.csv, and the winner as best.toml."""
-        super().save(folder)
 
     def _files(self) -> Files:
         return {"designs.csv": self.table, "best.toml": self.best}
@@ -127,6 +139,7 @@ def _figure(row: dict[str, Any], metric: str) -> str:
     return formats.percent(found, "") if metric == ON_TIME else formats.plus_minus(found, metric)
 
 
+@with_shared_help
 def find_design(
     scenario: Scenario,
     *,
@@ -144,13 +157,15 @@ def find_design(
     progress: Listener = True,
     metrics: Metrics | None = None,
 ) -> DesignSearch:
-    """Find the cheapest stable fleet that meets a target, at the scenario's unit costs.
+    """Find the cheapest stable fleet that meets a target.
 
-    mean_h: the longest mean delivery time allowed. Or else:
-    deadline_h, share: this share of the packages (0.9 by default) must arrive within the deadline.
+    scenario: the `Scenario` that gives the city, the system and the unit costs.
+    mean_h: the longest mean delivery time allowed, in hours. Give this or `deadline_h`.
+    deadline_h, share: this share of the packages (0.9 by default) must arrive within so many hours.
     trucks, drones, tps: the numbers to try; by default a range around the scenario's own.
-    replications: for each design that might win, and again to confirm the winner; 100 by default.
-    The other options are those of `replicate`.
+    replications: the runs of each design that might win, and again to confirm the winner; 100 by default.
+
+    Returns a `DesignSearch`, whose `best` is the winning scenario.
     """
     target = _target(mean_h, deadline_h, share)
     designs = design_space(need_scenario(scenario), {"trucks": trucks, "drones": drones, "tps": tps})

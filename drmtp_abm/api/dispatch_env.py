@@ -69,9 +69,12 @@ class DispatchEnv(Env):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[np.ndarray, dict[str, Any]]:
-        """Begin the next replication, from 0. A `seed` replaces the scenario's, and begins again at 0.
+        """Begin the next replication, from 0.
 
+        seed: replaces the scenario's, and begins again at replication 0.
         options: {"replication": n} begins that one.
+
+        Returns the first observation, and `info`.
         """
         super().reset(seed=seed)
         if seed is not None:
@@ -85,6 +88,12 @@ class DispatchEnv(Env):
         return self._observe()
 
     def step(self, action: Any) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
+        """Send the free truck, and run on until there is another choice to make.
+
+        action: the index of one of `targets`, or `len(targets)` to wait.
+
+        Returns the observation, the reward, whether the run is over, False (never cut short), and `info`.
+        """
         if self._dispatcher is None:
             raise InputError("No episode is under way. Call reset() before step().")
         if not self.action_space.contains(action):
@@ -98,7 +107,7 @@ class DispatchEnv(Env):
         return observation, -self._new_hours(), self._dispatcher.question is None, False, info
 
     def action_masks(self) -> np.ndarray:
-        """By the name that libraries for masked learning look for."""
+        """Returns whether each action is allowed now. Libraries for masked learning look for this name."""
         return np.array([*(n in self._calling() for n in range(len(self.targets))), True])
 
     def _calling(self) -> dict[int, TransshipmentPoint]:

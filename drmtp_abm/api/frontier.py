@@ -31,6 +31,7 @@ from ..study.variants import listed, unused
 from ..view.printout import Printout
 from .live import live_picture
 from .options import study_options
+from .shared_help import with_shared_help
 from .study_result import Files, Folder, StudyResult, saved
 
 if TYPE_CHECKING:
@@ -42,13 +43,17 @@ RUNS_PER_SYSTEM = 400  # a first guess, for the progress bar
 
 
 class Frontier(StudyResult):
-    """The designs that no other of their system beats on both cost and service.
+    """The designs that no other of their system beats on both cost and service, as `frontier` returns them.
 
-    table: a row for each, by system and then by cost, with its figures from fresh runs.
+    table: a DataFrame with a row for each, by system and then by cost, with its figures from fresh runs.
     scenarios: the `Scenario` of each row, by the row's label.
-    own: the same figures for the scenario that was given.
+    scenario, metric: the `Scenario` that was given, and the figure by which service was judged.
+    own: the same figures as in `table`, for the scenario that was given.
     shares: what the systems that fly to the door give at other values of `drone_share`.
     sentences: what it all means.
+    notes: what was read, assumed or dropped.
+
+    `save` writes frontier.csv, shares.csv, meaning.txt, and a scenario file for each design in designs/.
     """
 
     def __init__(
@@ -91,18 +96,20 @@ class Frontier(StudyResult):
             else []
         )
 
+    @with_shared_help
     def plot(self, metric: str | None = None, *, dark: bool = False) -> Figure:
-        """Cost against the figure that was searched for, or against one of your own metrics."""
+        """Cost against service, with a line for each system.
+
+        metric: the name of one of your own metrics; by default the figure that was searched for.
+
+        Returns a Matplotlib figure.
+        """
         from ..view.frontier_chart import frontier_chart
 
         metric = one_of("metric", metric or self.metric, [self.metric, *self._own_metrics])
         return frontier_chart(
             list(self._titles.values()), self.table, self._tried, self.own, self.shares, metric, dark
         )
-
-    def save(self, folder: Folder) -> None:
-        """Write frontier.csv, shares.csv, meaning.txt and a scenario file for each design: all or none."""
-        super().save(folder)
 
     def _row(self, design: Design, runs: pd.DataFrame) -> dict[str, Any]:
         title = self._titles.get(design.system) or title_of(self.scenario)
@@ -163,6 +170,7 @@ class Frontier(StudyResult):
         ]
 
 
+@with_shared_help
 def frontier(
     scenario: Scenario,
     systems: Iterable[Any] | None = None,
@@ -184,15 +192,17 @@ def frontier(
 ) -> Frontier:
     """Search each system's fleet, TPs and policies for the designs that no other beats on cost and service.
 
+    scenario: the `Scenario` that gives the city, the unit costs and your own design.
     systems: names or classes; by default the built-in five and the scenario's own. The others are measured
         against trucks only if that is among them, and otherwise against the first.
-    metric: "mean_delivery_h", or "on_time_share".
+    metric: how service is judged: "mean_delivery_h", or "on_time_share".
     trucks, drones, tps: the numbers to try. By default, any up to about 1.4 times the scenario's cost.
     policies: named settings to try, as in {"as given": {}, "sectors": {"truck_loading": "sector"}}.
     on_update: a function that gets the `Frontier` so far after each step, to draw it.
     replications: whole runs that confirm each design. By default, shorter ones with 10,000 packages in all.
     precision: confirm each design until its mean delivery time is known to this share of itself.
-    The other options are those of `replicate`.
+
+    Returns a `Frontier`, with a row and a scenario for each such design.
     """
     scenario, metric = need_scenario(scenario), one_of("metric", metric, [TIME, ON_TIME])
     replications = None if replications is None else whole("replications", replications, 1, MOST)

@@ -10,11 +10,13 @@ from ..study.checks import need_scenario
 
 
 def road_graph(scenario: Scenario) -> Any:
-    """The streets that the scenario's trucks use, as an OSMnx MultiDiGraph in latitude and longitude.
+    """The streets that a scenario's trucks use.
 
-    Each edge has its `length` in metres, and the trucks' `speed_kph` and `travel_time` in seconds. So the
-    quickest path by `travel_time` is the one that a truck takes. The graph is yours to change, and to pass
-    back in with `scenario.replace(roads=graph)`.
+    scenario: the `Scenario` that gives the map and the trucks' speed.
+
+    Returns an OSMnx MultiDiGraph in latitude and longitude. Each edge has its `length` in metres, and the
+    trucks' `speed_kph` and `travel_time` in seconds. So the quickest path by `travel_time` is the one that a
+    truck takes. The graph is yours to change, and to pass back in with `scenario.replace(roads=graph)`.
     """
     import networkx as nx
 

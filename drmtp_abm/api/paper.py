@@ -17,6 +17,7 @@ from ..study.progress import Listener
 from ..study.verdicts import NOT_VALIDATION, SECOND_READING
 from ..view.printout import Printout, method
 from .options import study_options
+from .shared_help import with_shared_help
 from .study_result import Files, Folder, StudyResult, saved
 
 if TYPE_CHECKING:
@@ -24,7 +25,16 @@ if TYPE_CHECKING:
 
 
 class PaperStudy(StudyResult):
-    """`findings` has a row per claim of the paper. `summary` and `table` are as for a sweep."""
+    """The paper's study, as `paper_study` returns it. Print it to see the verdicts.
+
+    findings: a DataFrame with a row for each claim: what the `paper` says, `ours`, and the `verdict`.
+    summary: a row for each scenario and figure, with its `mean` and its 95% interval from `low` to `high`.
+    table: a row for each scenario and replication.
+    scenarios, engines: by name, each `Scenario` and what ran it, "mesa" or "compiled".
+    notes: what was read, assumed or dropped.
+
+    `save` writes report.html, findings.csv, summary.csv and replications.csv.
+    """
 
     def __init__(self, experiment: Experiment, trials: list[Trial]) -> None:
         super().__init__(experiment.scenarios.values(), experiment.notes)
@@ -36,16 +46,18 @@ class PaperStudy(StudyResult):
         self.summary = settings.merge(experiment.summary())
         self.findings = findings(experiment, trials)
 
+    @with_shared_help
     def plot(self, case: str = "dense", *, dark: bool = False) -> Figure:
-        """The sensitivity of time, distance and your own metrics to each key, at both demands."""
+        """How time, distance and your own metrics change with each key, at both demands.
+
+        case: "dense", or "sparse" if the study had that case.
+
+        Returns a Matplotlib figure.
+        """
         from ..view.report import sensitivity_chart
 
         one_of("case", case, dict.fromkeys(trial.case for trial in self._trials))
         return sensitivity_chart(self._experiment, self._trials, case, dark)
-
-    def save(self, folder: Folder) -> None:
-        """Write report.html, findings.csv, summary.csv and replications.csv: all or none."""
-        super().save(folder)
 
     def _files(self) -> Files:
         from ..view.report import report
@@ -72,6 +84,7 @@ class PaperStudy(StudyResult):
         return [Printout(f"The paper's findings. {title}", header, rows, [*notes, NOT_VALIDATION], words=4)]
 
 
+@with_shared_help
 def paper_study(
     dense: Scenario,
     sparse: Scenario | None = None,
@@ -85,10 +98,14 @@ def paper_study(
     progress: Listener = True,
     metrics: Metrics | None = None,
 ) -> PaperStudy:
-    """Run the paper's study on a dense case and, if given, a sparse one, and judge its findings.
+    """Run the paper's study, and judge its findings.
 
     For the second reading of its model, give cases with loading_bays=1 and keep_loading=True.
-    With `out`, it also writes the report. The options are those of `replicate`.
+
+    dense: the `Scenario` of a dense city, such as the preset "gothenburg" or "boston".
+    sparse: that of a sparse one, such as "gothenburg-sparse". Without it, its findings are left out.
+
+    Returns a `PaperStudy`, with a verdict on each finding.
     """
     cases = {"dense": need_scenario(dense)} | ({} if sparse is None else {"sparse": need_scenario(sparse)})
     trials = plan(cases)

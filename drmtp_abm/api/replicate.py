@@ -15,6 +15,7 @@ from ..study.measure import Metrics
 from ..study.progress import Listener
 from ..view.printout import Printout, method
 from .options import study_options
+from .shared_help import with_shared_help
 from .study_result import Files, Folder, StudyResult, saved
 
 if TYPE_CHECKING:
@@ -24,7 +25,16 @@ NAME = "scenario"
 
 
 class Replications(StudyResult):
-    """`table` has a row per replication. `summary` has a row per metric: its mean, low and high (95%)."""
+    """Many runs of one scenario, as `replicate` returns them. Print it to see the means.
+
+    table: a DataFrame with a row for each replication, and a column for each figure of a run's summary.
+    summary: a row for each figure, with its `mean`, and the `low` and `high` ends of its 95% interval.
+    stable: False if the backlog keeps growing in most runs. The means then depend on the run's length.
+    scenario, engine: the `Scenario`, and what ran it, "mesa" or "compiled".
+    notes: what was read, assumed or dropped.
+
+    `save` writes replications.csv and summary.csv.
+    """
 
     def __init__(self, experiment: Experiment) -> None:
         super().__init__(experiment.scenarios.values(), experiment.notes)
@@ -35,8 +45,14 @@ class Replications(StudyResult):
         self.stable = experiment.stable(NAME)
         self.engine = experiment.engines[NAME]
 
+    @with_shared_help
     def plot(self, metric: str = TIME, *, dark: bool = False) -> Figure:
-        """How the replications spread, and how the interval narrows as they add up."""
+        """How the replications spread, and how the interval narrows as they add up.
+
+        metric: which figure to show, by its name in `summary`.
+
+        Returns a Matplotlib figure.
+        """
         from ..view.study_charts import replications_chart
 
         return replications_chart(self.table, one_of("metric", metric, self._experiment.metrics), dark)
@@ -61,6 +77,7 @@ class Replications(StudyResult):
         return [Printout(wording.heading(self.scenario), ("", ""), rows, notes, words=2)]
 
 
+@with_shared_help
 def replicate(
     scenario: Scenario,
     replications: int | None = None,
@@ -75,15 +92,9 @@ def replicate(
 ) -> Replications:
     """Run a scenario many times, each time with other orders.
 
-    replications: how many; 100 by default. With `precision`, the most that may be run.
-    precision: run until the mean delivery time is known to this share of itself, such as 0.01.
-    workers: how many cores to use; all by default.
-    engine: "mesa", "compiled", or "auto" for the compiled one wherever it gives the same answer.
-    cluster: the address of a Dask scheduler, to run there instead.
-    out: a folder for the tables. An interrupted study resumes from it.
-    progress: True shows a bar for long work. A function gets (done, total), and cancels by raising.
-    metrics: your own figures by name, each a function from a `Run` to a number, as in
-        {"worst_min": lambda run: run.packages.delivery_time_min.max()}.
+    scenario: the `Scenario` to run.
+
+    Returns `Replications`, with the figures of each run and their means.
     """
     options = study_options(workers, engine, cluster, out, progress, metrics)
     experiment = run_experiment({NAME: need_scenario(scenario)}, replications, precision, options)

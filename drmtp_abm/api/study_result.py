@@ -36,7 +36,10 @@ class StudyResult:
         raise NotImplementedError
 
     def save(self, folder: Folder) -> None:
-        """Write the tables as CSV files: all or none."""
+        """Write the result's files, all or none. The help of its class names them.
+
+        folder: where to write them. It is made if need be, and files of the same names are replaced.
+        """
         files: dict[Path, Content | None] = {}
         for name, content in self._files().items():
             path = Path(folder, name)

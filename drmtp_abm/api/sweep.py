@@ -19,6 +19,7 @@ from ..study.variants import column, shown, spread_extra, vary
 from ..view.printout import Printout, method
 from .compare import HEADER, RANKED
 from .options import study_options
+from .shared_help import with_shared_help
 from .study_result import Files, Folder, StudyResult, saved
 
 if TYPE_CHECKING:
@@ -26,9 +27,16 @@ if TYPE_CHECKING:
 
 
 class Sweep(StudyResult):
-    """`summary`, paired `differences` from each key's first stable value, and `table`, every run.
+    """The results for each value that `sweep` tried. Print it to see the means.
 
-    Each has a column for every swept key, and `varied`, which names the key or keys that the row varies.
+    summary: a DataFrame with a row for each scenario and figure: its `mean`, and `low` and `high` (95%).
+    differences: the same for each difference from the key's first stable value; `change` is that as a share.
+    table: a row for each scenario and replication.
+    scenarios, engines: by name, each `Scenario` and what ran it, "mesa" or "compiled".
+    notes: what was read, assumed or dropped.
+
+    Each table has a column for every swept key, and `varied`, which names the keys that the row varies.
+    `save` writes summary.csv, differences.csv and replications.csv.
     """
 
     def __init__(self, experiment: Experiment, keys: Sequence[str], varied: dict[str, str]) -> None:
@@ -49,8 +57,14 @@ class Sweep(StudyResult):
         self.summary = self._settings.merge(experiment.summary())
         self.differences = self._settings.merge(experiment.differences(pairs))
 
+    @with_shared_help
     def plot(self, *metrics: str, dark: bool = False) -> Figure:
-        """Mean delivery time and your own metrics, or those named, against each key. A grid has lines."""
+        """The means against each swept key. A grid has a line for each value of the other keys.
+
+        metrics: the names of the figures to show; by default the mean delivery time and your own.
+
+        Returns a Matplotlib figure.
+        """
         from ..view.sweep_chart import sweep_chart
 
         chosen = [
@@ -85,6 +99,7 @@ class Sweep(StudyResult):
         return [Printout(title, ("", HEADER[0], "Change", *HEADER[1:], *own), rows, notes)]
 
 
+@with_shared_help
 def sweep(
     scenario: Scenario,
     *,
@@ -101,8 +116,11 @@ def sweep(
 ) -> Sweep:
     """Try values of any keys, as in `sweep(scenario, trucks=[5, 6, 7], tps=range(1, 6))`.
 
-    A name in the scenario's `extra` is swept like a key: `door_s=[60, 120]`.
-    grid: try every combination, not one key at a time. The other options are those of `replicate`.
+    scenario: the `Scenario` that gives all the other keys.
+    values: for each key to vary, the values to try. A name in the scenario's `extra` is swept like a key.
+    grid: True tries every combination. By default one key changes at a time.
+
+    Returns a `Sweep`, with the means for each value.
     """
     values = spread_extra(values)
     scenarios, varied = vary(need_scenario(scenario), values, grid=grid)

@@ -17,6 +17,7 @@ from ..study.statistics import Estimate, estimate
 from ..study.warmup import Settling, analyse
 from ..view.printout import Printout, ran_on
 from .options import study_options
+from .shared_help import with_shared_help
 from .study_result import Files, StudyResult
 
 if TYPE_CHECKING:
@@ -24,9 +25,17 @@ if TYPE_CHECKING:
 
 
 class Warmup(StudyResult):
-    """`warmup_h` is MSER-5's advice, or None if the run does not settle. `table` holds Welch's curve.
+    """When delivery times settle, as `find_warmup` returns it. Print it to see the advice.
 
-    `summary` has the mean and interval of each of your own `metrics`.
+    warmup_h: the warm-up in hours that the MSER-5 rule advises, or None if the run does not settle.
+    table: a DataFrame with a row for each delivery in turn, as means over the runs: when it came (`time_h`),
+        how long it took (`delivery_h`), and Welch's moving average of that (`welch_h`).
+    summary: the mean and 95% interval of each of your own `metrics`.
+    stable: False if the backlog keeps growing in most runs. No warm-up is then long enough.
+    scenario, engine: the `Scenario`, and what ran it, "mesa" or "compiled".
+    notes: what was read, assumed or dropped.
+
+    `save` writes warmup.csv, and summary.csv if you gave metrics.
     """
 
     def __init__(self, scenario: Scenario, found: Settling, replications: int) -> None:
@@ -36,8 +45,12 @@ class Warmup(StudyResult):
         estimates = [estimate(own[name]) for name in own]
         self.summary = pd.DataFrame(estimates, pd.Index(own.columns, name="metric"), Estimate._fields)
 
+    @with_shared_help
     def plot(self, *, dark: bool = False) -> Figure:
-        """Welch's plot, with MSER-5's warm-up and the scenario's."""
+        """Welch's plot, with the advised warm-up and the scenario's.
+
+        Returns a Matplotlib figure.
+        """
         from ..view.study_charts import warmup_chart
 
         return warmup_chart(self.table, self.warmup_h, self.scenario.warmup_h, self.stable, dark)
@@ -61,6 +74,7 @@ class Warmup(StudyResult):
         return [Printout(title, ("", ""), rows, [note, ran_on([self.engine], self._replications)])]
 
 
+@with_shared_help
 def find_warmup(
     scenario: Scenario,
     replications: int = REPLICATIONS,
@@ -71,6 +85,12 @@ def find_warmup(
     progress: Listener = True,
     metrics: Metrics | None = None,
 ) -> Warmup:
-    """Find when delivery times settle after the empty start. The options are those of `replicate`."""
+    """Find when delivery times settle after the empty start.
+
+    scenario: the `Scenario` whose `warmup_h` is to be checked.
+    replications: how many runs to average.
+
+    Returns a `Warmup`, with the advised `warmup_h`.
+    """
     options = study_options(workers, engine, cluster, None, progress, metrics)
     return Warmup(scenario, analyse(need_scenario(scenario), replications, options), replications)

@@ -13,6 +13,7 @@ from contextlib import suppress
 from html import escape
 from signal import SIGINT, raise_signal
 
+from ..api.live import in_a_notebook
 from ..changes import changed_code
 from ..errors import InputError
 from ..scenario import Scenario
@@ -86,11 +87,11 @@ def open_app(
     port: by default 8765, or the next one that is free.
     open_browser: False only gives the address.
 
-    In a script it serves until Ctrl-C. In a notebook it returns at once, with `address` and `stop()`.
+    Returns at once in a notebook, with the app's `address` and `stop()`. A script serves until Ctrl-C.
     """
     given = [Scenario.load() if scenario is None else scenario]
     sides = tried(given if against is None else [against, *given])
-    if "ipykernel" in sys.modules and _in_a_notebook():
+    if in_a_notebook():
         return App(sides, port, open_browser)  # Solara's server would take over the notebook's widgets
     serve(sides, port=port, open_browser=open_browser)
     return None
@@ -101,12 +102,6 @@ def tried(given: Sequence[Scenario]) -> list[Scenario]:
     sides = [need_scenario(side) for side in given]
     pack_scene(simulate_day(sides, warm=True))
     return sides
-
-
-def _in_a_notebook() -> bool:
-    from IPython.core.getipython import get_ipython
-
-    return hasattr(get_ipython(), "kernel")
 
 
 def serve_for_a_notebook() -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from ..scenario import KEYS
+from ..scenario.scenario import key_help, values_of
 from ..scenario.text import literal
 from .common import Commands, add_command, load_scenario
 
@@ -16,7 +16,6 @@ def add_commands(commands: Commands) -> None:
 def keys(args: argparse.Namespace) -> None:
     """List a scenario's keys with their values and meanings, as a scenario file."""
     scenario = load_scenario(args)
-    for name, field in KEYS.items():
-        value, unit = getattr(scenario, name), field.metadata["unit"]
-        print(f"# {field.metadata['help']}{f' ({unit})' if unit else ''}")
+    for name, value in values_of(scenario).items():
+        print(f"# {key_help(name)}")
         print(f"{name} = {literal('none' if value is None else value)}\n")

@@ -78,7 +78,10 @@ class Result:
         return table.iloc[np.lexsort((legs["number"], legs["vehicle"]))].reset_index(drop=True)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write packages.csv, legs.csv, summary.json and scenario.toml: all four or none."""
+        """Write packages.csv, legs.csv, summary.json and scenario.toml: all four or none.
+
+        folder: where to write them. It is made if need be, and files of the same names are replaced.
+        """
         inert = {activity: no_formula(activity) for activity in self._record.activities}
         legs = self.legs.assign(activity=self.legs["activity"].map(inert))
         tables = {"packages.csv": self.packages, "legs.csv": legs}

@@ -15,11 +15,15 @@ THOROUGH, QUICK = 150_000_000, 1_000_000
 
 
 def plan_route(times: ArrayLike, method: str = "nearest", closed: bool = False) -> list[int]:
-    """The indices of `times` (row = from) in visiting order, starting at 0. The diagonal is ignored.
+    """Put stops in order, as a truck does.
 
-    "nearest" always goes on to the nearest stop. "shortest" minimises the time of the route, with the way
-    back to 0 if it is `closed`. "earliest" minimises the sum of the arrival times, of which the way back
-    is not one. The last two are exact for up to 13 stops after the start.
+    times: a square matrix of travel times, with a row for each place to go from. The route starts at 0.
+        The diagonal is ignored.
+    method: "nearest" always goes on to the nearest stop. "shortest" minimises the time of the route, and
+        "earliest" the sum of the arrival times. The last two are exact for up to 13 stops after the start.
+    closed: True makes "shortest" count the way back to 0.
+
+    Returns a list of the indices in visiting order, starting with 0.
     """
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"method = {method!r} is unknown. Give one of {', '.join(METHODS)}.")

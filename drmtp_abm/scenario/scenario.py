@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
+import inspect
 import os
 import re
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,7 @@ from ..writing import Content, Inputs, write_files
 from . import extra, text
 from .city import CityKeys
 from .fleet import FleetKeys
-from .kinds import FITTED, File
+from .kinds import FITTED, File, Flag, Number
 from .memory_file import MemoryFile
 from .presets import PRESETS
 from .timing import TimingKeys
@@ -25,7 +27,15 @@ DATA_SUFFIXES |= {".xls", ".ods", ".kml", ".kmz", ".parquet", ".geoparquet", ".j
 
 @dataclasses.dataclass(frozen=True, init=False, repr=False)
 class Scenario(TimingKeys, FleetKeys, CityKeys):
-    """The parameters of a run. Start from `Scenario.load`, and change keys with `replace`."""
+    """The parameters of a run. Start from `Scenario.load`, and change keys with `replace`.
+
+    A scenario never changes. Each key is an attribute, as in `scenario.trucks`.
+
+    keys: any of those below, which are shown with their defaults. A preset sets some of them otherwise.
+        `base="gothenburg"` starts from a preset. Where a file is asked for, you may also give a DataFrame
+        or a GeoDataFrame, or for `roads` a graph. A table such as { lat = 57.7, lon = 11.97 } is shown as in
+        a scenario file. In Python it is a dictionary.
+    """
 
     _file = None  # the TOML file that it comes from, which no result may overwrite
 
@@ -39,15 +49,29 @@ class Scenario(TimingKeys, FleetKeys, CityKeys):
 
     @staticmethod
     def load(source: str | os.PathLike[str] = "gothenburg") -> Scenario:
-        """Open a preset by its name, or a TOML file."""
+        """Open a preset or a scenario file.
+
+        source: the path of a TOML file, or one of the presets "gothenburg", "gothenburg-sparse",
+            "gothenburg-workday", "boston" and "pittsfield". The last two download their maps.
+
+        Returns the `Scenario`.
+        """
         return load_with(source, {})
 
     def replace(self, **changes: Any) -> Scenario:
-        """A copy with some keys changed. Paths are relative to the working folder; None unsets a key."""
+        """Change some keys, as in `scenario.replace(trucks=5, system="truck_only")`.
+
+        changes: any keys that `help(Scenario)` lists. Paths start at the working folder. None unsets a key.
+
+        Returns a new `Scenario`. This one stays as it is.
+        """
         return _from_file(self._file, merge(values_of(self), changes))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write every key to a TOML file that `load` opens. Graphs and tables from Python go beside it."""
+        """Write every key to a TOML file that `load` opens.
+
+        path: the file to write. Graphs and tables that were given from Python go beside it.
+        """
         write_files(files_of(self, Path(path)), _data_files(self))
 
     def __repr__(self) -> str:
@@ -58,6 +82,21 @@ class Scenario(TimingKeys, FleetKeys, CityKeys):
 
 
 KEYS = {field.name: field for field in dataclasses.fields(Scenario)}
+
+
+def key_help(name: str) -> str:
+    """What a key means, with its unit."""
+    about = KEYS[name].metadata
+    return about["help"] + (f" ({about['unit']})" if about["unit"] else "")
+
+
+def _help_entry(name: str) -> str:
+    kind = KEYS[name].metadata["kind"]
+    about = key_help(name) + ("" if isinstance(kind, Number | Flag) else f" Give {kind.expects}.")
+    return textwrap.fill(f"{name}={KEYS[name].default!r}: {about}", 104, subsequent_indent="    ")
+
+
+Scenario.__doc__ = "\n".join([inspect.cleandoc(Scenario.__doc__ or ""), "", *map(_help_entry, KEYS)])
 
 
 def values_of(scenario: Scenario) -> dict[str, Any]:

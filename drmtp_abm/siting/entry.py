@@ -36,15 +36,20 @@ def locate(
     time_limit_s: float | None = None,
     rules: Callable[[Any, Any], object] | Rules | None = None,
 ) -> Siting:
-    """Open `tps` sites and give each customer to one, at the least truck time plus `alpha` x drone time.
+    """Open sites and give each customer to one, at the least truck time plus `alpha` times the drone time.
 
-    `truck_time` has a row per site and a column per customer; `inf` means that the site cannot serve
-    the customer. `drone_time` holds each site's flight time from the DC, `weights` multiplies each
-    customer's truck time, and `capacity` is the most customers that a TP may have. After `time_limit_s`
-    the best layout so far is returned, with its gap. Raises `InfeasibleError` if no layout fits.
+    truck_time: a matrix with a row for each site and a column for each customer. `inf` means that the site
+        cannot serve the customer.
+    tps: how many sites to open.
+    drone_time: each site's flight time from the DC; 0 by default.
+    alpha: the weight of the flight times.
+    weights: what each customer's truck time is multiplied by; 1 by default.
+    capacity: the most customers that a TP may have; no limit by default.
+    time_limit_s: after so many seconds the best layout so far is returned, with its gap.
+    rules: a function `rules(problem, opened)` that adds linear constraints, and variables of its own, to the
+        PuLP problem. `opened[s]` is the variable that is 1 if the site in row `s` is open.
 
-    `rules(problem, opened)` may add linear constraints, and variables of its own, to the PuLP problem.
-    `opened[s]` is the variable that is 1 if the site in row `s` is open.
+    Returns a `Siting`. Raises `InfeasibleError` if no layout fits.
     """
     from .rules import Rules  # PuLP is slow to import.
 

@@ -9,18 +9,20 @@ from ..units import Ints
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Siting:
-    """A layout of TPs, and how good it is known to be."""
+    """A layout of TPs and how good it is known to be, as `locate` returns it.
+
+    sites: the open sites, as ascending row numbers of `truck_time`.
+    assignment: each customer's TP, as a row number of `truck_time`.
+    objective: the value of the paper's equation 1 for this layout.
+    bound: no layout has a lower objective than this.
+    proven: whether this layout is known to be optimal.
+    """
 
     sites: Ints
-    """The open sites, as ascending row numbers of `truck_time`."""
     assignment: Ints
-    """Each customer's TP, as a row number of `truck_time`."""
     objective: float
-    """The value of equation 1 for this layout."""
     bound: float
-    """No layout has a lower objective than this."""
     proven: bool
-    """Whether this layout is known to be optimal."""
 
     @property
     def gap(self) -> float:

@@ -29,7 +29,7 @@ RULES = (
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "74473c5d4bd7d2a5a67dbbf2eb14f95b"
+TWIN_OF = "f2c27d436eea7e06095881e5f31fecd7"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

@@ -1,0 +1,80 @@
+"""`help()` is enough in a notebook: it names every parameter, and says what comes back."""
+
+import inspect
+import re
+
+import pytest
+
+import drmtp_abm as dr
+from drmtp_abm.api.shared_help import HELP
+from drmtp_abm.scenario import KEYS, PRESETS
+
+# Users get these from a verb, and never make them.
+RESULTS = ["Run", "Siting", "Replications", "Comparison", "Sweep", "Warmup", "DesignSearch", "Frontier"]
+RESULTS += ["PaperStudy"]
+MODEL = ("drmtp_abm.model.", "drmtp_abm.api.model")
+
+
+def is_ours(thing):
+    return inspect.isfunction(thing) and thing.__module__.startswith("drmtp_abm.")
+
+
+def public_callables():
+    for name in dr.__all__:
+        thing = getattr(dr, name)
+        if thing.__module__.startswith(MODEL):
+            continue
+        if is_ours(thing) or (is_ours(thing.__init__) and name not in RESULTS):
+            yield name, thing
+        for method in dir(thing) if inspect.isclass(thing) else ():
+            found = inspect.getattr_static(thing, method)
+            if not method.startswith("_") and is_ours(found := getattr(found, "__func__", found)):
+                yield f"{name}.{method}", found
+
+
+CALLABLES = dict(public_callables())
+
+
+def undescribed(thing, names):
+    """A name is described by a line that begins `name:` or `name, other:`, or by a sentence with `name`."""
+    text = inspect.getdoc(thing) or ""
+    described = {name for head in re.findall(r"^([\w, ]+):", text, re.MULTILINE) for name in head.split(", ")}
+    return [name for name in names if name not in described and f"`{name}`" not in text]
+
+
+@pytest.mark.parametrize("name", CALLABLES)
+def test_every_parameter_and_what_is_returned(name):
+    thing = CALLABLES[name]
+    signature = inspect.signature(thing)
+    assert inspect.getdoc(thing)
+    assert undescribed(thing, [each for each in signature.parameters if each not in ("self", "cls")]) == []
+    if not thing.__module__.startswith(MODEL) and signature.return_annotation not in (None, "None"):
+        assert "Returns" in thing.__doc__
+
+
+def test_methods_of_every_kind_are_found():
+    assert {"Scenario", "Scenario.load", "Run.save", "Sweep.plot", "DispatchEnv.step"} <= set(CALLABLES)
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_every_attribute_of_a_result(name):
+    kind = getattr(dr, name)
+    ours = [base for base in kind.__mro__ if base is not object]
+    names = {each for base in ours for each in inspect.get_annotations(base)}
+    for base in ours:
+        for targets in re.findall(r"^ +(self\..*?) = ", inspect.getsource(base), re.MULTILINE):
+            names |= set(re.findall(r"self\.(\w+)", targets))
+    assert names
+    assert undescribed(kind, [each for each in names if not each.startswith("_")]) == []
+
+
+def test_a_scenario_lists_its_keys_and_presets():
+    assert re.findall(r"^(\w+)=", dr.Scenario.__doc__, re.MULTILINE) == list(KEYS)
+    assert "\npark_s=90.0: Time to park at a TP or the DC. (s)\n" in dr.Scenario.__doc__
+    assert [name for name in PRESETS if f'"{name}"' not in dr.Scenario.load.__doc__] == []
+
+
+def test_shared_help_fills_only_the_gaps():
+    assert f"\nworkers: {HELP['workers']}\n" in dr.frontier.__doc__
+    assert HELP["precision"] not in dr.frontier.__doc__  # it has a meaning of its own there
+    assert "\nout:" not in dr.find_warmup.__doc__
