@@ -72,12 +72,11 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text_of("README.md")] == []
 
 
-def key_row(name):
-    default, about = KEYS[name].default, KEYS[name].metadata
-    cells = [f"`{name}`", "" if default is None else f"`{literal(default)}`", about["unit"], about["help"]]
-    return f"| {' | '.join(cells)} |"
+def key_entry(name):
+    default = KEYS[name].default
+    return name if default is None else f"{name}={literal(default)}"
 
 
 def test_the_table_of_keys_is_the_codes():
-    rows = re.findall(r"^\| `\w+` \|.*", text_of("docs/scenario.md"), re.MULTILINE)
-    assert sorted(rows) == sorted(map(key_row, KEYS))
+    table = text_of("docs/reference.md").split("| Topic | Keys |")[1].split("\n\n")[0]
+    assert sorted(re.findall(r"`(.+?)`", table)) == sorted(map(key_entry, KEYS))

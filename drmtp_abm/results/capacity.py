@@ -1,4 +1,4 @@
-"""The demand on the drones and on the trucks, against what they could carry. See docs/charts.md."""
+"""The demand on the drones and on the trucks, against what they could carry. See docs/start.md."""
 
 from __future__ import annotations
 

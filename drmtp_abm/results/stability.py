@@ -1,4 +1,4 @@
-"""Whether the backlog keeps growing. docs/model.md gives the test's measured error rates."""
+"""Whether the backlog keeps growing. docs/evidence.md gives the test's measured error rates."""
 
 from __future__ import annotations
 

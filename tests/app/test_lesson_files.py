@@ -24,7 +24,7 @@ def uploaded(old, new, *files):
 
 
 def test_the_sample_of_format_1_is_the_guides_and_can_be_taught():
-    assert SAMPLE.read_text() in (SAMPLE.parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
+    assert SAMPLE.read_text() in (SAMPLE.parents[2] / "docs" / "teach.md").read_text(encoding="utf-8")
     lesson = load_lesson(SAMPLE)
     stage = Stage().teach(lesson)
     assert stage.titles == ("Today's drones", "Drones at 100 km/h")

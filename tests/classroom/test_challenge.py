@@ -126,7 +126,7 @@ def test_a_shipped_par_is_within_the_rules_and_beats_the_start(name):
     )
     assert challenge.goal.sign * difference(par, start).mean > 0
     assert "placed_tps" in challenge.par
-    assert f"`{name}`" in (ROOT / "docs" / "class.md").read_text(encoding="utf-8")
+    assert f"`{name}`" in (ROOT / "docs" / "teach.md").read_text(encoding="utf-8")
 
 
 def test_the_default_challenge_is_the_first_and_every_policy_is_explained():

@@ -77,5 +77,5 @@ def test_format_1_opens_anywhere_and_runs_to_the_saved_result(tmp_path, scenario
 
 
 def test_the_manual_names_every_key_and_column(run):
-    page = (SAMPLE.parents[2] / "docs" / "results-files.md").read_text(encoding="utf-8")
+    page = (SAMPLE.parents[2] / "docs" / "reference.md").read_text(encoding="utf-8")
     assert [name for name in [*run.summary, *run.packages, *run.legs] if f"`{name}`" not in page] == []
