@@ -57,10 +57,22 @@ def test_the_examples_run_in_order(page, tmp_path, monkeypatch):
                     assert (program, main(arguments)) == ("drmtp", 0)
 
 
+def anchors(page):
+    """As GitHub makes them from the headings. A comment in an example is no heading."""
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", text_of(page)), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_links_lead_somewhere_and_commands_too_slow_to_run_at_least_parse(page):
-    for link in re.findall(r"\]\((?!http)([^)#]+)", text_of(page)):
-        assert (page.parent / link).exists()
+def test_links_lead_to_a_file_and_a_heading(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = page.parent / path if path else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_commands_too_slow_to_run_at_least_parse(page):
     for kind, code in BLOCK.findall(text_of(page)):
         for line in re.findall(
             r"^drmtp ([^[\n]*)$", code.replace("\\\n", "") * (kind == "text"), re.MULTILINE
