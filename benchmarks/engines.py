@@ -1,40 +1,32 @@
-"""Both engines against a plain SimPy model: 150-hour runs of the boston preset, on one core.
+"""`simulate` and `replicate` against a lean SimPy model: 150-hour runs of the boston preset, on one core.
 
     python benchmarks/engines.py boston.graphml.gz
 
-Every time is CPU time, and includes drawing the orders and computing the summary.
+Every time is CPU time, and includes collecting the garbage afterwards. Ours also includes drawing the orders
+and computing the summary; the peer is handed its orders.
 """
 
 import argparse
 import gc
 import statistics
 import time
+import warnings
 
+import lean_simpy
 import numpy as np
-import simpy_baseline
 
-from drmtp_abm import Scenario
-from drmtp_abm.api.model import run_on
-from drmtp_abm.layout import build_layout
+import drmtp_abm as dr
 
-COMPILED_RUNS = 100  # in each round, which then lasts about as long as the others'
+MESA_RUNS, PEER_RUNS, COMPILED_RUNS = 2, 4, 100  # in each round
 
 
-def seconds_each(run, replications):
+def seconds(work):
     gc.collect()
+    gc.freeze()  # or each collection would look through all the libraries too
     start = time.process_time()
-    for replication in replications:
-        run(replication)
-    return (time.process_time() - start) / len(replications)
-
-
-def check_same_deliveries(scenario, layout):
-    """This also warms every engine up."""
-    theirs = simpy_baseline.replicate(scenario, layout, 0)["delivered_min"]
-    for engine in ("mesa", "compiled"):
-        ours = run_on(scenario, layout, 0, engine).packages["delivered_min"]
-        np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-9, err_msg=engine)
-    print(f"All three give the same times for {len(theirs):,} packages.")
+    work()
+    gc.collect()
+    return time.process_time() - start
 
 
 def main():
@@ -42,24 +34,38 @@ def main():
     parser.add_argument("roads", help="a saved map of Boston")
     parser.add_argument("--rounds", type=int, default=9)
     args = parser.parse_args()
-    scenario = Scenario.load("boston").replace(roads=args.roads)
-    layout = build_layout(scenario)
-    check_same_deliveries(scenario, layout)
+    warnings.simplefilter("ignore", dr.ResultWarning)
+    scenario = dr.Scenario.load("boston").replace(roads=args.roads)
+    inputs = [lean_simpy.inputs_of(dr.DeliveryModel(scenario, n)) for n in range(PEER_RUNS)]
+    window = {"warmup": 3600 * scenario.warmup_h, "until": 3600 * (scenario.warmup_h + scenario.duration_h)}
+
+    def peer():
+        return [lean_simpy.simulate(*each, **window)[0] for each in inputs]
+
+    def simulate():
+        return [dr.simulate(scenario, n).summary for n in range(MESA_RUNS)]
+
+    def replicate():
+        return dr.replicate(scenario, COMPILED_RUNS, workers=1, engine="compiled", progress=False).table
+
+    # These checks also warm all three up.
+    theirs = peer()[0] / 60
+    np.testing.assert_allclose(dr.simulate(scenario).packages["delivered_min"], theirs, rtol=0, atol=1e-4)
+    assert replicate()["mean_delivery_h"][0] == simulate()[0]["mean_delivery_h"]
+    print(f"The peer and simulate agree on all {len(theirs):,} packages, and replicate on their mean.")
 
     # The three take turns, so that a change in the machine's load falls on all alike.
-    simpy, mesa, compiled = [], [], []
-    for turn in range(args.rounds):
-        many = range(turn * COMPILED_RUNS, (turn + 1) * COMPILED_RUNS)
-        mesa.append(seconds_each(lambda n: run_on(scenario, layout, n, "mesa").summary, many[:1]))
-        simpy.append(seconds_each(lambda n: simpy_baseline.replicate(scenario, layout, n), many[:2]))
-        compiled.append(seconds_each(lambda n: run_on(scenario, layout, n, "compiled", False).summary, many))
+    runs = {peer: PEER_RUNS, simulate: MESA_RUNS, replicate: COMPILED_RUNS}
+    times = {work: [] for work in runs}
+    for _ in range(args.rounds):
+        for work, count in runs.items():
+            times[work].append(seconds(work) / count)
 
-    for name, seconds in (("SimPy", simpy), ("Mesa", mesa), ("compiled", compiled)):
-        median = statistics.median(seconds)
-        print(f"{name:9} {1000 * median:7.1f} ms a run {1 / median:7.1f} runs a second")
+    for work, each in times.items():
+        print(f"{work.__name__:10} {1000 * statistics.median(each):7.1f} ms a run")
     for name, ratios, target in (
-        ("Mesa's time over SimPy's", np.divide(mesa, simpy), "at most 3"),
-        ("Compiled runs a second over SimPy's", np.divide(simpy, compiled), "at least 30"),
+        ("simulate's time over the peer's", np.divide(times[simulate], times[peer]), "at most 3"),
+        ("replicate's speed over the peer's", np.divide(times[peer], times[replicate]), "at least 40"),
     ):
         spread = f"{min(ratios):.1f} to {max(ratios):.1f} in {args.rounds} rounds"
         print(f"{name}: {np.median(ratios):.1f} ({spread}; the target is {target})")

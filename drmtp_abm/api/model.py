@@ -12,6 +12,7 @@ from mesa.experimental.scenarios import Scenario as MesaScenario
 from .. import memory
 from ..errors import InputError
 from ..layout import Layout, build_layout, laid_out
+from ..model.speed import seldom_collecting
 from ..model.world import World
 from ..notes import warn
 from ..scenario import Scenario
@@ -74,8 +75,9 @@ def _seed(rng: Any, seed: object) -> object:
 
 
 def simulate(scenario: Scenario, replication: int = 0) -> Run:
-    """Run a scenario to its end.
+    """Run a scenario to its end, and give the `Run`: its summary, tables and pictures.
 
+    scenario: what to run, such as `Scenario.load("gothenburg")`.
     replication: which of the seed's streams of orders to draw, from 0. A study runs 0, 1, 2 and so on.
     """
     try:
@@ -93,12 +95,13 @@ def run_on(scenario: Scenario, layout: Layout, replication: int, engine: str, wh
             return _run_to_the_end(scenario, replication)
     from ..study import compiled
 
-    return Run(
-        scenario, layout, (compiled.run if whole else compiled.run_untidy)(scenario, layout, replication)
-    )
+    return Run(scenario, layout, compiled.run(scenario, layout, replication, whole))
 
 
 def _run_to_the_end(scenario: Scenario, replication: int) -> Run:
-    model = DeliveryModel(scenario, replication)
-    model.run_model()
-    return model.result()
+    with seldom_collecting():
+        model = DeliveryModel(scenario, replication)
+        model.run_model()
+        run = model.result()
+        del model  # so the next collection frees it, and does not keep it for a later one
+    return run

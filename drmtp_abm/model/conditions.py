@@ -69,7 +69,7 @@ class Conditions:
 
     def end_of(self, vehicle: Vehicle, activity: str, minutes: float) -> float:
         """When a leg that normally takes `minutes` really ends."""
-        now = vehicle.model.time
+        now = vehicle.model.now
         if activity == "driving":
             return self.traffic.arrival(now, minutes * self._next_drive() if self._travel_cv else minutes)
         if activity == "serving" and self._services:

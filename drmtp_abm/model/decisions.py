@@ -78,12 +78,10 @@ def waits_for_more(vehicle: Truck | Drone, load: list[Package], ask_again: Step)
     policy = getattr(params, key)
     if policy != "never" and not vehicle.is_filled_by(load):
         latest = tick(min(package.waiting_since for package in load) + params.patience_min)
-        answer = _function(policy)(vehicle, tuple(load)) if model.time < latest else 0
+        answer = _function(policy)(vehicle, tuple(load)) if model.now < latest else 0
         minutes = checks.minutes_to_wait(params, key, answer)
         if minutes > 0:
-            vehicle.wait_until(
-                tick(min(latest, model.time + max(minutes, SHORTEST_WAIT_MIN))), then=ask_again
-            )
+            vehicle.wait_until(tick(min(latest, model.now + max(minutes, SHORTEST_WAIT_MIN))), then=ask_again)
             return True
     if vehicle.leg:
         vehicle.stop_waiting()
@@ -121,7 +119,7 @@ def _optimised(model: World, places: list[int], times: Floats, packages: Floats)
 
 
 def is_overdue(model: World, package: Package) -> bool:
-    return model.time - package.waiting_since >= model.params.patience_min
+    return model.now - package.waiting_since >= model.params.patience_min
 
 
 def _function(policy: str) -> Callable[..., Any]:

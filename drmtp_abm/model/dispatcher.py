@@ -61,15 +61,15 @@ class Dispatcher:
             return
         self.system.idle_trucks.append(truck)
         self._reminders[truck] = self._reminders[truck].cleared()
-        self._reminders[truck].set(tick(self.model.time + WAIT_MIN), partial(self._remind, truck))
+        self._reminders[truck].set(tick(self.model.now + WAIT_MIN), partial(self._remind, truck))
 
     def _later(self, usual: Callable[..., None], ours: Callable[..., None], who: object) -> None:
         """When the present event is over, and before any other."""
-        if self.model.time >= self.model._end_min:  # nothing is left to decide
+        if self.model.now >= self.model._end_min:  # nothing is left to decide
             usual(who)
             return
         if not self._pause.is_set:
-            self._pause.set(self.model.time, self._stop)
+            self._pause.set(self.model.now, self._stop)
         self._news.append(partial(ours, who))
 
     def _stop(self) -> None:

@@ -21,7 +21,11 @@ from .vehicle import Vehicle
 
 
 class Drone(Vehicle):
-    """A vehicle that flies. To change a step of its round, subclass it and set a system's `drone_class`."""
+    """A vehicle that flies. To change a step of its round, subclass it and set a system's `drone_class`.
+
+    The model makes it, from the `model` itself and its `number`, which counts from 0.
+    Look at its `state`, `position` (latitude and longitude), `place` and `cargo`.
+    """
 
     kind = symbol = family = "drone"
     cost_per_day: ClassVar[float | str] = "drone_cost_per_day"
@@ -37,7 +41,7 @@ class Drone(Vehicle):
 
     def take_off(self) -> None:
         for package in self.cargo:
-            package.drone, package.left_dc_min = self.number, self.model.time
+            package.drone, package.left_dc_min = self.number, self.model.now
         self.fly_out()
 
     def fly_out(self) -> None:
@@ -65,6 +69,7 @@ class Drone(Vehicle):
     # Flight and energy.
 
     def fly(self, to: int, then: Step) -> None:
+        """Take the shortest open way to the place `to`. `then` is the next step."""
         km, air_km = self.model.layout.flights.between(self.place, to)
         if km == inf:
             raise InputError(

@@ -23,12 +23,12 @@ class Package:
     customer: int  # also the number of the customer's place
     tp: int
     placed_min: float
+    sector: int = 0  # among the customers of its TP, or of the DC
     left_dc_min: float = nan
     at_tp_min: float = nan
     on_truck_min: float = nan
     launched_min: float = nan  # from a truck
     delivered_min: float = nan
-    sector: int = 0  # among the customers of its TP, or of the DC
     drone: int = -1
     truck: int = -1
     holder: Any = None  # the drone, TP or truck that has it
@@ -49,7 +49,10 @@ class Package:
 
 
 class Order(mesa.Agent["World"]):
-    """A customer's order. It leaves the model when its last package is delivered."""
+    """A customer's order. It leaves the model when its last package is delivered.
+
+    The `model` makes it, with its `number`, its `customer` and its `size`: the length of its `packages`.
+    """
 
     def __init__(self, model: World, number: int, customer: int, size: int) -> None:
         super().__init__(model)
@@ -57,7 +60,7 @@ class Order(mesa.Agent["World"]):
         first, tp = len(model.packages), model.layout.customer_tp.item(customer)
         sector = model.sector_of[customer]
         self.packages = [
-            Package(first + n, number, customer, tp, model.time, sector=sector) for n in range(size)
+            Package(n, number, customer, tp, model.now, sector) for n in range(first, first + size)
         ]
         self.undelivered = size
 

@@ -12,7 +12,6 @@ routing(times, packages, truck)  -> the stops in order; for the built-in ones se
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import islice
 from typing import TYPE_CHECKING
 
 from ..units import tick
@@ -27,8 +26,13 @@ if TYPE_CHECKING:
 
 def fifo(drone: Drone, queue: Sequence[Package]) -> list[Package]:
     """The paper's rule: the oldest package, and the next ones for the same TP."""
-    same_tp = (package for package in queue if package.tp == queue[0].tp)
-    return list(islice(same_tp, drone.model.params.drone_capacity))
+    load, tp, capacity = [], queue[0].tp, drone.model.params.drone_capacity
+    for package in queue:
+        if package.tp == tp:
+            load.append(package)
+            if len(load) == capacity:
+                break
+    return load
 
 
 def fullest(drone: Drone, queue: Sequence[Package]) -> list[Package]:
@@ -97,7 +101,7 @@ def sector(truck: Truck, queue: Sequence[Package]) -> list[Package]:
     """The sector that it was called for, or else the one whose packages have together waited longest."""
     if truck.sector is not None:
         return [package for package in queue if package.sector == truck.sector]
-    now, piles = truck.model.time, by_sector(queue)
+    now, piles = truck.model.now, by_sector(queue)
     if now - queue[0].waiting_since >= truck.model.params.patience_min:
         return piles[0]
     return max(piles, key=lambda pile: sum(now - package.waiting_since for package in pile))
@@ -106,7 +110,7 @@ def sector(truck: Truck, queue: Sequence[Package]) -> list[Package]:
 def min_load(vehicle: Truck | Drone, load: Sequence[Package]) -> float:
     """Wait for `min_load` packages, but keep none waiting here for longer than `max_wait_min`."""
     params, oldest = vehicle.model.params, min(package.waiting_since for package in load)
-    return 0 if len(load) >= params.min_load else tick(oldest + params.max_wait_min) - vehicle.model.time
+    return 0 if len(load) >= params.min_load else tick(oldest + params.max_wait_min) - vehicle.model.now
 
 
 def _loads(drone: Drone, queue: Sequence[Package]) -> list[list[Package]]:

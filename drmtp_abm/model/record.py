@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 from operator import attrgetter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ..storage import Arrays
+from ..units import Ints
 
 if TYPE_CHECKING:
     from .order import Package
@@ -44,6 +47,9 @@ class Leg(NamedTuple):
     load: int  # packages on board
 
 
+new_leg = partial(tuple.__new__, Leg)  # from a tuple of all the fields, in half the time of Leg(...)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Record:
     """Two tables, as columns of plain numbers."""
@@ -53,6 +59,12 @@ class Record:
     start_min: float  # the window that is measured; the run ends with it
     end_min: float
     activities: tuple[str, ...] = ACTIVITIES  # and after them any of the system's own
+    totals: Arrays | None = None  # of each vehicle's legs in the window, if the legs themselves were not kept
+
+
+def vehicle_index(legs: Any) -> Ints:
+    """One number for each vehicle of either family. `totals` has a row for each such number."""
+    return legs["number"] * len(VEHICLES) + legs["vehicle"]
 
 
 def package_columns(packages: list[Package]) -> Arrays:
@@ -60,19 +72,15 @@ def package_columns(packages: list[Package]) -> Arrays:
     return {name: np.fromiter(map(attrgetter(name), packages), types[name]) for name in types}
 
 
-def activities_of(legs: list[Leg]) -> tuple[str, ...]:
-    return (*ACTIVITIES, *sorted({leg.activity for leg in legs}.difference(ACTIVITIES)))
-
-
-def leg_columns(legs: list[Leg], activities: tuple[str, ...]) -> Arrays:
-    words = {"vehicle": VEHICLES, "activity": activities}
-    columns = {}
-    for name in Leg._fields:
-        values = map(attrgetter(name), legs)
-        if name in words:
-            values = map(words[name].index, values)
-        columns[name] = np.fromiter(values, float if name in ("start_min", "end_min", "km") else int)
-    return columns
+def leg_columns(legs: list[Leg]) -> tuple[Arrays, tuple[str, ...]]:
+    """The columns, and the activities that their indices stand for."""
+    cells: list[Any] = list(chain.from_iterable(legs))
+    values = {name: cells[n :: len(Leg._fields)] for n, name in enumerate(Leg._fields)}
+    activities = (*ACTIVITIES, *sorted(set(values["activity"]).difference(ACTIVITIES)))
+    for name, words in (("vehicle", VEHICLES), ("activity", activities)):
+        values[name] = list(map({word: n for n, word in enumerate(words)}.get, values[name]))
+    types = dict.fromkeys(Leg._fields, int) | dict.fromkeys(("start_min", "end_min", "km"), float)
+    return {name: np.fromiter(values[name], types[name], len(legs)) for name in types}, activities
 
 
 def forget_after(end: float, packages: Arrays) -> None:

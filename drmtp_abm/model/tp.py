@@ -15,7 +15,11 @@ if TYPE_CHECKING:
 
 
 class TransshipmentPoint(PickUp, mesa.Agent["World"]):
-    """It calls a truck for the packages that drones bring, or with sectors one for each sector's."""
+    """It calls a truck for the packages that drones bring, or with sectors one for each sector's.
+
+    The model makes it, from the `model` itself, its `number` and its `place` in the travel matrices.
+    Look at its `state` ("empty" or "requesting"), `position` and `queue` (packages, oldest first).
+    """
 
     holds_as = "at_tp"
     sector: int | None = None
@@ -36,8 +40,9 @@ class TransshipmentPoint(PickUp, mesa.Agent["World"]):
         return "requesting" if self.calls else "empty"
 
     def receive(self, packages: list[Package]) -> None:
+        """A drone has unloaded these `packages` here."""
         for package in packages:
-            package.holder, package.at_tp_min = self, self.model.time
+            package.holder, package.at_tp_min = self, self.model.now
         self.queue += packages
         self.load_trucks()
         self.call_trucks()

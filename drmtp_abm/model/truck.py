@@ -32,7 +32,11 @@ if TYPE_CHECKING:
 
 
 class Truck(Vehicle):
-    """A vehicle on the roads. To change a step of its round, subclass it and set a system's `truck_class`."""
+    """A vehicle on the roads. To change a step of its round, subclass it and set a system's `truck_class`.
+
+    The model makes it, from the `model` itself and its `number`, which counts from 0.
+    Look at its `state`, `position` (latitude and longitude), `place`, `cargo` and `route`.
+    """
 
     kind = symbol = family = "truck"
     cost_per_km: ClassVar[float | str] = "truck_cost_per_km"
@@ -99,6 +103,7 @@ class Truck(Vehicle):
     # Driving and bookkeeping.
 
     def drive(self, to: int, then: Step) -> None:
+        """Take the fastest path to the place `to`. `then` is the next step."""
         km = self.model.layout.km.item(self.place, to)
         self.move("driving", self.minutes_between(self.place, to), to, km, then)
 
@@ -115,9 +120,9 @@ class Truck(Vehicle):
 
     def sign_for(self, packages: list[Package]) -> None:
         for package in packages:
-            package.truck, package.on_truck_min = self.number, self.model.time
+            package.truck, package.on_truck_min = self.number, self.model.now
             if isnan(package.left_dc_min):  # no drone brought it
-                package.left_dc_min = self.model.time
+                package.left_dc_min = self.model.now
 
     def outlook(self) -> tuple[float, int]:
         """In how many minutes, and where, its known stops end. A load yet to be routed is not known."""
@@ -126,7 +131,7 @@ class Truck(Vehicle):
         places, drive = [self.place, *self.route], self.minutes_between
         to_a_customer = self.state == "driving" and self.cargo
         services = len(self.route) + (1 if to_a_customer else 0)
-        minutes = max(self.due_min - self.model.time, 0.0) + services * self.model.params.service_s / 60
+        minutes = max(self.due_min - self.model.now, 0.0) + services * self.model.params.service_s / 60
         return minutes + sum(drive(*way) for way in pairwise(places)), places[-1]
 
     def trace(self, leg: Leg) -> tuple[Floats, Floats]:

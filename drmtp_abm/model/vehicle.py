@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..units import Floats, tick
 from .alarm import Alarm, Step
 from .order import Package
-from .record import Leg
+from .record import Leg, new_leg
 
 if TYPE_CHECKING:
     from .world import World
@@ -55,9 +55,9 @@ class Vehicle(mesa.Agent["World"]):
         if leg is None or leg.origin == leg.destination or leg.end_min == leg.start_min:
             return self.model.position_of(self.place)
         points, passed = self.trace(leg)
-        share: Any = (self.model.time - leg.start_min) / (leg.end_min - leg.start_min)
+        share: Any = (self.model.now - leg.start_min) / (leg.end_min - leg.start_min)
         if leg.activity == "driving" and self.model.params.hourly_traffic:
-            share = self.model.conditions.traffic.share_done(leg.start_min, leg.end_min, self.model.time)
+            share = self.model.conditions.traffic.share_done(leg.start_min, leg.end_min, self.model.now)
         return float(np.interp(share, passed, points[:, 0])), float(np.interp(share, passed, points[:, 1]))
 
     @property
@@ -71,6 +71,7 @@ class Vehicle(mesa.Agent["World"]):
     # Packages.
 
     def take(self, packages: list[Package]) -> None:
+        """Put `packages` on board, in no time."""
         self.cargo += packages
         for package in packages:
             package.holder = self
@@ -94,35 +95,38 @@ class Vehicle(mesa.Agent["World"]):
     # Legs.
 
     def stay(self, activity: str, seconds: float, then: Step) -> None:
-        """Spend time here on an activity of any name, and then call the next step."""
+        """Spend some `seconds` here on an `activity` of any name. `then` is the next step, a method."""
         self.move(activity, seconds / 60, self.place, 0.0, then)
 
     def move(self, activity: str, minutes: float, to: int, km: float, then: Step) -> None:
-        """Start a leg, and call `then` when it ends."""
-        model, now = self.model, self.model.time
+        """Start a leg of an `activity` that takes `minutes` and covers `km` to the place `to`; see `stay`."""
+        model, now, legs = self.model, self.model.now, self.model.legs
         if not 0 <= minutes < inf:
             raise InputError(f"{self!r} cannot spend {60 * minutes} s on {activity!r}. Give a time from 0.")
-        end = self.due_min = max(now, tick(now + minutes))
+        end = self.due_min = tick(now + minutes)
         if model.conditions.vary:
-            end = max(now, tick(model.conditions.end_of(self, activity, minutes)))
-        self.leg = Leg(self.family, self.number, activity, now, end, self.place, to, km, len(self.cargo))
-        self.place = to
-        self._leg_index = len(model.legs)
-        model.legs.append(self.leg)
+            end = tick(model.conditions.end_of(self, activity, minutes))
+        if end < now:  # a user's event may come between two ticks
+            end = now
+        self.leg = new_leg(
+            (self.family, self.number, activity, now, end, self.place, to, km, len(self.cargo))
+        )
+        self.place, self._leg_index = to, len(legs)
+        legs.append(self.leg)
         self._alarm.set(end, then)
-        if len(model.legs) >= model.watchdog.next_check:
+        if self._leg_index >= model.watchdog.next_check:
             model.watchdog.check_pace()
 
     def stay_longer(self, seconds: float, then: Step) -> None:
         """Go on with the leg that has just ended, with what is on board now."""
         assert self.leg
-        legs, self.due_min = self.model.legs, tick(self.model.time + seconds / 60)
+        legs, self.due_min = self.model.legs, tick(self.model.now + seconds / 60)
         self.leg = legs[self._leg_index] = self.leg._replace(end_min=self.due_min, load=len(self.cargo))
         self._alarm.set(self.due_min, then)
 
     def wait(self) -> None:
         """Stand until something calls `stop_waiting`. Only then is the leg known, and recorded."""
-        now, here = self.model.time, self.place
+        now, here = self.model.now, self.place
         self.leg = Leg(self.family, self.number, "waiting", now, inf, here, here, 0.0, len(self.cargo))
 
     def wait_until(self, minute: float, then: Step) -> None:
@@ -139,7 +143,7 @@ class Vehicle(mesa.Agent["World"]):
 
     def wait_so_far(self) -> list[Leg]:
         """The wait under way as a leg that ends now, if there is one and it has taken any time."""
-        leg, now = self.leg, self.model.time
+        leg, now = self.leg, self.model.now
         if leg and leg.end_min == inf and leg.start_min < now:
             return [leg._replace(end_min=now)]
         return []

@@ -29,24 +29,24 @@ class Watchdog:
     def check_pace(self) -> None:
         """Steps that take no time and call each other would fill the memory while the clock stands still."""
         model = self.model
-        if model.time < self._checked_min + 1:
+        if model.now < self._checked_min + 1:
             legs = Counter((leg.vehicle, leg.number, leg.activity) for leg in model.legs[-1000:])
             family, number, activity = legs.most_common(1)[0][0]
             raise self._error(
-                f"never ends: at minute {model.time:,.1f} the clock stands still, while {family} {number} "
+                f"never ends: at minute {model.now:,.1f} the clock stands still, while {family} {number} "
                 f"begins {activity!r} again and again. Let one of the steps in that loop take some time, or "
                 "let it rest."
             )
-        self._checked_min = model.time
+        self._checked_min = model.now
         self.next_check = len(model.legs) + self._many_legs()
 
     def check_progress(self) -> None:
         """For a run that lasts until its last delivery, once no more orders are to come."""
         model = self.model
         if len(model.open_orders) != self._progress[0]:
-            self._progress = (len(model.open_orders), model.time, len(model.legs))
+            self._progress = (len(model.open_orders), model.now, len(model.legs))
         _, since, legs = self._progress
-        days = (model.time - since) / DAY_MIN
+        days = (model.now - since) / DAY_MIN
         in_circles = days > 2 and len(model.legs) - legs > self._many_legs()
         # A system may plan an event of its own for some days ahead.
         at_rest = days > 30 and not any(vehicle.has_next_step for vehicle in (*model.trucks, *model.drones))

@@ -28,7 +28,7 @@ class WorkingDay:
     def look_again(self) -> None:
         """After the cut-off a vehicle has loaded or stopped. Look when all have acted at this instant."""
         if not self._review.is_set:
-            self._review.set(self.model.time, self._look)
+            self._review.set(self.model.now, self._look)
 
     def _open(self) -> None:
         _, cutoff = self._days.pop()
@@ -60,4 +60,4 @@ class WorkingDay:
         if not any(vehicle.has_next_step for vehicle in (*model.trucks, *model.drones)):
             model.finish()
         elif not self._clock.is_set:  # in case a user's vehicle never rests
-            self._clock.set(model.time + DAY_MIN, model.finish)
+            self._clock.set(model.now + DAY_MIN, model.finish)

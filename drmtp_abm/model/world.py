@@ -24,8 +24,9 @@ from .drone import Drone
 from .fleet import squads_of
 from .order import Order, Package
 from .pick_up import PickUp
-from .record import Leg, Record, activities_of, forget_after, leg_columns, package_columns
+from .record import Leg, Record, forget_after, leg_columns, package_columns
 from .sectors import sectors_of
+from .speed import Clock, seldom_collecting
 from .systems.base import System
 from .tp import TransshipmentPoint
 from .truck import Truck
@@ -42,6 +43,9 @@ class _ComingOrder(NamedTuple):
 
 class World(mesa.Model):
     """Time is in minutes. Mesa reserves the name `scenario`, so ours is `params`."""
+
+    time: Any = Clock()
+    now: float  # the same as `time`
 
     def __init__(self, params: Scenario, layout: Layout, replication: int = 0) -> None:
         # The orders have a stream of their own, so drawing from this one cannot change them.
@@ -99,16 +103,17 @@ class World(mesa.Model):
         """Run to the end: of the window, of the last working day, or of a replay's last delivery."""
         if type(self).step is mesa.Model.step:
             self._default_schedule.stop()  # Mesa would call that empty method every minute
-        while self.time < self._end_min:
-            self.run_until(self.time + 60 if self._end_min == inf else self._end_min)
-            if self.running and not self._coming:
-                self.watchdog.check_progress()
+        with seldom_collecting():
+            while self.now < self._end_min:
+                self.run_until(self.now + 60 if self._end_min == inf else self._end_min)
+                if self.running and not self._coming:
+                    self.watchdog.check_progress()
 
     def deliver(self, package: Package) -> None:
         """An order leaves the model when its last package is delivered."""
         if not isnan(package.delivered_min):
             raise self.watchdog.delivered_twice(package)
-        package.delivered_min, package.holder = self.time, None
+        package.delivered_min, package.holder = self.now, None
         order = self.open_orders[package.order]
         order.undelivered -= 1
         if order.undelivered:
@@ -122,15 +127,16 @@ class World(mesa.Model):
 
     def record(self) -> Record:
         """What has happened so far. No orders come after the run's end, so nothing after it counts."""
-        end = min(self.time, self._end_min)
+        end = min(self.now, self._end_min)
         start = min(tick(60 * self.params.warmup_h), end) if self._is_nonstop else 0.0
         packages = package_columns(self.packages)
-        if self.time > end:
-            forget_after(end, packages)
         waits = [leg for vehicle in (*self.trucks, *self.drones) for leg in vehicle.wait_so_far()]
-        begun = [leg for leg in self.legs + waits if leg.start_min <= end]
-        activities = activities_of(begun)
-        return Record(packages, leg_columns(begun, activities), start, end, activities)
+        legs = self.legs + waits
+        if self.now > end:
+            forget_after(end, packages)
+            legs = [leg for leg in legs if leg.start_min <= end]
+        columns, activities = leg_columns(legs)
+        return Record(packages, columns, start, end, activities)
 
     def _set_up(self, system: type[System]) -> System:
         for squad in squads_of(self.params):
@@ -150,7 +156,7 @@ class World(mesa.Model):
         return built
 
     def finish(self) -> None:
-        self.running, self._end_min = False, min(self._end_min, self.time)
+        self.running, self._end_min = False, min(self._end_min, self.now)
         self.watchdog.check_packages()
 
     def _await_order(self) -> None:
@@ -159,7 +165,7 @@ class World(mesa.Model):
 
     def _place_orders(self) -> None:
         """All the orders of one instant join the queue before any vehicle acts."""
-        while self._coming and self._coming[0].placed_min <= self.time:
+        while self._coming and self._coming[0].placed_min <= self.now:
             number, _, customer, size = self._coming.popleft()
             order = self.open_orders[number] = Order(self, number, customer, size)
             self.packages += order.packages

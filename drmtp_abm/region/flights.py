@@ -74,9 +74,6 @@ class Flights:
 
     def between(self, origin: int, destination: int) -> Flight:
         """`NO_WAY` if either end is closed, or cut off from the DC."""
-        if self._is_straight:
-            km = self.straight_km(origin, destination)
-            return Flight(km, km + self._hover_km)
         if (flight := self._known.get((origin, destination))) is None:
             if len(self._known) > MOST_REMEMBERED:
                 self._known.clear()
@@ -131,6 +128,9 @@ class Flights:
         return np.isfinite(self.airspace.km_from(self.depot)).tolist()
 
     def _work_out(self, origin: int, destination: int) -> Flight:
+        if self._is_straight:
+            km = self.straight_km(origin, destination)
+            return Flight(km, km + self._hover_km)
         if not (self._is_open[origin] and self._is_open[destination]):
             return NO_WAY
         km, air_km = 0.0, self._hover_km

@@ -39,8 +39,8 @@ def one_of(what: str, name: object, names: Iterable[str]) -> str:
 
 
 @contextmanager
-def blaming(name: str) -> Iterator[None]:
-    """Say which of a study's scenarios is at fault."""
+def in_scenario(name: str) -> Iterator[None]:
+    """Put the scenario's name before any error, as a study has several."""
     try:
         yield
     except InputError as error:

@@ -29,7 +29,7 @@ RULES = (
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "f2c27d436eea7e06095881e5f31fecd7"
+TWIN_OF = "a3ff5f30b6d6c2a54979062c595a5147"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

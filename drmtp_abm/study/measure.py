@@ -27,7 +27,7 @@ class Simulator(Protocol):
     def __call__(
         self, scenario: Scenario, layout: Layout, replication: int, engine: str, whole: bool, /
     ) -> Result:
-        """One run. Unless it is `whole`, its legs need only be good for the summary."""
+        """One run. Unless it is `whole`, it need have no legs."""
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from ..scenario import Scenario
 from ..scenario.fleet import fleet_of
 from ..scenario.scenario import is_replay
 from ..scenario.systems import BASELINE, system_name
-from .checks import blaming
+from .checks import in_scenario
 
 DEMANDS = ("normal", "double")
 SECOND_READING_KEYS = {"loading_bays": 1, "keep_loading": True}
@@ -39,7 +39,7 @@ def is_second_reading(scenario: Scenario) -> bool:
 def plan(cases: Mapping[str, Scenario]) -> dict[Trial, Scenario]:
     trials = {}
     for case, scenario in cases.items():
-        with blaming(f"{case} case"):
+        with in_scenario(f"{case} case"):
             for demand in DEMANDS:
                 base = _baseline(scenario, case, demand)
                 trials[Trial(case, demand, "truck_only")] = base.replace(system=BASELINE)

@@ -18,7 +18,7 @@ type Row = dict[str, Any]
 log = logging.getLogger(__name__)
 
 
-class Shelf:
+class SavedRuns:
     """A file for each scenario, named by all that its results depend on."""
 
     def __init__(self, out: str | os.PathLike[str]) -> None:

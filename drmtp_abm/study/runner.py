@@ -27,14 +27,14 @@ from ..scenario import Scenario
 from ..scenario.fleet import fleet_of
 from ..scenario.policies import POLICIES
 from ..storage import Recent
-from .checks import blaming, whole
+from .checks import in_scenario, whole
 from .cluster import Cluster
 from .engines import choose_engine
 from .identity import model_version, result_key, same_within_study
 from .options import Options
 from .own_code import OwnCode
 from .progress import Progress
-from .resume import Row, Shelf
+from .resume import Row, SavedRuns
 from .workers import Pool, Processes, Task, Threads, warn_of_no_workers
 
 PACKAGES_PER_TASK = {"compiled": 100_000, "mesa": 3_000}  # a few hundredths or tenths of a second
@@ -56,7 +56,7 @@ class Case:
     engine: str
     customers: int
     packages: int  # in one run, roughly
-    key: str = ""  # on the shelf
+    key: str = ""  # among the saved runs
     rows: dict[int, Row] = field(default_factory=dict)
     saved: int = 0
     notes: list[str] = field(default_factory=list)
@@ -80,13 +80,13 @@ class Runner:
         self.cases: dict[str, Case] = {}
         self._distinct: dict[object, Case] = {}
         for name, scenario in scenarios.items():
-            with blaming(name if len(scenarios) > 1 else ""):
+            with in_scenario(name if len(scenarios) > 1 else ""):
                 self.add(name, scenario)
-        self.shelf = None if options.out is None else Shelf(options.out)
+        self.saved_runs = None if options.out is None else SavedRuns(options.out)
         self.own = OwnCode.of([*scenarios.values(), *examples], self.measure, self._changed)
         if self.own.stays_here:
             self.workers, self.cluster = 1, None
-        self.notes = self.own.notes(resuming=self.shelf is not None)
+        self.notes = self.own.notes(resuming=self.saved_runs is not None)
         places = [case.customers for case in self.cases.values()] or [_checked_size(examples[0])[0]]
         self._layout_bytes = 16 * (max(places) + 10) ** 2
         self._layouts = Recent[Layout](max(1, int(LAYOUT_BYTES / self._layout_bytes)))
@@ -150,20 +150,20 @@ class Runner:
         """Reach the cluster and site every scenario's TPs, so that neither can fail midway."""
         if self.cluster is not None and not self._pools:
             self._pools["cluster"] = Cluster(self.cluster)
-        version = model_version() if self.shelf else ""
+        version = model_version() if self.saved_runs else ""
         several = len(self.cases) > 1 and not self._is_search
         for name, case in named.items():
             self.progress.advance()
             if case.scenario.routing in ("shortest", "earliest", "homeward"):
                 has_numba()  # if not, it is said here, and not by every worker
-            with blaming(name if several else ""):
+            with in_scenario(name if several else ""):
                 layout = self.layout(case.scenario)
                 case.notes = layout_notes(layout)
                 if case.engine == "mesa" and several and not case.rows:
                     check_policies(case.scenario)
-            if self.shelf and not case.key and self.own.may_resume(case.scenario):
+            if self.saved_runs and not case.key and self.own.may_resume(case.scenario):
                 case.key = result_key(case.scenario, layout, case.engine, version)
-                case.rows = self.shelf.read(case.key)
+                case.rows = self.saved_runs.read(case.key)
                 case.saved = len(case.rows)
 
     def _run(self, missing: Mapping[Case, list[int]]) -> None:
@@ -222,8 +222,8 @@ class Runner:
             return Pool()
 
     def _save(self, case: Case) -> None:
-        if self.shelf and case.key and len(case.rows) > case.saved:
-            self.shelf.write(case.key, case.rows)
+        if self.saved_runs and case.key and len(case.rows) > case.saved:
+            self.saved_runs.write(case.key, case.rows)
             case.saved, self._next_save = len(case.rows), time.monotonic() + SAVE_EVERY_S
 
 

@@ -17,7 +17,7 @@ from ..scenario.memory_file import MemoryFile as Held
 from ..scenario.scenario import merge, value_of
 from ..scenario.systems import BASELINE, system_class
 from ..scenario.text import literal
-from .checks import blaming
+from .checks import in_scenario
 from .identity import same_within_study
 
 MOST_SCENARIOS = 20_000
@@ -27,7 +27,7 @@ def all_systems(scenario: Scenario) -> dict[str, Scenario]:
     """The built-in ones with the baseline first, and the scenario's own if it is another."""
     scenarios: dict[str, Scenario] = {}
     for system in dict.fromkeys([BASELINE, *SYSTEMS, scenario.system]):
-        with blaming(title := unused(system_class(system).title, scenarios)):
+        with in_scenario(title := unused(system_class(system).title, scenarios)):
             scenarios[title] = scenario.replace(system=system)
     return scenarios
 

@@ -1,5 +1,7 @@
 """The habits of Mesa, GeoPandas and OSMnx work on the model as it is."""
 
+import gc
+
 import mesa
 import networkx as nx
 import numpy as np
@@ -111,3 +113,27 @@ def test_the_road_graph_has_the_trucks_own_times_and_can_be_passed_back(tmp_path
         seconds = nx.shortest_path_length(graph, *ends, weight="travel_time")
         assert seconds == approx(60 * (leg.end_min - leg.start_min), abs=1e-3)
     assert dr.simulate(scenario.replace(roads=graph)).summary == approx(run.summary)
+
+
+def test_mesas_time_can_be_observed():
+    model, seen = dr.DeliveryModel(warmup_h=0, duration_h=1), []
+
+    def note(signal):
+        seen.append((signal.additional_kwargs["new"], model.time))
+
+    model.observe("time", "changed", note)
+    model.run_model()
+    assert len(seen) > 100
+    assert seen[-1] == (60, 60)
+    assert all(new == time for new, time in seen)
+
+
+def test_a_run_leaves_the_garbage_collector_as_it_was_even_if_it_fails():
+    def broken(drone, queue):
+        during.append(gc.get_threshold())
+        raise ZeroDivisionError
+
+    before, during = gc.get_threshold(), []
+    with pytest.raises(ZeroDivisionError):
+        dr.simulate(dr.Scenario.load().replace(drone_loading=broken))
+    assert during[0] > before == gc.get_threshold()

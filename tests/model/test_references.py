@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from drmtp_abm import Scenario, simulate
+from benchmarks import lean_simpy
+from drmtp_abm import DeliveryModel, Scenario, simulate
 from tests.towns import town
 
 
@@ -15,6 +16,37 @@ def test_every_package_of_the_worked_case(shared_data, system):
     packages = simulate(scenario).packages
     assert packages.package.tolist() == expected.package.tolist()
     np.testing.assert_allclose(packages.delivered_min, expected.delivered_min, rtol=0, atol=0.05 / 60)
+
+
+@pytest.mark.parametrize("system", ["drmtp", "truck_only"])
+@pytest.mark.parametrize(
+    ("keys", "theirs"),
+    [
+        ({}, {}),
+        ({"trucks": 12, "iat_min": 3, "packages_per_order": 2.5}, {"trucks": 12}),
+        (
+            {
+                "drones": 7,
+                "drone_capacity": 4,
+                "drone_speed_kmh": 61,
+                "tps": 3,
+                "handling_s": 13,
+                "park_s": 47,
+            },
+            {"drones": 7, "capacity": 4, "kmh": 61, "handling": 13, "park": 47},
+        ),
+    ],
+    ids=["usual", "idle trucks and large orders", "other drones"],
+)
+def test_every_package_in_gothenburg_against_a_simpy_model(system, keys, theirs):
+    scenario = Scenario.load("gothenburg").replace(system=system, warmup_h=5, duration_h=25, **keys)
+    inputs = lean_simpy.inputs_of(DeliveryModel(scenario))
+    seconds, tally = lean_simpy.simulate(*inputs, system=system, warmup=5 * 3600, until=30 * 3600, **theirs)
+    run = simulate(scenario)
+    assert np.isfinite(seconds).sum() > 1000
+    np.testing.assert_allclose(run.packages.delivered_min, seconds / 60, rtol=0, atol=0.01 / 60)
+    assert run.summary["truck_km"] == pytest.approx(tally["truck_m"] / 1000)
+    assert run.summary["routes_per_truck"] * scenario.trucks == pytest.approx(tally["routes"])
 
 
 @pytest.mark.parametrize("load", [0.3, 0.6])

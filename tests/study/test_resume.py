@@ -7,7 +7,7 @@ import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.study import runner, workers
-from drmtp_abm.study.resume import Shelf
+from drmtp_abm.study.resume import SavedRuns
 
 from ..towns import grid, write_points, write_roads
 from .small import Stop, city, stop_at
@@ -73,15 +73,15 @@ def test_another_deadline_is_measured_anew(tmp_path):
 
 
 def test_format_1_is_read_and_written(tmp_path):
-    shelf = Shelf(tmp_path)
-    shutil.copy(SAMPLE, shelf.folder / "old.json")
-    rows = shelf.read("old")
+    saved_runs = SavedRuns(tmp_path)
+    shutil.copy(SAMPLE, saved_runs.folder / "old.json")
+    rows = saved_runs.read("old")
     assert rows == {
         0: {"mean_delivery_h": 0.725, "placed": 9012, "stable": True},
         7: {"mean_delivery_h": None, "placed": 0, "stable": False},
     }
-    shelf.write("new", rows)
-    assert json.loads((shelf.folder / "new.json").read_bytes()) == json.loads(SAMPLE.read_bytes())
+    saved_runs.write("new", rows)
+    assert json.loads((saved_runs.folder / "new.json").read_bytes()) == json.loads(SAMPLE.read_bytes())
 
 
 @pytest.mark.parametrize(
@@ -96,10 +96,10 @@ def test_a_damaged_file_is_run_again(tmp_path, made, caplog, damage):
 
 
 def test_a_later_format_is_refused(tmp_path):
-    shelf = Shelf(tmp_path)
-    (shelf.folder / "key.json").write_text('{"format": 2}')
+    saved_runs = SavedRuns(tmp_path)
+    (saved_runs.folder / "key.json").write_text('{"format": 2}')
     with pytest.raises(dr.InputError, match="format 2"):
-        shelf.read("key")
+        saved_runs.read("key")
 
 
 def test_a_folder_that_cannot_be_written_is_refused_before_any_run(tmp_path, made):

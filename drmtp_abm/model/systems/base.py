@@ -23,16 +23,25 @@ if TYPE_CHECKING:
 class System:
     """A way to deliver. Subclass this or a built-in one, and pass it in: `scenario.replace(system=Mine)`.
 
-    The model makes the vehicles that the class declares, as `model.trucks` and `model.drones`. Then it
-    calls the methods below, each of which answers by telling a vehicle what to do next.
+    The model makes the vehicles that the class declares, as `model.trucks` and `model.drones`, and then the
+    system, which gets the `model`. It calls the methods below, each of which tells a vehicle what to do next.
+
+    A subclass may set:
+    title: its name for people; by default from the name of the class.
+    uses_tps: whether TPs are sited, and paid for.
+    uses_drones: whether it has drones, and pays for them. Setting `drone_class` sets this too.
+    needs_drones: every package leaves the DC by drone, so a fleet without one is refused.
+    flies_to_door: drones serve customers, so its results rest on `drone_share`.
+    drones_ride: between its flights, drone n rides on truck n % trucks.
+    truck_class, drone_class: the classes of its vehicles. For a mixed fleet, override `fleet`.
     """
 
-    title: ClassVar[str] = "System"  # for people; by default from the name of the class
-    uses_tps: ClassVar[bool] = False  # whether TPs are sited, and paid for
-    uses_drones: ClassVar[bool] = False  # setting `drone_class` sets this too
-    needs_drones: ClassVar[bool] = False  # every package leaves the DC by drone
-    flies_to_door: ClassVar[bool] = False  # so its results rest on `drone_share`
-    drones_ride: ClassVar[bool] = False  # between its flights, drone n rides on truck n % trucks
+    title: ClassVar[str] = "System"
+    uses_tps: ClassVar[bool] = False
+    uses_drones: ClassVar[bool] = False
+    needs_drones: ClassVar[bool] = False
+    flies_to_door: ClassVar[bool] = False
+    drones_ride: ClassVar[bool] = False
     truck_class: ClassVar[type[Truck]] = Truck
     drone_class: ClassVar[type[Drone]] = Drone
     # Steps that the system needs of its vehicles. They are added to any class that lacks them.
@@ -50,7 +59,7 @@ class System:
 
     @classmethod
     def fleet(cls, params: Scenario) -> dict[type[Vehicle], int]:
-        """How many vehicles of each class there are. Override it for a mixed fleet."""
+        """How many vehicles of each class the scenario `params` has. Override it for a mixed fleet."""
         trucks: dict[type[Vehicle], int] = {cls.truck_class: params.trucks}
         drones: dict[type[Vehicle], int] = {cls.drone_class: params.drones} if cls.uses_drones else {}
         return drones | trucks if cls.needs_drones else trucks | drones  # in the order of a package's journey

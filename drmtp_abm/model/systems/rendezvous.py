@@ -64,10 +64,10 @@ class Rendezvous(System):
         super().day_opens()
         for truck in self.trucks:
             if truck.leg is None:  # the night does not count as standing idle
-                truck.stops[0].ready_min = self.model.time
+                truck.stops[0].ready_min = self.model.now
 
     def send_home(self, truck: Truck) -> None:
-        truck, depot, now = cast(SuppliedTruck, truck), self.model.dc.place, self.model.time
+        truck, depot, now = cast(SuppliedTruck, truck), self.model.dc.place, self.model.now
         truck.stops.append(
             Stop(depot, [], now, now + truck.minutes_to(depot) + self.model.params.park_s / 60)
         )
@@ -77,7 +77,7 @@ class Rendezvous(System):
     def offer(self, truck: SuppliedTruck) -> list[Stop]:
         """A truck's stops from the best one to meet at, which is where the two would wait least."""
         stops, max_load_to = truck.open_stops(), self.model.max_load_to
-        take_off = self.model.time + self.model.params.handling_s / 60
+        take_off = self.model.now + self.model.params.handling_s / 60
         best, least = 0, np.inf
         most_aboard = max(0, truck.capacity - self.model.params.drone_capacity)  # to have room for a load
         aboard = sum(len(stop.packages) for stop in stops)
@@ -97,10 +97,10 @@ class Rendezvous(System):
     def best_trucks(self, offers: list[list[Stop]], packages: list[Package]) -> list[int]:
         """For each package, the truck with which it adds least to the sum of all delivery times."""
         model, rows = self.model, []
-        take_off = model.time + model.params.handling_s / 60
+        take_off = model.now + model.params.handling_s / 60
         for number, stops in enumerate(offers):
             late = max(0.0, take_off + self.flight_min[stops[0].place] - stops[0].ready_min)
-            held_up, idled = late * len(stops), max(0.0, model.time - stops[-1].ready_min)
+            held_up, idled = late * len(stops), max(0.0, model.now - stops[-1].ready_min)
             for n, stop in enumerate(stops, 1):  # the package would come after this stop
                 onward = stops[min(n, len(stops) - 1)].place
                 rows.append((number, stop.place, onward, len(stops) - n, stop.ready_min + held_up, idled))
@@ -126,7 +126,7 @@ class Rendezvous(System):
 
         onward = self.plan(truck, stops, load)
         handling = len(load) * model.params.handling_s / 60
-        clock = max(meeting.ready_min, model.time + handling + self.flight_min[meeting.place]) + handling
+        clock = max(meeting.ready_min, model.now + handling + self.flight_min[meeting.place]) + handling
         for last, stop in pairwise([meeting, *onward]):
             seconds = model.params.service_s if stop.packages else model.params.park_s
             stop.ready_min = clock = clock + truck.minutes_between(last.place, stop.place) + seconds / 60
@@ -140,8 +140,8 @@ class Rendezvous(System):
         model = self.model
         left = [stop for stop in stops[1:] if stop.packages]
         # A long route is only efficient if new stops can still be fitted in along all of it.
-        due = max(model.time + model.params.patience_min, stops[-1].ready_min)
-        fixed = max((n for n, stop in enumerate(left, 1) if stop.due_min <= model.time), default=0)
+        due = max(model.now + model.params.patience_min, stops[-1].ready_min)
+        fixed = max((n for n, stop in enumerate(left, 1) if stop.due_min <= model.now), default=0)
         stop_at = {stop.place: stop for stop in left}
         for package in load:
             stop_at.setdefault(package.customer, Stop(package.customer, [], due)).packages.append(package)

@@ -41,7 +41,7 @@ class CarriedDrone(Drone):
 
     def take_off(self) -> None:
         for package in self.cargo:
-            package.drone, package.launched_min = self.number, self.model.time
+            package.drone, package.launched_min = self.number, self.model.now
         self.fly(self.cargo[0].customer, then=self.serve)
 
     def go_on(self) -> None:
@@ -97,7 +97,7 @@ class Carrier(Truck):
         for drone in self.drones:
             if drone.state == "waiting":
                 drone.stop_waiting()
-                drone.ready_min = self.model.time + drone.renew_energy() / 60
+                drone.ready_min = self.model.now + drone.renew_energy() / 60
         if self.after_waiting and not any(drone.leg for drone in self.drones):
             self.stop_waiting()
             step, self.after_waiting = self.after_waiting, None
@@ -115,7 +115,7 @@ class Carrier(Truck):
 
     def plan_sorties(self) -> dict[CarriedDrone, list[Package]]:
         """Take off the route, for each drone that is ready, the customer who shortens the tour most."""
-        ready = [drone for drone in self.drones if drone.ready_min <= self.model.time + 1e-9]
+        ready = [drone for drone in self.drones if drone.ready_min <= self.model.now + 1e-9]
         if not ready:
             return {}
         loads: dict[int, list[Package]] = {}

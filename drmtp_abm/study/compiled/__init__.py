@@ -5,13 +5,12 @@ from __future__ import annotations
 import inspect
 import sys
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...layout import Layout
-from ...model.record import ACTIVITIES, PACKAGE_NUMBERS, PACKAGE_TIMES, Leg, Record
+from ...model.record import ACTIVITIES, PACKAGE_NUMBERS, PACKAGE_TIMES, Leg, Record, vehicle_index
 from ...routing.jit import compiled
 from ...scenario import Scenario
 from ...storage import Arrays, fingerprint
@@ -19,28 +18,33 @@ from ...units import TICKS_PER_MIN, tick
 from . import rules, state, structures
 
 
-def run(scenario: Scenario, layout: Layout, replication: int) -> Record:
-    """Exactly what Mesa's `World.record()` gives after `run_model()`."""
-    record = run_untidy(scenario, layout, replication, warm_up=True)
-    legs = record.legs
-    # No event causes another with an earlier turn at the same instant, so Mesa's are sorted by time and turn.
-    order = np.lexsort((legs["turn"], legs["start_min"]))
-    begun = order[legs["start_min"][order] <= record.end_min]
-    return replace(record, legs={name: legs[name][begun] for name in Leg._fields})
+def run(scenario: Scenario, layout: Layout, replication: int, whole: bool = True) -> Record:
+    """Exactly what Mesa's `World.record()` gives after `run_model()`.
 
-
-def run_untidy(scenario: Scenario, layout: Layout, replication: int, *, warm_up: bool = False) -> Record:
-    """Enough for a summary. Legs are in order only within each vehicle, and some begin after the end."""
+    Unless it is `whole`, it may have the vehicles' totals in place of their legs: enough for a summary.
+    """
     replay = layout.region.demand.replay is not None
     start, end = tick(60 * scenario.warmup_h), tick(60 * (scenario.warmup_h + scenario.duration_h))
     if replay:
         start, end = 0.0, sys.float_info.max
     packages = _packages(scenario, layout, replication)
     columns = state.Packages(*(packages[name] for name in state.Packages._fields))
-    world = state.empty_world(scenario, layout, columns, 0.0 if warm_up else start, end)
-    count = _run(world)
-    legs = {name: column[:count] for name, column in world.legs._asdict().items()}
-    return Record(packages, legs, start, float(columns.delivered_min.max()) if replay else end)
+    arrays = state.at_time_zero(scenario, layout, columns, (start, end), keeps_legs=whole or replay)
+    count = _run(arrays)
+    if not arrays.params.keeps_legs:
+        return Record(packages, {}, start, end, totals=_totals(arrays.vehicles))
+    end = float(columns.delivered_min.max()) if replay else end
+    legs = {name: column[:count] for name, column in arrays.legs._asdict().items()}
+    # No event causes another with an earlier turn at the same instant, so Mesa's are sorted by time and turn.
+    order = np.lexsort((legs["turn"], legs["start_min"]))
+    begun = order[legs["start_min"][order] <= end]
+    return Record(packages, {name: legs[name][begun] for name in Leg._fields}, start, end)
+
+
+def _totals(vehicles: state.Rows) -> Arrays:
+    who = vehicle_index(vehicles)
+    totals = {name: np.bincount(who, vehicles[name]) for name in state.TOTALS}
+    return totals | {"air_km": totals["km"]}
 
 
 def _packages(scenario: Scenario, layout: Layout, replication: int) -> Arrays:
@@ -55,7 +59,7 @@ def _packages(scenario: Scenario, layout: Layout, replication: int) -> Arrays:
     }
 
 
-def _compiled(function: Callable[[state.World], int]) -> Any:
+def _compiled(function: Callable[[state.State], int]) -> Any:
     # Numba watches only the function's own file. The rest goes into the name by which it finds the cache.
     sources = [inspect.getsource(module) for module in (state, structures)]
     function.__qualname__ += "_" + fingerprint(sources, ACTIVITIES, TICKS_PER_MIN)[:8]

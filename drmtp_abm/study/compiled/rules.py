@@ -1,4 +1,4 @@
-"""The rules of model/ for drmtp and truck_only. `w` is the world, `v` a vehicle and `p` a package.
+"""The rules of model/ for drmtp and truck_only. `w` is the whole state, `v` a vehicle and `p` a package.
 
 Mesa has an event at the end of every leg. Here a vehicle runs ahead on its own clock through all the legs
 that nothing can disturb, and has an event only where it meets others.
@@ -12,7 +12,7 @@ import numpy as np
 
 from ...model.record import ACTIVITIES
 from ...units import TICKS_PER_MIN
-from .state import World
+from .state import State
 from .structures import inlined, pop, push, schedule
 
 
@@ -29,7 +29,7 @@ IDLE, AT_DC, UNLOADED, PARKED, FREE = _codes(*range(5))
 [ORDERS_TURN] = _codes(-1)  # a vehicle's turn is its own `v`
 
 
-def run(w: World) -> int:
+def run(w: State) -> int:
     """Run from time 0 to the end, and return the number of legs."""
     for v in range(len(w.vehicles)):
         wait_for(w, v, IDLE)
@@ -40,8 +40,7 @@ def run(w: World) -> int:
         v, next_order = w.agenda[1].vehicle, placed[p] if p < len(placed) else np.inf
         now = min(next_order, w.agenda[1].due)
         if now > w.params.end_min:
-            measure_drives(w)
-            return w.counts[0].legs
+            return w.leg_count[0]
         event = w.vehicles[v].event
         if now == next_order:
             while p < len(placed) and placed[p] == now:
@@ -63,7 +62,7 @@ def run(w: World) -> int:
 
 
 @inlined
-def packages_arrived(w: World, now: float, turn: int) -> None:
+def packages_arrived(w: State, now: float, turn: int) -> None:
     """The first vehicle in line at the DC takes the oldest package, and those that go the same way."""
     while w.line[0].count:
         oldest = w.at_dc[0]
@@ -81,7 +80,7 @@ def packages_arrived(w: World, now: float, turn: int) -> None:
 
 
 @inlined
-def fly_out(w: World, v: int, queue: Any) -> None:
+def fly_out(w: State, v: int, queue: Any) -> None:
     """A drone loads, flies to a TP and unloads."""
     drone, packages, tp = w.vehicles[v], w.packages, w.packages.tp[queue.first]
     drone.load = min(queue.count, w.params.drone_capacity)
@@ -97,7 +96,7 @@ def fly_out(w: World, v: int, queue: Any) -> None:
 
 
 @inlined
-def fly_home(w: World, v: int) -> None:
+def fly_home(w: State, v: int) -> None:
     drone, tp = w.vehicles[v], w.vehicles[v].place - w.params.depot - 1
     if not w.at_tp[tp].count:
         truck_requested(w, tp, drone.time, v)
@@ -111,7 +110,7 @@ def fly_home(w: World, v: int) -> None:
 
 
 @inlined
-def truck_requested(w: World, tp: int, now: float, turn: int) -> None:
+def truck_requested(w: State, tp: int, now: float, turn: int) -> None:
     place, closest, least = w.params.depot + 1 + tp, -1, np.inf
     for v in range(w.params.drones, len(w.vehicles)):
         if w.vehicles[v].event == IDLE and w.minutes[w.vehicles[v].place, place] < least:
@@ -124,14 +123,14 @@ def truck_requested(w: World, tp: int, now: float, turn: int) -> None:
 
 
 @inlined
-def go_to_pick_up(w: World, v: int, place: int) -> None:
+def go_to_pick_up(w: State, v: int, place: int) -> None:
     drive(w, v, place)
     stay(w, v, PARKING, w.params.park_s)
     wait_for(w, v, AT_DC if place == w.params.depot else PARKED)
 
 
 @inlined
-def tour(w: World, v: int, queue: Any) -> None:
+def tour(w: State, v: int, queue: Any) -> None:
     """A truck loads the whole queue, then serves each customer in turn."""
     truck, packages, cargo = w.vehicles[v], w.packages, w.truck_cargo
     truck.load = queue.count
@@ -160,7 +159,7 @@ def tour(w: World, v: int, queue: Any) -> None:
 
 
 @inlined
-def nearest_customer(w: World, truck: Any) -> int:
+def nearest_customer(w: State, truck: Any) -> int:
     """Ties go to the lowest package number."""
     nearest, least = -1, np.inf
     for n in range(truck.load):
@@ -172,47 +171,53 @@ def nearest_customer(w: World, truck: Any) -> int:
 
 
 @inlined
-def fly(w: World, v: int, to: int) -> None:
+def fly(w: State, v: int, to: int) -> None:
     km = w.flight_km[max(w.vehicles[v].place, to)]  # one end is the DC, and the TPs come after it
     move(w, v, FLYING, km * 60 / w.params.drone_speed_kmh, to, km)
 
 
 @inlined
-def drive(w: World, v: int, to: int) -> None:
-    move(w, v, DRIVING, w.minutes[w.vehicles[v].place, to], to, np.nan)
+def drive(w: State, v: int, to: int) -> None:
+    place = w.vehicles[v].place
+    move(w, v, DRIVING, w.minutes[place, to], to, w.km[place, to])
 
 
 @inlined
-def measure_drives(w: World) -> None:
-    """No rule needs the distances, and memory gives them much faster all together than one by one."""
-    for n in w.drives[: w.counts[0].drives]:
-        w.legs.km[n] = w.km[w.legs.origin[n], w.legs.destination[n]]
-
-
-@inlined
-def stay(w: World, v: int, activity: int, seconds: float) -> None:
+def stay(w: State, v: int, activity: int, seconds: float) -> None:
     move(w, v, activity, seconds / 60, w.vehicles[v].place, 0.0)
 
 
 @inlined
-def move(w: World, v: int, activity: int, minutes: float, to: int, km: float) -> None:
+def move(w: State, v: int, activity: int, minutes: float, to: int, km: float) -> None:
     """Record a leg, and put the vehicle at its end."""
-    vehicle, legs, counts, n = w.vehicles[v], w.legs, w.counts[0], w.counts[0].legs
+    vehicle = w.vehicles[v]
     end = max(vehicle.time, np.rint((vehicle.time + minutes) * TICKS_PER_MIN) / TICKS_PER_MIN)
-    if end >= w.params.keep_from_min:
-        legs.vehicle[n], legs.number[n], legs.activity[n] = vehicle.kind, vehicle.number, activity
+    if w.params.keeps_legs:
+        legs, n = w.legs, w.leg_count[0]
+        legs.vehicle[n], legs.number[n], legs.activity[n] = vehicle.vehicle, vehicle.number, activity
         legs.start_min[n], legs.end_min[n], legs.turn[n] = vehicle.time, end, vehicle.turn
         legs.origin[n], legs.destination[n] = vehicle.place, to
         legs.km[n], legs.load[n] = km, vehicle.load
-        counts.legs += 1
-        if activity == DRIVING:
-            w.drives[counts.drives] = n
-            counts.drives += 1
+        w.leg_count[0] += 1
+    elif end >= w.params.start_min:
+        add_to_totals(w, vehicle, activity, end, km)
     vehicle.time, vehicle.place, vehicle.turn = end, to, v
 
 
 @inlined
-def wait_for(w: World, v: int, event: int) -> None:
+def add_to_totals(w: State, vehicle: Any, activity: int, end: float, km: float) -> None:
+    """The sums of results/work.py, in the same order, so that no digit differs."""
+    minutes = min(end, w.params.end_min) - min(max(vehicle.time, w.params.start_min), w.params.end_min)
+    vehicle.busy_min += minutes
+    vehicle.loads += (activity == LOADING) & (end <= w.params.end_min)
+    if km > 0 and minutes > 0:
+        km = km * minutes / (end - vehicle.time)
+        vehicle.km += km
+        vehicle.package_km += km * vehicle.load
+
+
+@inlined
+def wait_for(w: State, v: int, event: int) -> None:
     """The event comes when the others have caught up with the vehicle's clock. An idle one has none."""
     w.vehicles[v].event = event
     schedule(w.agenda, v, np.inf if event == IDLE else w.vehicles[v].time)

@@ -18,18 +18,19 @@ type Rows = NDArray[Any]
 
 # A package that travels alone causes four legs of a drone and five of a truck, and none can cause more.
 # The part that is never written to takes no memory.
-MOST_LEGS_PER_PACKAGE, MOST_DRIVES_PER_PACKAGE = 9, 2
+MOST_LEGS_PER_PACKAGE = 9
 
-COUNTS = np.dtype([("legs", int), ("drives", int)])
+TOTALS = ("km", "package_km", "loads", "busy_min")
 VEHICLE = np.dtype(
     [
-        ("kind", int),  # an index of VEHICLES
+        ("vehicle", int),  # an index of VEHICLES
         ("number", int),
         ("time", float),  # its own clock: when its last leg ends
         ("place", int),  # where it is then
         ("load", int),
         ("event", int),  # what happens then
         ("turn", int),  # whose turn starts its next leg
+        *((name, float) for name in TOTALS),  # in the window
     ]
 )
 
@@ -42,8 +43,9 @@ class Params(NamedTuple):
     park_s: float
     service_s: float
     depot: int
-    keep_from_min: float  # legs that end sooner are not recorded
+    start_min: float
     end_min: float
+    keeps_legs: bool  # or else their totals
 
 
 class Packages(NamedTuple):
@@ -71,15 +73,14 @@ class Legs(NamedTuple):
     turn: Ints  # with start_min, this gives the order in which Mesa records them
 
 
-class World(NamedTuple):
+class State(NamedTuple):
     params: Params
     minutes: Floats
     km: Floats
     flight_km: Floats
     packages: Packages
     legs: Legs
-    drives: Ints  # the legs that are drives
-    counts: Rows  # of both
+    leg_count: Ints  # one number
     vehicles: Rows  # the drones, then the trucks: the order in which they act at one instant
     agenda: Rows
     cargo: Rows  # a queue of packages for each drone
@@ -93,23 +94,23 @@ class World(NamedTuple):
     truck_cargo: Ints  # of the one truck whose tour is being worked out
 
 
-def empty_world(
-    scenario: Scenario, layout: Layout, packages: Packages, keep_from_min: float, end_min: float
-) -> World:
-    """Time 0, with every vehicle at the DC."""
+def at_time_zero(
+    scenario: Scenario, layout: Layout, packages: Packages, window: tuple[float, float], *, keeps_legs: bool
+) -> State:
+    """With every vehicle at the DC."""
     trucks, drones, tps = fleet_of(scenario)
     fleet, count = drones + trucks, len(packages.customer)
     vehicles = np.zeros(fleet, VEHICLE)
-    vehicles["kind"] = [VEHICLES.index("drone")] * drones + [VEHICLES.index("truck")] * trucks
+    vehicles["vehicle"] = [VEHICLES.index("drone")] * drones + [VEHICLES.index("truck")] * trucks
     vehicles["number"] = [*range(drones), *range(trucks)]
     vehicles["place"] = layout.depot
     # One block, because the allocator keeps that for the next run, but hands many small ones back.
-    block = np.empty((len(Legs._fields), MOST_LEGS_PER_PACKAGE * count), int)
+    block = np.empty((len(Legs._fields), MOST_LEGS_PER_PACKAGE * count * keeps_legs), int)
     legs = [
         row.view(float) if name.endswith(("_min", "km")) else row
         for name, row in zip(Legs._fields, block, strict=True)
     ]
-    return World(
+    return State(
         params=Params(
             drones,
             scenario.drone_capacity,
@@ -118,16 +119,15 @@ def empty_world(
             scenario.park_s,
             scenario.service_s,
             layout.depot,
-            keep_from_min,
-            end_min,
+            *window,
+            keeps_legs,
         ),
         minutes=_read_only(layout.minutes),
         km=_read_only(layout.km),
         flight_km=_read_only(layout.flights.straight_from_depot),
         packages=packages,
         legs=Legs(*legs),
-        drives=np.empty(MOST_DRIVES_PER_PACKAGE * count, int),
-        counts=np.zeros(1, COUNTS),
+        leg_count=np.zeros(1, int),
         vehicles=vehicles,
         agenda=np.zeros(2 * fleet, TURN),
         cargo=np.zeros(drones, QUEUE),

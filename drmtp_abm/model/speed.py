@@ -1,0 +1,39 @@
+"""Two things that make a run faster, and change nothing else."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from mesa.experimental.mesa_signals import Observable
+
+NEW_OBJECTS = 500_000  # between two collections of garbage; Python's own setting is 700
+
+
+class Clock(Observable):
+    """Mesa's `time`, which can be observed. Its value is kept in `now`, which is much quicker to read."""
+
+    def __set_name__(self, owner: Any, name: str) -> None:
+        self.public_name, self.private_name = name, "now"
+
+    def __set__(self, model: Any, minute: float) -> None:
+        if model.subscribers:
+            super().__set__(model, minute)
+        else:
+            model.now = minute
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """A run keeps nearly all that it makes, so looking for garbage in it would waste a fifth of its time."""
+    usual, *older = gc.get_threshold()
+    if not 0 < usual < NEW_OBJECTS:  # the user, or a run in another thread, has seen to it
+        yield
+        return
+    gc.set_threshold(NEW_OBJECTS, *older)
+    try:
+        yield
+    finally:
+        gc.set_threshold(usual, *older)
