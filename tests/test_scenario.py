@@ -107,6 +107,7 @@ def test_a_file_may_be_saved_by_any_editor(load, encoding, end):
         ('base = "boston"\ntrucks = 1\ntrucks = 2', ["city.toml", "line 3"]),
         ("base = “boston”", ["straight quotes"]),
         ('format = 2\nbase = "boston"', ["format = 2", "Update"]),
+        ('format = "1"\nbase = "boston"', ["Write format = 1, with no quotes"]),
         ('\nplace = "Åmål"'.encode("cp1252"), ["city.toml", "line 2", "UTF-8"]),
         ("trucks =\N{NO-BREAK SPACE}3", ["line 1", "plain spaces"]),
         (codecs.BOM_UTF16_LE + b"x", ["city.toml", "UTF-8"]),

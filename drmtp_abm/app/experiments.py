@@ -131,4 +131,4 @@ def Found(outcome: Outcome, origin: Scenario, now: Scenario, image: str | None, 
         if outcome.lines:
             Bars(outcome.lines, origin, watch)
         for note in outcome.notes:
-            Tag("p", "hint", note)
+            Tag("p", "hint", words.plain_note(note))

@@ -11,6 +11,7 @@ from typing import Any
 
 import solara
 
+from .. import memory
 from ..errors import InputError
 from ..files.streets.countdown import on_countdown
 
@@ -83,6 +84,8 @@ def use_job[R, T](work: Callable[[R, Progress], T], request: R | None, *, delay_
                 pass
             except InputError as error:
                 update(error=str(error), busy=False)
+            except MemoryError as error:
+                update(error=str(memory.ran_out(error)), busy=False)
             except Exception as error:
                 log.exception("The app met a fault of its own")
                 update(error=f"This failed: {error!r}. The terminal has the details.", busy=False)

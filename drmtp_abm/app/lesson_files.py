@@ -11,11 +11,11 @@ from typing import Any
 from ..errors import InputError, did_you_mean
 from ..scenario import Scenario, text
 from ..scenario.memory_file import MemoryFile
-from ..scenario.scenario import merge
+from ..scenario.scenario import merge, with_paths
 from ..scenario.systems import system_class
 from .lesson import Guess, Lesson, LessonChallenge
 from .sliders import CONTROLS
-from .uploads import names_a_file, the_toml, with_files
+from .uploads import the_toml, with_files
 from .words import MEASURES, SIDES
 
 type Keys = dict[str, Any]
@@ -32,26 +32,14 @@ def built_in() -> tuple[Lesson, ...]:
 
 def load_lesson(path: Path) -> Lesson:
     """A file on this computer, which like a scenario may name files beside it, and a place."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(text.MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(
-            f"Cannot open the lesson {str(path)!r}: {error.strerror}. Give a TOML file."
-        ) from None
-
-    def beside(keys: Keys) -> Keys:
-        return {
-            key: path.parent / str(each) if names_a_file(key, each) else each for key, each in keys.items()
-        }
-
-    return _read(MemoryFile(path.name, content), beside)
+    return _read(path.name, text.read(path, "lesson"), lambda keys: with_paths(keys, path.parent))
 
 
 def upload_lesson(files: list[MemoryFile], known: Iterable[Path | MemoryFile]) -> Lesson:
     """It may name only files that come with it or are in use, and no place to download."""
     file, known = the_toml(files, "lesson"), [*known, *files]
-    lesson = _read(file, lambda keys: with_files(keys, "It", known))
+    entries = text.loads(text.decode(file.content, file.name), file.name)
+    lesson = _read(file.name, entries, lambda keys: with_files(keys, "It", known))
     if any(side.roads is None for side in lesson.scenarios):
         raise InputError(
             f"{file.name} needs a map from the internet, and an uploaded lesson starts no download. "
@@ -86,12 +74,11 @@ class _Table:
         return str(value)
 
 
-def _read(file: MemoryFile, find_files: Callable[[Keys], Keys]) -> Lesson:
-    entries = text.loads(text.decode(file.content, file.name), file.name)
+def _read(name: str, entries: Keys, find_files: Callable[[Keys], Keys]) -> Lesson:
     try:
-        return _lesson(Path(file.name).stem.lstrip("0123456789-") or "lesson", entries, find_files)
+        return _lesson(Path(name).stem.lstrip("0123456789-") or "lesson", entries, find_files)
     except InputError as error:
-        raise InputError(f"{file.name}: {error}") from None
+        raise InputError(f"{name}: {error}") from None
 
 
 def _lesson(name: str, entries: Keys, find_files: Callable[[Keys], Keys]) -> Lesson:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from ..results.unfinished import TOO_SHORT
 from ..results.wording import count
 from ..scenario import EMBEDDED, KEYS, Scenario
 from ..scenario.fleet import title_of
 from ..study.statistics import Estimate
 from ..study.variants import shown
+from ..view.words import COUNTED, plain
 
 SIDES = ("left", "right")
 OVERLOADED = "Overloaded"
@@ -53,7 +56,6 @@ MEASURES = {
 }
 TIME, COST = MEASURES["time"], MEASURES["cost"]
 
-NOUNS = {"trucks": "truck", "drones": "drone", "tps": "TP"}
 FORMS = {
     "drone_capacity": "Drone load {:g}",
     "drone_speed_kmh": "Drones at {:g} km/h",
@@ -70,14 +72,18 @@ SWITCHES = {  # when a key is unset, and when it is set
     "no_fly": ("Open airspace", "Closed airspace"),
     "depot": ("DC at the edge", "DC moved"),
 }
+REMEDIES = {
+    "Raise warmup_h or duration_h.": "A longer run would include them.",
+    "Raise siting_time_limit_s to search on.": "The search for better places ran out of time.",
+}
 
 
 def phrase(key: str, scenario: Scenario) -> str:
     """A setting in words, such as "3 drones"."""
     value: Any = getattr(scenario, key)
     is_number = isinstance(value, int | float)
-    if key in NOUNS:
-        return count(value, NOUNS[key])
+    if key in COUNTED:
+        return count(value, COUNTED[key])
     if key in SWITCHES:
         return SWITCHES[key][bool(value)]
     if key in FORMS and is_number:
@@ -93,9 +99,19 @@ def phrase(key: str, scenario: Scenario) -> str:
     return f"{key.replace('_', ' ').capitalize()}: {shown(value)}"
 
 
+def plain_note(note: str) -> str:
+    """A study's note, with minutes for hours, and with words for the keys that no control sets."""
+    if note.startswith(TOO_SHORT):
+        note = re.sub(r"(\d+\.\d+) h\b", lambda hours: f"{60 * float(hours[1]):,.0f} min", note)
+    note = re.sub(r"(?<=most of all for )'(.*?)'(?=:)", lambda name: plain(name[1]), note)
+    for keys, remedy in REMEDIES.items():
+        note = note.replace(keys, remedy)
+    return note
+
+
 def differences(one: Scenario, other: Scenario) -> list[str]:
     """The keys in which they differ, with those that say most first."""
-    telling = dict.fromkeys(["roads", "place", "system", *NOUNS, *FORMS, "iat_min", *SWITCHES, *KEYS])
+    telling = dict.fromkeys(["roads", "place", "system", *COUNTED, *FORMS, "iat_min", *SWITCHES, *KEYS])
     return [key for key in telling if getattr(one, key) != getattr(other, key)]
 
 

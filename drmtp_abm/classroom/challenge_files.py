@@ -9,8 +9,8 @@ from typing import Any
 from ..errors import InputError, did_you_mean
 from ..scenario import KEYS, Scenario, text
 from ..scenario.fleet import FleetKeys
-from ..scenario.kinds import Choice, File, Flag, Kind, Number, Text
-from ..scenario.scenario import is_replay
+from ..scenario.kinds import Choice, Flag, Kind, Number, Text
+from ..scenario.scenario import is_replay, with_paths
 from ..storage import fingerprint
 from .challenge import PLACES, Challenge, Design
 from .goals import GOALS
@@ -34,15 +34,7 @@ MAY_CHANGE = [each.name for each in fields(FleetKeys) if each.name not in ("extr
 def load_challenge(source: str, *, with_par: bool = True) -> Challenge:
     """By the name of a shipped challenge, or the path of a file."""
     path = SHIPPED.get(source, Path(source))
-    try:
-        with path.open("rb") as file:
-            content = file.read(text.MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(
-            f"Cannot open the challenge {source!r}: {error.strerror}.{did_you_mean(source, SHIPPED)} "
-            f"Give a TOML file or one of {', '.join(SHIPPED)}."
-        ) from None
-    values = text.loads(text.decode(content, path.name), path.name)
+    values = text.read(path, "challenge", SHIPPED)
     try:
         challenge = _challenge(source if source in SHIPPED else path.stem, values, path.parent)
         return _with_par(challenge, values["par"]) if with_par and "par" in values else challenge
@@ -64,7 +56,7 @@ def _challenge(name: str, values: dict[str, Any], folder: Path) -> Challenge:
     settings = {
         key: _parsed(key, values.get(key, default), kind) for key, (kind, default) in SETTINGS.items()
     }
-    keys = _with_paths(values.get("scenario", {"base": "gothenburg-workday"}), folder)
+    keys = with_paths(values.get("scenario", {"base": "gothenburg-workday"}), folder)
     scenario = _one_day(keys)
     listed = dict(values.get("choices", {}))
     may_place = _parsed(PLACES, listed.pop(PLACES, False), Flag())
@@ -98,16 +90,6 @@ def _parsed(key: str, value: object, kind: Kind) -> Any:
     except ValueError:
         fault = "is missing from the top of the file" if value is None else f"cannot be {value!r:.100}"
         raise InputError(f"{key} {fault}. Give {kind.expects}.") from None
-
-
-def _with_paths(keys: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """As in a scenario file, a path starts at the file's own folder."""
-    found = dict(keys)
-    for key, value in keys.items():
-        kind = KEYS[key].metadata["kind"] if key in KEYS else None
-        if isinstance(kind, File) and isinstance(value, str) and value not in (kind.or_word, "none"):
-            found[key] = folder / Path(value.replace("\\", "/")).expanduser()
-    return found
 
 
 def _one_day(keys: dict[str, Any]) -> Scenario:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -10,7 +9,7 @@ from xml.etree.ElementTree import Element, fromstring
 
 from ..errors import InputError
 from ..notes import Caution
-from .formats.gis import Table
+from .formats.gis import Table, parse_json
 from .formats.recognise import decode
 from .formats.source import Source, plain_xml
 from .formats.tables import read_tables, with_shapes
@@ -107,14 +106,9 @@ def _read_tables(file: str, tables: dict[str, Table]) -> list[Layer]:
 
 def _read_json(source: Source) -> Layer | None:
     """None for plain records. The reader of tables would drop the `extent` that makes a point a circle."""
-    text = decode(source.content).strip()
+    text = decode(source.content)
     check_rows(source.name, text.count('"geometry"'))
-    try:
-        document = json.loads(text)
-    except json.JSONDecodeError as error:
-        if error.msg != "Extra data":
-            raise
-        document = [json.loads(line) for line in text.split("\n") if line.strip()]
+    document = parse_json(text)
     features, crs = document, None
     if isinstance(document, dict):
         features = next((document[key] for key in ("features", "UASZoneList") if key in document), [document])

@@ -166,21 +166,17 @@ def read_values(source: str | os.PathLike[str]) -> dict[str, Any]:
             f"{path.name} is data, and a scenario is a TOML file. Name it under its key: roads, customers, "
             f"sites or orders, as in --set roads={path.name}."
         )
-    try:
-        with path.open("rb") as file:
-            content = file.read(text.MAX_BYTES + 1)
-    except OSError as error:
-        hint = did_you_mean(str(source), PRESETS)
-        raise InputError(
-            f"Cannot open the scenario {str(source)!r}: {error.strerror}.{hint} "
-            f"Give a TOML file or a preset: {', '.join(PRESETS)}."
-        ) from None
-    values = text.loads(text.decode(content, path.name), path.name)
+    return merge({}, with_paths(text.read(path, "scenario", PRESETS), path.parent))
+
+
+def with_paths(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """The keys of a file in `folder`, with each name of another file as a path from there."""
+    found = dict(values)
     for name, value in values.items():
         kind = KEYS[name].metadata["kind"] if name in KEYS else None
         if isinstance(kind, File) and isinstance(value, str) and value not in (kind.or_word, "none"):
-            values[name] = path.parent / os.path.expanduser(value.replace("\\", "/"))  # noqa: PTH111
-    return merge({}, values)
+            found[name] = folder / os.path.expanduser(value.replace("\\", "/"))  # noqa: PTH111
+    return found
 
 
 def merge(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

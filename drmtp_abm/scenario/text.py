@@ -6,18 +6,31 @@ import codecs
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from ..errors import InputError
+from ..errors import InputError, did_you_mean
 from .systems import system_name
 
 FORMAT = 1
 MAX_BYTES = 1_000_000
+
+
+def read(path: Path, what: str, names: Collection[str] = ()) -> dict[str, Any]:
+    """The values in a TOML file. For messages, `what` it is and the `names` that may be given instead."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"Cannot open the {what} {str(path)!r}: {error.strerror}.{did_you_mean(str(path), names)} "
+            f"Give a TOML file{' or one of ' * bool(names)}{', '.join(names)}."
+        ) from None
+    return loads(decode(content, path.name), path.name)
 
 
 def decode(content: bytes, name: str) -> str:
@@ -46,7 +59,9 @@ def loads(text: str, name: str) -> dict[str, Any]:
             'roads = "maps/a.osm", with straight quotes, plain spaces, decimal points and forward slashes.'
         ) from None
     if (version := values.pop("format", FORMAT)) != FORMAT:
-        raise InputError(f"{name} has format = {version!r}; this release reads {FORMAT}. Update drmtp-abm.")
+        is_newer = type(version) is int and version > FORMAT
+        remedy = "Update drmtp-abm" if is_newer else f"Write format = {FORMAT}, with no quotes"
+        raise InputError(f"{name} has format = {version!r}; this release reads {FORMAT}. {remedy}.")
     return values
 
 

@@ -178,7 +178,7 @@ def _draw_scale(ax: Axes, view: View, credit: str, colours: dict[str, Any]) -> N
     ax.plot([0.025, 0.025, end, end], [0.04, 0.025, 0.025, 0.04], lw=1.2, gid="scale", **over)
     length = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
     ax.text((0.025 + end) / 2, 0.04, length, ha="center", va="bottom", size=TICK_PT, **halo)
-    ax.text(0.99, 0.012, credit, ha="right", va="bottom", size=8, **halo)
+    ax.text(0.99, 0.012, credit, ha="right", va="bottom", size=10, **halo)
 
 
 def _symbol(label: str, marker: str, size: float, colour: str) -> Line2D:

@@ -1,13 +1,15 @@
 """The experiments' outcomes, in the app's own words."""
 
+import time
 from functools import partial
 
 import pytest
+import solara
 
 import drmtp_abm as dr
 from drmtp_abm.app import studies
-from drmtp_abm.app.jobs import Progress, Superseded
-from drmtp_abm.app.words import TIME
+from drmtp_abm.app.jobs import Progress, Superseded, use_job
+from drmtp_abm.app.words import TIME, plain_note
 
 QUIET = dr.Scenario.load("gothenburg-sparse").replace(warmup_h=2, duration_h=16)
 FRONTIER = studies.Request(QUIET, studies.RIVALS[0], "", "")
@@ -43,3 +45,31 @@ def test_the_ranking_has_the_figures_of_compare_and_its_warning():
         summary.loc[TIME.metric, "mean"]
     )
     assert "same fleet" in found.sentences[-1]
+
+
+def test_a_note_is_in_minutes_and_names_no_key():
+    short = dr.Scenario.load().replace(warmup_h=0, duration_h=3)
+    with pytest.warns(dr.ResultWarning, match="too short"):
+        found = dr.sweep(short, trucks=[2, 7], replications=2, workers=1)
+    (note,) = map(plain_note, found.notes)
+    minutes = 60 * round(found.table[found.table["trucks"] == 2][TIME.metric].mean(), 2)
+    assert "most of all for 2 trucks:" in note and f"the mean of {minutes:.0f} min" in note
+    assert "_" not in note and " h." not in note
+
+
+def test_a_job_that_runs_out_of_memory_says_what_to_do():
+    errors = []
+
+    def work(request, progress):
+        raise MemoryError
+
+    @solara.component
+    def Page():
+        errors.append(use_job(work, "anything").error)
+        return solara.Text("")
+
+    solara.render(Page(), handle_error=False)
+    deadline = time.monotonic() + 10
+    while not errors[-1] and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert errors[-1].startswith("The memory ran out. Use fewer customers")

@@ -30,16 +30,20 @@ class Table:
     notes: tuple[str, ...] = ()
 
 
-def read_json(source: Source) -> dict[str, Table]:
-    """GeoJSON, or records: in a list, in lists under names, or one on each line."""
-    check_rows(source.name, source.content.count(b'"Feature"'))
-    text = decode(source.content).strip()
+def parse_json(text: str) -> Any:
+    """One document, or a list if there is one on each line."""
     try:
-        document = json.loads(text)
+        return json.loads(text := text.strip())
     except json.JSONDecodeError as error:
         if error.msg != "Extra data":
             raise
-        document = [json.loads(line) for line in text.split("\n") if line.strip()]
+        return [json.loads(line) for line in text.split("\n") if line.strip()]
+
+
+def read_json(source: Source) -> dict[str, Table]:
+    """GeoJSON, or records: in a list, in lists under names, or one on each line."""
+    check_rows(source.name, source.content.count(b'"Feature"'))
+    document = parse_json(decode(source.content))
     if _is_records(document) and document[0].get("type") == "Feature":
         document = {"type": "FeatureCollection", "features": document}
     if isinstance(document, dict) and document.get("type") in ("FeatureCollection", "Feature"):
