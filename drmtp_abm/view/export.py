@@ -38,4 +38,4 @@ def write(clip: Clip, path: str | os.PathLike[str]) -> None:
     else:
         from .video import write_video
 
-        write_video(clip.runs, clip.titles, clip.start_min, clip.end_min, path)
+        write_video(clip, path)

@@ -62,21 +62,15 @@ def layout_map(layout: Layout, ax: Axes | None = None, dark: bool = False) -> Fi
     return figure
 
 
-def frame(
-    layouts: list[Layout], aspect: float | None = None, *, headroom: float = 0, ways: Floats | None = None
-) -> View:
-    """A view of all the places and ways, `aspect` times as wide as high, or else of a shape that suits them.
-
-    `headroom` is extra space above the DC and the TPs, as a share of the places' extent. `ways` are points
-    (lat, lon), by default of some drives from the DC and back, which bring a bridge into view.
-    """
+def frame(layouts: list[Layout], aspect: float | None = None) -> View:
+    """A view of all the places, and of some drives from the DC and back, which bring a bridge into view."""
     plane = Plane(layouts[0].region.roads)
-    places = np.concatenate([plane.xy(layout.lat, layout.lon) for layout in layouts])
-    hubs = np.concatenate([plane.xy(layout.lat, layout.lon)[layout.depot :] for layout in layouts])
-    ways = _usual_ways(layouts[0]) if ways is None else ways
-    places = np.concatenate(
-        [places, plane.xy(*ways.T), hubs + np.array([0, headroom * np.ptp(places, axis=0).max()])]
-    )
+    places = [plane.xy(layout.lat, layout.lon) for layout in layouts]
+    return view_of(plane, np.vstack([*places, plane.xy(*_usual_ways(layouts[0]).T)]), aspect)
+
+
+def view_of(plane: Plane, places: Floats, aspect: float | None) -> View:
+    """It is `aspect` times as wide as high, or else of a shape that suits the places."""
     size = np.ptp(places, axis=0)
     size = np.maximum(size + 2 * MARGIN * size.max(), LEAST_VIEW_M)
     aspect = aspect or float(np.clip(size[0] / size[1], 1.1, 1.8))

@@ -15,11 +15,14 @@ import traitlets
 
 from . import theme
 from .clip import Clip
+from .drawing_rules import FIGURES
 from .scene import pack_maps, pack_scene
+from .shapes import SHAPES
 
 JS = Path(__file__).parent / "js"
 IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+\.js)";\n', re.MULTILINE)
 LOOK = {"light": theme.LIGHT, "dark": theme.DARK, "waitStops": theme.WAIT_STOPS_MIN, "credit": theme.CREDIT}
+LOOK |= {"shapes": SHAPES, "figures": FIGURES}
 STYLE = "\n".join((JS / name).read_text(encoding="utf-8") for name in ("player.css", "lesson.css"))
 
 

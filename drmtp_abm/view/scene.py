@@ -1,4 +1,4 @@
-"""A stretch of one or two runs, packed for the browser. It gets the legs once, and then owns the clock."""
+"""A stretch of one or two runs, as the browser and a video both draw it. Times count from its start."""
 
 from __future__ import annotations
 
@@ -23,7 +23,10 @@ from .clip import Clip, balance, sentence, subtitle
 from .drawing_rules import RULES, bay, pile_steps
 from .looks import FleetLooks
 from .marks import KINDS, marks
+from .stages import stage_starts
 from .zones import Plane, closed_areas, zones
+
+COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
 def pack(value: Any) -> bytes:
@@ -48,6 +51,10 @@ def pack_maps(clip: Clip) -> bytes:
 
 def pack_scene(clip: Clip, take: int = 0) -> bytes:
     """A new `take` tells the player to start the day again."""
+    return pack(scene_of(clip) | {"take": take})
+
+
+def scene_of(clip: Clip) -> dict[str, Any]:
     days = [_day(run, title, clip) for run, title in zip(clip.runs, clip.titles, strict=True)]
     boxes = np.array([_box(day, run._layout.region.roads) for day, run in zip(days, clip.runs, strict=True)])
     centres = (boxes[:, :2] + boxes[:, 2:]) / 2
@@ -58,15 +65,13 @@ def pack_scene(clip: Clip, take: int = 0) -> bytes:
     orders = {
         fingerprint(run._layout.region.customers, *_orders_until(run, clip.end_min)) for run in clip.runs
     }
-    scene = {
+    return {
         "days": days,
         "frame": [*boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist()],
         "city": fingerprint(days[0]["map"], clip.runs[0]._layout.region.customers),
         "sameOrders": len(orders) == 1,
         "clock": clip.clock_min,
-        "take": take,
     }
-    return pack(scene)
 
 
 def _box(day: dict[str, Any], roads: Roads) -> Floats:
@@ -129,7 +134,7 @@ def _day(run: Result, title: str, clip: Clip) -> dict[str, Any]:
         "customerTp": layout.customer_tp,
         "zones": [_rings(zone) for zone in zones(layout, plane)],
         "closed": _closed(run, plane),
-        "wind": [scenario.wind_kmh, scenario.wind_from_deg] if scenario.wind_kmh else None,
+        "wind": _wind(scenario.wind_kmh, scenario.wind_from_deg) if scenario.wind_kmh else None,
         "traffic": _traffic(run, clip),
         "outcome": clip.outcome(run),
         "trucks": fleet.on_road,
@@ -158,13 +163,28 @@ def _closed(run: Result, plane: Plane) -> list[dict[str, Any]]:
     ]
 
 
-def _traffic(run: Result, clip: Clip) -> Arrays | None:
-    """When the speed changes, and the normal minutes that a truck would have driven by then."""
+def _wind(kmh: float, degrees: float) -> dict[str, Any]:
+    return {"from": degrees, "text": f"Wind {kmh:.0f} km/h from the {COMPASS[int(degrees / 45 + 0.5) % 8]}"}
+
+
+def _traffic(run: Result, clip: Clip) -> dict[str, Any] | None:
+    """When the speed changes, the normal minutes that a truck would have driven by then, and a sign."""
     if not run.scenario.hourly_traffic:
         return None
     traffic = Traffic(run.scenario, run._layout.region.demand.days(run.scenario))
     times, driven = traffic.progress(max(0, clip.start_min - DAY_MIN), clip.end_min + DAY_MIN)
-    return {"time": np.subtract(times, clip.start_min), "driven": np.array(driven)}
+    percents = [round(100 * (traffic.hour_at(time)[0] - 1)) for time in times[:-1]]
+    return {
+        "time": np.subtract(times, clip.start_min),
+        "driven": np.array(driven),
+        "percents": percents,
+        "texts": [
+            f"Traffic: drives {abs(more)}% {'longer' if more > 0 else 'shorter'}"
+            if more
+            else "Traffic: normal"
+            for more in percents
+        ],
+    }
 
 
 def _rings(zone: Any) -> list[Floats]:
@@ -175,15 +195,11 @@ def _rings(zone: Any) -> list[Floats]:
 def _packages(packages: Arrays, clip: Clip) -> Arrays:
     """Those that are on their way at some time in the clip. What has not happened is at infinity."""
     shown = (packages["placed_min"] <= clip.end_min) & ~(packages["delivered_min"] < clip.start_min)
-    times = {"placed": "placed", "leftDc": "left_dc", "atTp": "at_tp", "onTruck": "on_truck"}
-    times |= {"launched": "launched", "delivered": "delivered"}
+    times = ("placed", "leftDc", "atTp", "onTruck", "launched", "delivered")
     return {
         "number": np.flatnonzero(shown),
         **{name: packages[name][shown] for name in ("customer", "tp", "truck", "drone")},
-        **{
-            name: np.nan_to_num(packages[f"{column}_min"][shown] - clip.start_min, nan=np.inf)
-            for name, column in times.items()
-        },
+        **dict(zip(times, stage_starts(packages)[:, shown] - clip.start_min, strict=True)),
     }
 
 

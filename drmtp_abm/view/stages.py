@@ -1,4 +1,4 @@
-"""How many packages are in each stage, over time."""
+"""When packages enter each stage, and how many are in it over time."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.record import PACKAGE_TIMES, Record
+from ..storage import Arrays
 from ..units import Floats, Ints
 
 
@@ -24,12 +25,15 @@ class Stays(NamedTuple):
         return np.diff(_minutes_since(self.enter, edges) - _minutes_since(self.leave, edges)) / np.diff(edges)
 
 
+def stage_starts(packages: Arrays) -> Floats:
+    """A row for each of `PACKAGE_TIMES`. A stage that is skipped begins when the next one does."""
+    times = np.array([packages[name] for name in PACKAGE_TIMES])
+    return np.minimum.accumulate(np.where(np.isnan(times), np.inf, times)[::-1])[::-1]
+
+
 def stays(record: Record) -> tuple[dict[str, Stays], dict[int, Stays]]:
     """By stage, and by the number of each TP that any package is sent to."""
-    times = np.array([record.packages[name] for name in PACKAGE_TIMES])
-    # A stage that a package skips begins when the next one does.
-    times = np.minimum.accumulate(np.where(np.isnan(times), np.inf, times)[::-1])[::-1]
-    placed, left_dc, at_tp, on_truck, launched, delivered = times
+    placed, left_dc, at_tp, on_truck, launched, delivered = stage_starts(record.packages)
     by_stage = {
         "dc": _sorted(placed, left_dc),
         "air": _sorted(np.append(left_dc, launched), np.append(at_tp, delivered)),

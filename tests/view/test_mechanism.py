@@ -16,6 +16,7 @@ from drmtp_abm.view.looks import FleetLooks
 from drmtp_abm.view.maps import frame
 from drmtp_abm.view.marks import HUB, KINDS, marks
 from drmtp_abm.view.scene import pack_scene
+from drmtp_abm.view.stages import stage_starts
 from drmtp_abm.view.zones import Plane
 from tests.own_systems import MIXED
 from tests.towns import at, grid, town
@@ -60,6 +61,15 @@ def test_a_launched_drone_is_tied_to_its_truck_until_it_delivers(tmp_path):
     for package in flown.itertuples():
         tied = [tie[2:] for tie in ties if tie[0] <= package.launched_min < tie[1]]
         assert (package.truck, 2 + package.drone) in tied
+
+
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_the_stages_that_are_drawn_are_those_of_the_table(tmp_path, system):
+    run = dr.simulate(busy(tmp_path, system=system, trucks=2, iat_min=3))
+    done = run.packages.dropna(subset="delivered_min")
+    dc, flown, tp, truck, launched = np.diff(stage_starts(run._record.packages)[:, done.index], axis=0)
+    table = done[["dc_time_min", "air_time_min", "tp_time_min", "truck_time_min"]].to_numpy()
+    assert len(done) > 20 and np.column_stack([dc, flown + launched, tp, truck]) == pytest.approx(table)
 
 
 def test_a_short_queue_is_exact_and_a_long_one_keeps_growing():

@@ -8,11 +8,12 @@ from PIL import Image, ImageColor
 import drmtp_abm as dr
 from drmtp_abm.errors import InputError
 from drmtp_abm.scenario import SYSTEMS
+from drmtp_abm.view.clip import Clip, cut
+from drmtp_abm.view.scene import scene_of
 from drmtp_abm.view.theme import LIGHT
 from drmtp_abm.view.video import write_video
 from drmtp_abm.view.video.frames import Frames
 from drmtp_abm.view.video.motion import Motion
-from drmtp_abm.view.zones import Plane
 from tests.towns import grid, town
 from tests.view.paper_day import paper_day
 
@@ -22,8 +23,8 @@ def day(tmp_path_factory):
     return paper_day(tmp_path_factory.mktemp("day"))
 
 
-def scene_of(run):
-    return Motion(run, Plane(run._layout.region.roads))
+def motion_of(run, **span):
+    return Motion(scene_of(cut([run], **span))["days"][0], run._layout)
 
 
 @pytest.mark.parametrize(
@@ -31,17 +32,17 @@ def scene_of(run):
     [(1, 0, 0, 0, None), (22, 0, 5, 2, 0), (25, 0, 6, 2, None), (3, 1, 1, 2, 0), (9, 1, 3, 0, 180)],
 )
 def test_vehicles_are_where_the_paper_says(day, minute, vehicle, km, load, heading):
-    motion = scene_of(day)
+    motion = motion_of(day)
     pose = motion.poses(minute)[vehicle]
     assert pose.xy - motion.places[day._layout.depot] == pytest.approx([1000 * km, 0], abs=1)
     assert (pose.load, pose.heading) == (load, heading)
 
 
 def test_queues_waits_and_figures(day):
-    motion = scene_of(day)
+    motion = motion_of(day)
     assert [motion.queues(minute) for minute in (1, 5, 10, 21)] == [[2, 0], [0, 0], [0, 2], [0, 0]]
     assert [column.tolist() for column in motion.waiting(30)] == [[1], [30]]
-    figures = motion.figures(np.array([12.0, 22, 30, 36]))
+    figures = motion_of(day, start_h=0.2).figures(np.array([12.0, 22, 30, 36]) - 12)
     assert figures["km"] == pytest.approx([0, 3, 5.5, 7])  # the truck is at km 2 when the count starts
     assert figures["mean"] == pytest.approx([np.nan, np.nan, 27, 31.5], nan_ok=True)
     assert figures["delivered"].tolist() == [0, 0, 1, 2] and figures["backlog"].tolist() == [2, 2, 1, 0]
@@ -50,16 +51,28 @@ def test_queues_waits_and_figures(day):
 @pytest.mark.parametrize("system", SYSTEMS)
 def test_in_no_system_does_a_vehicle_jump(tmp_path, system):
     keys = {"customer_count": 12, "site_count": 4, "trucks": 2, "drones": 3, "iat_min": 4, "warmup_h": 0}
-    motion = scene_of(dr.simulate(town(tmp_path, streets=grid(), system=system, duration_h=3, **keys)))
+    motion = motion_of(dr.simulate(town(tmp_path, streets=grid(), system=system, duration_h=3, **keys)))
     spots = np.array([[pose.xy for pose in motion.poses(minute)] for minute in np.arange(0, 180, 0.25)])
     steps = np.linalg.norm(np.diff(spots, axis=0), axis=2).max(axis=0)
     # In a quarter of a minute a truck covers 125 m and a drone 250 m.
-    assert steps == pytest.approx([125] * 2 + [250] * motion.fleet.kinds["drone"], abs=1)
+    assert steps == pytest.approx([125] * 2 + [250] * 3 * (system != "truck_only"), abs=1)
+
+
+def test_a_working_day_has_its_signs_and_a_truck_keeps_to_the_traffic(tmp_path):
+    keys = {"working_days": True, "hourly_traffic": [1, 2], "wind_kmh": 12, "wind_from_deg": 250}
+    run = dr.simulate(town(tmp_path, orders=[(6, 0, 1), (9, 55, 1)], system="truck_only", **keys))
+    motion, wind = motion_of(run), "Wind 12 km/h from the west"
+    assert motion.signs(59) == [wind, "Traffic: normal"]
+    assert motion.signs(61) == [wind, "Traffic: drives 100% longer"]
+    assert "100% on time, within 2 h" in motion.signs(motion.day["minutes"])
+    east = [motion.poses(minute)[0].xy[0] for minute in (58, 60, 62)]
+    assert np.diff(east) == pytest.approx([1000, 500], abs=1)
 
 
 def test_a_gif_shows_the_frames_that_were_drawn(day, tmp_path):
-    write_video([day], ["$a$ <b>\n" * 50], 2, 6, tmp_path / "day.GIF")
-    frames, east = Frames([day], ["$a$ <b>\n" * 50], np.linspace(2, 6, 9), 960), []
+    clip = Clip([day], ["$a$ <b>\n" * 50], 2, 6)
+    write_video(clip, tmp_path / "day.GIF")
+    frames, east = Frames(clip, 9, 960), []
     with Image.open(tmp_path / "day.GIF") as gif:
         assert (gif.size, gif.n_frames, gif.info["loop"]) == ((960, 540), 10, 0)  # the last is a pause
         for index in range(9):
@@ -73,7 +86,7 @@ def test_a_gif_shows_the_frames_that_were_drawn(day, tmp_path):
 
 
 def test_an_mp4_is_h264_for_slides(day, tmp_path):
-    write_video([day, day], ["One", "Two"], 0, 6, tmp_path / "race.mp4")
+    write_video(Clip([day, day], ["One", "Two"], 0, 6), tmp_path / "race.mp4")
     about, *pictures = imageio_ffmpeg.read_frames(tmp_path / "race.mp4")
     assert (about["codec"], about["pix_fmt"][:7], about["size"]) == ("h264", "yuv420p", (1280, 720))
     assert len(pictures) == 25 and pictures[0] != pictures[-1]
@@ -82,18 +95,22 @@ def test_an_mp4_is_h264_for_slides(day, tmp_path):
 def test_the_default_race_makes_a_gif_under_3_mb(tmp_path, caplog):
     scenario = dr.Scenario.load().replace(warmup_h=0, duration_h=8)
     runs = [dr.simulate(scenario.replace(system=system)) for system in ("truck_only", "drmtp")]
-    write_video(runs, ["Trucks only", "Drone resupply"], 0, 480, tmp_path / "race.gif")
+    write_video(Clip(runs, ["Trucks only", "Drone resupply"], 0, 480), tmp_path / "race.gif")
     assert (tmp_path / "race.gif").stat().st_size < 3_000_000
     assert "the first 2.5 of the 8 hours" in caplog.text
 
 
 @pytest.mark.parametrize(
-    ("sides", "end", "name", "message"),
-    [(1, 5, "a.avi", ".gif or .mp4"), (3, 5, "a.gif", "one or two"), (1, 0, "a.gif", "nothing to film")],
+    ("name", "asked", "message"),
+    [
+        ("a.avi", {}, ".gif, .mp4"),
+        ("a.gif", {"titles": "abc"}, "one title"),
+        ("a.gif", {"hours": 0}, "hours = 0"),
+    ],
 )
-def test_bad_requests_write_nothing(day, tmp_path, sides, end, name, message):
+def test_bad_requests_write_nothing(day, tmp_path, name, asked, message):
     with pytest.raises(InputError, match=message):
-        write_video([day] * sides, ["Day"] * sides, 0, end, tmp_path / name)
+        day.export(tmp_path / name, **asked)
     assert not list(tmp_path.iterdir())
 
 
@@ -101,5 +118,5 @@ def test_a_failing_encoder_keeps_the_old_file(day, tmp_path, monkeypatch):
     monkeypatch.setenv("IMAGEIO_FFMPEG_EXE", sys.executable)  # it refuses ffmpeg's options
     (tmp_path / "day.mp4").write_text("old")
     with pytest.raises(InputError, match="ffmpeg failed"):
-        write_video([day], ["Day"], 0, 5, tmp_path / "day.mp4")
+        write_video(Clip([day], ["Day"], 0, 5), tmp_path / "day.mp4")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

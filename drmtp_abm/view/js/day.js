@@ -61,11 +61,9 @@ export class Day {
     return line.x.length ? line : line.add(this.x[from], this.y[from], 0).add(this.x[to], this.y[to], 1);
   }
 
-  /** How many times as long driving takes at this time. */
-  trafficAt(time) {
-    const { time: times, driven } = this.traffic;
-    const next = clamp(firstAbove(times, time), 1, times.length - 1);
-    return (times[next] - times[next - 1]) / (driven[next] - driven[next - 1]);
+  /** Which of the traffic's spells this time is in. */
+  spellAt(time) {
+    return clamp(firstAbove(this.traffic.time, time), 1, this.traffic.time.length - 1) - 1;
   }
 
   /** How far a vehicle has come along a leg. A truck's speed changes with the traffic of the hour. */
@@ -73,8 +71,8 @@ export class Day {
     const { time: times, driven } = this.traffic ?? {};
     const progress = (minute) => {
       if (!times || !this.isTruck(vehicle)) return minute;
-      const last = clamp(firstAbove(times, minute), 1, times.length - 1) - 1;
-      return driven[last] + (minute - times[last]) / this.trafficAt(minute);
+      const n = this.spellAt(minute);
+      return driven[n] + ((minute - times[n]) * (driven[n + 1] - driven[n])) / (times[n + 1] - times[n]);
     };
     const start = progress(this.legs.start[leg]);
     return (progress(time) - start) / (progress(this.legs.end[leg]) - start);
@@ -95,8 +93,7 @@ export class Day {
     state.load = busy ? load[leg] : 0;
     if (busy && km[leg] > 0) {
       state.share = this.#shareOf(vehicle, leg, time);
-      // Looking 40 m each way keeps a truck from twitching at every kink.
-      const [line, look] = [this.line(leg), 0.04 / km[leg]];
+      const [line, look] = [this.line(leg), this.rules.lookKm / km[leg]];
       const [behind, here, ahead] = [-look, 0, look].map((offset) => line.at(state.share + offset));
       const heading = Math.atan2(ahead.y - behind.y, ahead.x - behind.x);
       Object.assign(state, { x: here.x, y: here.y, heading, from: origin[leg], moving: true });
@@ -126,14 +123,13 @@ export class Day {
   journey(p) {
     const { placed, leftDc, atTp, onTruck, launched, delivered, truck, drone, tp } = this.packages;
     const air = { stage: "air", vehicle: this.trucks + drone[p] };
-    const stages = [
-      { stage: "dc", from: placed[p], place: this.depot },
-      { ...air, from: leftDc[p] < onTruck[p] ? leftDc[p] : Infinity },
-      { stage: "tp", from: atTp[p], place: this.depot + 1 + tp[p] },
-      { stage: "truck", from: onTruck[p], vehicle: truck[p] },
-      { ...air, from: launched[p] },
-    ].filter((stage) => stage.from < Infinity);
-    return stages.map((stage, n) => ({ ...stage, to: stages[n + 1]?.from ?? delivered[p] }));
+    return [
+      { stage: "dc", from: placed[p], to: leftDc[p], place: this.depot },
+      { ...air, from: leftDc[p], to: atTp[p] },
+      { stage: "tp", from: atTp[p], to: onTruck[p], place: this.depot + 1 + tp[p] },
+      { stage: "truck", from: onTruck[p], to: launched[p], vehicle: truck[p] },
+      { ...air, from: launched[p], to: delivered[p] },
+    ].filter(({ from, to }) => from < to);
   }
 
   stageAt(p, time) {

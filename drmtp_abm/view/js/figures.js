@@ -7,12 +7,7 @@ import { disc, paint } from "./symbols.js";
 
 const SAMPLES = 160;
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 }).format;
-const FIGURES = {
-  mean: ["Mean time", (value) => (Number.isNaN(value) ? "–" : durationText(value)), "Mean delivery time so far"],
-  delivered: ["Delivered", whole, "Packages delivered so far"],
-  backlog: ["Backlog", whole, "Packages ordered and not yet delivered"],
-  km: ["Truck km", whole, "Kilometres driven by all trucks so far"],
-};
+const meanText = (minutes) => (Number.isNaN(minutes) ? "–" : durationText(minutes));
 
 /** The figures through the day, and the largest of each. */
 export function sampleFigures(day) {
@@ -20,14 +15,15 @@ export function sampleFigures(day) {
   const largest = (name) => [name, Math.max(1, ...samples.map((sample) => sample[name] || 0))];
   const perHour = Math.max(1, ...day.balance.capacities.flatMap(({ demand, capacity }) => [demand, capacity]));
   const letters = Math.max(0, ...day.balance.capacities.map(({ name }) => name.length));
-  return { samples, tops: { ...Object.fromEntries(Object.keys(FIGURES).map(largest)), perHour, letters } };
+  return { samples, tops: { ...Object.fromEntries(Object.keys(samples[0]).map(largest)), perHour, letters } };
 }
 
 export class Figures {
-  constructor() {
-    this.tiles = Object.keys(FIGURES).map((name) => ({ name, value: h("dd"), chart: h("canvas") }));
+  /** `words` has each figure's label and explanation. */
+  constructor(words) {
+    this.tiles = Object.keys(words).map((name) => ({ name, value: h("dd"), chart: h("canvas") }));
     const tile = ({ name, value, chart }) =>
-      h("dl", { title: FIGURES[name][2], "data-figure": name }, h("dt", {}, FIGURES[name][0]), value, h("dd.chart", {}, chart));
+      h("dl", { title: words[name][1], "data-figure": name }, h("dt", {}, words[name][0]), value, h("dd.chart", {}, chart));
     this.balance = h("div.balance");
     this.element = h("div.figures", {}, ...this.tiles.map(tile), this.balance);
   }
@@ -43,7 +39,7 @@ export class Figures {
     if (series !== this.series) this.balance.replaceChildren(...gauges(day.balance, topOf("perHour"), topOf("letters")));
     this.series = series;
     for (const { name, value, chart, box } of this.tiles) {
-      setText(value, FIGURES[name][1](now[name]));
+      setText(value, (name === "mean" ? meanText : whole)(now[name]));
       const [{ width, height }, top] = [box, topOf(name)];
       if (!height) continue; // where there is no room for charts
       const spot = (share, figure) => [3 + share * (width - 6), height - 3 - Math.min(1, figure / top) * (height - 6)];

@@ -29,10 +29,10 @@ export function drawEvents(painter) {
       symbols.parcel(context, ...from.map((value, axis) => value + share * (to[axis] - value)), size);
     } else if (kind === "met" && !crowded) {
       const [x, y] = painter.spot(place);
-      paint(context, disc(x, y - 9 * size, 27 * size), null, colours.meet, 2 * size);
-      symbols.caption(context, "hand-over", x, y + 27 * size, size, colours.meet);
+      paint(context, disc(x, y - 9 * size, day.rules.metRing * size), null, colours.meet, 2 * size);
+      symbols.caption(context, "hand-over", x, y + day.rules.metRing * size, size, colours.meet);
     } else if (kind === "waiting" && !crowded) {
-      const below = day.isTruck(giver) ? 19 : -20;
+      const below = day.rules.below[day.isTruck(giver) ? "truck" : "drone"];
       symbols.caption(context, age < 1 ? "waits" : `waits ${Math.floor(age)} min`, from[0], from[1] + below * size, size, colours.alarm);
     }
   }

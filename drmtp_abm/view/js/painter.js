@@ -12,6 +12,7 @@ export class Painter {
   constructor(context, day, view, symbols, snapshot) {
     Object.assign(this, { context, day, view, symbols, snapshot, colours: symbols.colours });
     this.size = symbolSize(view);
+    this.rules = day.rules;
     this.crowded = day.vehicles.length > day.rules.crowd;
     this.spots = snapshot.vehicles.map((state) => this.vehicleSpot(state));
   }
@@ -63,7 +64,7 @@ export class Painter {
   }
 
   customers() {
-    const unit = this.size * (this.day.depot > this.day.rules.manyCustomers ? 0.65 : 1);
+    const unit = this.size * (this.day.depot > this.rules.manyCustomers ? this.rules.shrink.manyCustomers : 1);
     const longestOnTop = [...this.snapshot.waiting].reverse();
     for (const [place, { minutes, count }] of longestOnTop) {
       const [x, y] = this.spot(place);
@@ -77,11 +78,11 @@ export class Painter {
   /** A ring spreads from each delivery. */
   ripples() {
     const { time, customer } = this.day.deliveries;
-    const [now, { rippleMin }] = [this.snapshot.time, this.day.rules];
+    const [now, { rippleMin, ripple }] = [this.snapshot.time, this.rules];
     for (let n = firstAbove(time, now - rippleMin); n < time.length && time[n] <= now; n++) {
       const age = (now - time[n]) / rippleMin;
       this.context.globalAlpha = 0.8 * (1 - age);
-      paint(this.context, disc(...this.spot(customer[n]), (5 + 14 * age) * this.size), null, this.colours.done, 2);
+      paint(this.context, disc(...this.spot(customer[n]), (ripple[0] + ripple[1] * age) * this.size), null, this.colours.done, 2);
     }
     this.context.globalAlpha = 1;
   }
@@ -102,11 +103,11 @@ export class Painter {
   /** Whatever is drawn `between` passes over the piles, and under the hubs' names and numbers. */
   hubs(dragged, between) {
     const { context, day, symbols } = this;
-    const size = this.size * (day.hubs.length > day.rules.manyHubs ? 0.8 : 1);
+    const size = this.size * (day.hubs.length > day.rules.manyHubs ? day.rules.shrink.manyHubs : 1);
     const hubs = day.hubs.map((place, hub) => {
       const [x, y] = dragged?.id === place ? this.view.toScreen(dragged.x, dragged.y) : this.spot(place);
       const count = this.snapshot.queues[hub];
-      const top = symbols.pile(context, firstAbove(day.rules.pileSteps, count), x, y - (hub ? 11 : 14) * size, day.rules.parcel * size);
+      const top = symbols.pile(context, firstAbove(day.rules.pileSteps, count), x, y - day.rules.pileAbove[hub ? "tp" : "dc"] * size, day.rules.parcel * size);
       return { place, x, y, count, top };
     });
     between();
@@ -118,12 +119,12 @@ export class Painter {
   }
 
   vehicles() {
-    const size = this.size * (this.crowded ? 0.72 : 1);
+    const size = this.size * (this.crowded ? this.rules.shrink.crowd : 1);
     for (const state of this.snapshot.vehicles) {
       const [x, y] = this.spots[state.vehicle];
-      const scale = "rides" in state ? 0.55 * size : size;
+      const scale = "rides" in state ? this.rules.shrink.rider * size : size;
       this.symbols.vehicle(this.context, this.day.looks[state.vehicle], x, y, state, scale);
-      if (state.unusual && !this.crowded) this.symbols.caption(this.context, state.activity, x, y + 19 * scale, scale);
+      if (state.unusual && !this.crowded) this.symbols.caption(this.context, state.activity, x, y + this.rules.below.truck * scale, scale);
       this.targets.push({ kind: "vehicle", id: state.vehicle, x, y, radius: 14 * scale });
     }
   }
@@ -133,7 +134,8 @@ export class Painter {
     const { day, size } = this;
     if ("rides" in state) {
       const [x, y] = this.vehicleSpot(this.snapshot.vehicles[state.rides]);
-      return [x + 8 * size * (Math.floor((state.vehicle - day.trucks) / day.trucks) - 1), y - 15 * size];
+      const [apart, down] = day.rules.seat;
+      return [x + apart * size * (Math.floor((state.vehicle - day.trucks) / day.trucks) - 1), y + down * size];
     }
     const [x, y] = this.view.toScreen(state.x, state.y);
     const nearness = (places) => {

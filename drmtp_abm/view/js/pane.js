@@ -13,7 +13,6 @@ const BEFORE_ANY_ORDER = -1e9;
 
 export class Pane {
   ground = new Ground();
-  figures = new Figures();
   inspector = new Inspector(this);
   signs = new Signs();
   targets = [];
@@ -21,7 +20,7 @@ export class Pane {
   dragged = null;
 
   constructor(player, side) {
-    Object.assign(this, { player, side });
+    Object.assign(this, { player, side, figures: new Figures(player.look.figures) });
     [this.title, this.subtitle, this.note] = [h("h2"), h("span"), h("p.note")];
     [this.warning, this.scale] = [h("p.warning", { role: "status" }), h("div.scale")];
     this.canvas = h("canvas.moving", { tabindex: 0, role: "application" });

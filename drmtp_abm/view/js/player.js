@@ -114,7 +114,7 @@ class Player {
   setTheme(dark = this.wantsDark()) {
     this.dark = dark;
     const colours = this.look[dark ? "dark" : "light"];
-    this.symbols = new Symbols(colours, this.look.waitStops);
+    this.symbols = new Symbols(colours, this.look);
     const { series, stages } = colours;
     const named = (prefix, values) => Object.entries(values).map(([name, value]) => [prefix + name, value]);
     for (const [name, value] of [...named("", colours), ...named("series-", series), ...named("stage-", stages)]) {

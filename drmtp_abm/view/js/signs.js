@@ -2,8 +2,6 @@
 
 import { h, setText } from "./dom.js";
 
-const COMPASS = ["north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west"];
-
 export class Signs {
   constructor() {
     [this.arrow, this.windText, this.lamp, this.trafficText] = [h("i.arrow", {}, "↓"), h("span"), h("i.lamp"), h("span")];
@@ -18,9 +16,8 @@ export class Signs {
     setText(this.waterCredit, day.streets.waterCredit);
     [this.wind.hidden, this.traffic.hidden] = [!day.wind, !day.traffic];
     if (day.wind) {
-      const [kmh, from] = day.wind;
-      this.arrow.style.rotate = `${from}deg`;
-      setText(this.windText, `Wind ${Math.round(kmh)} km/h from the ${COMPASS[Math.round(from / 45) % 8]}`);
+      this.arrow.style.rotate = `${day.wind.from}deg`;
+      setText(this.windText, day.wind.text);
     }
     this.outcome.replaceChildren(...day.outcome.map(([figure, label]) => h("div", {}, h("strong", {}, figure), h("span", {}, label))));
   }
@@ -28,8 +25,9 @@ export class Signs {
   update(day, time) {
     this.outcome.hidden = !day.outcome.length || time < day.minutes;
     if (!day.traffic) return;
-    const more = Math.round(100 * (day.trafficAt(time) - 1));
-    setText(this.trafficText, more ? `Traffic: drives ${Math.abs(more)}% ${more > 0 ? "longer" : "shorter"}` : "Traffic: normal");
+    const spell = day.spellAt(time);
+    const more = day.traffic.percents[spell];
+    setText(this.trafficText, day.traffic.texts[spell]);
     this.lamp.style.background = more > 10 ? "var(--dr-alarm)" : more > 0 ? "var(--dr-stage-tp)" : "var(--dr-done)";
   }
 }

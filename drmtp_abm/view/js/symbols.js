@@ -1,4 +1,5 @@
 // The symbols on the map and in the legend. Each is drawn around (0, 0), about 24 units across.
+// Their outlines come from shapes.py.
 
 import { picture } from "./dom.js";
 import { firstAbove, range } from "./numbers.js";
@@ -8,17 +9,7 @@ const TURNS = 48; // headings in a full circle
 const MOST_SPRITES = 3000;
 const SHADES = 32;
 
-const TRUCK_BOX = new Path2D("M-13-9h17v14h-17z");
-const TRUCK_CAB = new Path2D("M5.5-5h4.5l3.5 4.5v5.5h-8z");
-const TRUCK_WINDOW = new Path2D("M7-3.4h2.3l2.3 3h-4.6z");
-const BIKE_BOX = new Path2D("M-11.5-7.5h14v10.5h-14z");
-const BIKE_FRAME = new Path2D("M10 7.5L8-5h3.5M8.7-1L3 6.5H-1");
-const ARROW = new Path2D("M22.5 0l-6.5-4l1.2 4l-1.2 4z");
-const DRONE_ARMS = new Path2D("M-6.5-6.5l13 13M-6.5 6.5l13-13");
-const DRONE_NOSE = new Path2D("M11.5 0l-5-3v6z");
 const MOVE = new Path2D("M-7.5 0h15M0-7.5v15M-5-2.5l-2.5 2.5l2.5 2.5M5-2.5l2.5 2.5l-2.5 2.5M-2.5-5l2.5-2.5l2.5 2.5M-2.5 5l2.5 2.5l2.5-2.5");
-const DIAMOND = new Path2D("M0-10l10 10l-10 10l-10-10z");
-const WAREHOUSE = new Path2D("M-15 12v-17l15-9l15 9v17z");
 
 export function disc(x, y, radius, path = new Path2D()) {
   path.moveTo(x + radius, y);
@@ -47,47 +38,12 @@ export function label(context, text, x, y, size, colour, { halo, align = "center
   context.fillText(text, x, y);
 }
 
-/** From the side, facing right. An empty vehicle is hollow. */
-function drawTruck(context, ink, page, loaded) {
-  const wheels = disc(8, 6, 2.7, disc(-7.5, 6, 2.7));
-  for (const part of [TRUCK_BOX, TRUCK_CAB, wheels]) paint(context, part, null, page, 4.5);
-  paint(context, TRUCK_BOX, loaded ? ink : page, ink, 2.6);
-  paint(context, TRUCK_CAB, ink, ink, 1);
-  paint(context, TRUCK_WINDOW, page);
-  paint(context, wheels, ink, page, 1.6);
-}
-
-function drawBike(context, ink, page, loaded) {
-  const wheels = disc(10, 7.5, 3.4, disc(-5, 7.5, 3.4));
-  for (const part of [BIKE_BOX, BIKE_FRAME, wheels]) paint(context, part, null, page, 5.5);
-  paint(context, wheels, page, ink, 3);
-  paint(context, BIKE_FRAME, null, ink, 1.8);
-  paint(context, BIKE_BOX, loaded ? ink : page, ink, 2.6);
-}
-
-function drawArrow(context, ink, page) {
-  paint(context, ARROW, ink, page, 2.5);
-}
-
-/** From above, with its nose to the right. */
-function drawDrone(context, ink, page, loaded) {
-  const rotors = new Path2D();
-  for (const x of [-7, 7]) for (const y of [-7, 7]) disc(x, y, 3.4, rotors);
-  paint(context, rotors, null, page, 5.5);
-  paint(context, DRONE_ARMS, null, ink, 2.2);
-  paint(context, rotors, page, ink, 3);
-  paint(context, DRONE_NOSE, ink);
-  paint(context, disc(0, 0, loaded ? 5.4 : 2.8), loaded ? ink : page, ink, 2.6);
-}
-
-const BODIES = { truck: drawTruck, bike: drawBike, drone: drawDrone };
-
 /** The symbols in one theme's colours. Each is drawn once and then copied, which is many times quicker. */
 export class Symbols {
   #sprites = new Map();
 
-  constructor(colours, waitStops) {
-    Object.assign(this, { colours, waitStops });
+  constructor(colours, { waitStops, shapes }) {
+    Object.assign(this, { colours, waitStops, shapes });
     this.waitColours = range(0, SHADES).map((shade) => this.#blend((shade / (SHADES - 1)) * waitStops.at(-1)));
   }
 
@@ -114,13 +70,13 @@ export class Symbols {
     const ink = tint < 0 ? (isTruck ? truck : drone) : own[tint % own.length];
     const turn = Math.round((heading / (2 * Math.PI)) * TURNS);
     const facing = isTruck && Math.cos(heading) < 0 ? -1 : 1;
-    const turned = (draw, angle, mirror) => (sprite) => {
+    const turned = (shape, angle, mirror) => (sprite) => {
       sprite.rotate((-2 * Math.PI * angle) / TURNS);
       sprite.scale(mirror * size, size);
-      draw(sprite, ink, page, load > 0);
+      this.#shape(sprite, shape, ink);
     };
-    if (isTruck && moving) this.#glide(context, x, y, 50 * size, `arrow ${tint} ${turn}`, turned(drawArrow, turn, 1));
-    const body = isTruck ? turned(BODIES[symbol], 0, facing) : turned(drawDrone, turn, 1);
+    if (isTruck && moving) this.#glide(context, x, y, 50 * size, `arrow ${tint} ${turn}`, turned("arrow", turn, 1));
+    const body = turned(`${load ? "loaded" : "empty"} ${symbol}`, isTruck ? 0 : turn, facing);
     this.#glide(context, x, y, 34 * size, `${symbol} ${tint} ${load > 0} ${isTruck ? facing : turn}`, body);
     if (!load || size < 0.7) return;
     const [dx, dy] = isTruck ? [-4.5 * facing, -1.7] : [0, 0.4];
@@ -148,26 +104,26 @@ export class Symbols {
   meeting(context, x, y, size) {
     this.#stamp(context, x, y, 30 * size, `meeting ${size}`, (sprite) => {
       sprite.scale(size, size);
-      paint(sprite, DIAMOND, null, this.colours.page, 5);
-      paint(sprite, DIAMOND, null, this.colours.meet, 2.5);
+      this.#shape(sprite, "meeting");
     });
   }
 
   parcel(context, x, y, size) {
     this.#glide(context, x, y, 14 * size, "parcel", (sprite) => {
       sprite.scale(size, size);
-      paint(sprite, new Path2D("M-4-4h8v8h-8z"), this.colours.cargo, this.colours.ink, 2.4);
+      this.#shape(sprite, "parcel");
     });
   }
 
   /** The DC is hub 0, and the TPs follow. */
   hub(context, hub, x, y, size) {
-    const { page, ink } = this.colours;
+    const { page } = this.colours;
     this.#stamp(context, x, y, 42 * size, `hub ${hub} ${size}`, (sprite) => {
       sprite.scale(size, size);
       const [width, box] = [hub > 10 ? 36 : 30, new Path2D()];
       box.roundRect(-width / 2, -10, width, 20, 6);
-      paint(sprite, hub ? box : WAREHOUSE, hub ? this.zoneColour(hub - 1) : ink, page, 4);
+      if (hub) paint(sprite, box, this.zoneColour(hub - 1), page, 4);
+      else this.#shape(sprite, "dc");
       label(sprite, hub ? `TP${hub - 1}` : "DC", 0, hub ? 0.5 : 2.5, hub ? 11.5 : 13, page);
     });
   }
@@ -212,6 +168,15 @@ export class Symbols {
     // The rows that are still empty at the top hold 1, 2, 3, ... parcels.
     const emptyRows = Math.floor((Math.sqrt(4 * base * (base + 1) - 8 * parcels + 1) - 1) / 2);
     return y - (base - emptyRows) * pitch;
+  }
+
+  #shape(context, name, body) {
+    const colours = { ...this.colours, body };
+    for (const [outlines, fill, stroke, width] of this.shapes[name]) {
+      const path = new Path2D(outlines.filter((each) => each.length > 3).map((points) => `M${points}`).join(""));
+      for (const circle of outlines.filter((each) => each.length === 3)) disc(...circle, path);
+      paint(context, path, colours[fill], colours[stroke], width);
+    }
   }
 
   /** On whole pixels, where copying is quickest and sharpest. */

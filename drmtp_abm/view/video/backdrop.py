@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw
 
+from ..looks import Look
 from ..marks import MEETING
 from ..theme import WAIT_STOPS_MIN
 from . import symbols
-from .motion import Motion
 from .symbols import COLOURS, INK, PAGE, font, stamp
 
 WIDTH, HEIGHT = 960, 540  # the units of every measure here
@@ -77,27 +77,30 @@ class Backdrop:
         self.text(balance["cost"], box.x + box.width, box.y + 12, 13, INK, bold=True, anchor="rs")
         self.text("a package", box.x + box.width, box.y + 26, 11, anchor="rs")
 
-    def legend(self, motions: list[Motion]) -> None:
+    def legend(self, days: list[dict[str, Any]]) -> None:
         size = 0.75 * self.zoom
-        kinds = {look.kind: look for motion in motions for look in motion.fleet.looks}
+        kinds = {look["kind"]: Look(**look) for day in days for look in day["looks"]}
         looks = sorted(kinds.values(), key=lambda look: look.symbol == "drone")
-        meetings = any(MEETING in motion.marks["kind"] for motion in motions)
-        short = meetings or any(look.tint >= 0 for look in looks)
+        meetings = any(MEETING in day["marks"]["kind"] for day in days)
+        closed = any(day["closed"] for day in days)
+        short = meetings or closed or any(look.tint >= 0 for look in looks)
         entries = [
             (look.kind.capitalize() + " and load" * (not n), symbols.vehicle(look, None, 3 if n else 8, size))
             for n, look in enumerate(looks)
         ]
         entries.append(("DC" if short else "Distribution centre", symbols.hub(0, size)))
-        if any(motion.layout.tp_places for motion in motions):
+        if any(day["zones"] for day in days):
             entries.append(("TP" if short else "Transshipment point", symbols.hub(1, size)))
+        if closed:
+            entries.append(("Closed airspace", symbols.dot(11, None, COLOURS["alarm"], size)))
         entries.append(("Queue", symbols.pile(6, size)))
         if meetings:
-            entries.append(("Meeting place", symbols.meeting(size)))
+            entries.append(("Meeting place", symbols.shape("meeting", size)))
         x = 14.0
         for text, symbol in entries:
             stamp(self.image, symbol, *self.pixels(x + 12, LEGEND_Y))
             x += 43 + self.text(text, x + 29, LEGEND_Y + 4, 12)
-        x += 14 + self.text("Customer waiting  0", x + 4, LEGEND_Y + 4, 12)
+        x += 14 + self.text("Waiting  0" if closed else "Customer waiting  0", x + 4, LEGEND_Y + 4, 12)
         for wait in np.linspace(0, WAIT_STOPS_MIN[-1], 6):
             stamp(self.image, symbols.customer(wait, self.zoom), *self.pixels(x, LEGEND_Y))
             x += 13

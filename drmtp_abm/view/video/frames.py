@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image, ImageDraw
 
-from ...results.one_day import time_of_day
-from ...results.result import Result
 from ...units import Floats
-from ..clip import balance, sentence, subtitle
-from ..maps import frame
-from ..zones import Plane
+from ..clip import Clip
+from ..drawing_rules import FIGURES
+from ..maps import view_of
+from ..scene import scene_of
 from . import symbols
 from .backdrop import WIDTH, Backdrop, Box
 from .motion import Motion
@@ -21,7 +19,6 @@ from .moving_map import MovingMap
 from .symbols import COLOURS, OVERSAMPLE, PAGE, font, stamp
 
 TITLES, MAP_TOP, GAUGES_TOP = 44, 72, 482
-FIGURES = {"mean": "Mean delivery", "delivered": "Delivered", "backlog": "Backlog", "km": "Truck km"}
 QUEUE_ROOM = 0.1  # for a pile of parcels and its number
 
 
@@ -35,31 +32,38 @@ class Tile(NamedTuple):
 
 
 class Frames:
-    def __init__(self, results: Sequence[Result], titles: Sequence[str], minutes: Floats, width: int) -> None:
-        self.clock_min = time_of_day(results[-1], minutes[0]) if results[-1].scenario.working_days else 0
-        self.minutes, self.zoom, self.race = minutes, width / WIDTH, len(results) > 1
+    """So many pictures, evenly spread from the clip's start to its end."""
+
+    def __init__(self, clip: Clip, count: int, width: int) -> None:
+        scene = scene_of(clip)
+        days, self.opening = scene["days"], scene["clock"]
+        self.minutes, self.zoom, self.race = (
+            np.linspace(0, days[0]["minutes"], count),
+            width / WIDTH,
+            len(days) > 1,
+        )
         self.backdrop = Backdrop(width)
         self.maps: list[tuple[Box, MovingMap]] = []
         self.tiles: list[Tile] = []
-        motions = [Motion(result, Plane(result._layout.region.roads)) for result in results]
-        ways = [motion.ways(minutes[0], minutes[-1]) for motion in motions]
-        figures, balances = [motion.figures(minutes) for motion in motions], list(map(balance, results))
+        motions = [Motion(day, run._layout) for day, run in zip(days, clip.runs, strict=True)]
+        figures, balances = [each.figures(self.minutes) for each in motions], [day["balance"] for day in days]
+        corners = np.reshape(scene["frame"], (2, 2))
+        hubs = np.vstack([each.places[each.layout.depot :] - each.day["shift"] for each in motions])
+        seen = np.vstack([corners, hubs + np.array([0, QUEUE_ROOM * np.ptp(corners, axis=0).max()])])
         rates = [
             each[name] for side in balances for each in side["capacities"] for name in ("demand", "capacity")
         ]
-        for side, result in enumerate(results):
+        for side, day in enumerate(days):
             box = Box(8 + 476 * side, MAP_TOP, 468, 352) if self.race else Box(8, MAP_TOP, 740, 404)
-            city = [n for n, other in enumerate(results) if _city(other) == _city(result)]
-            layouts, seen = [results[n]._layout for n in city], np.vstack([ways[n] for n in city])
-            view = frame(layouts, box.width / box.height, headroom=QUEUE_ROOM, ways=seen)
+            view = view_of(motions[side].plane, seen + day["shift"], box.width / box.height)
             pixels = self.backdrop.pixels(box.width, box.height)
             self.maps.append((box, MovingMap(motions[side], view, pixels, self.zoom)))
-            self._title(box, titles[side], result, self._colour(side))
+            self._title(box, day, self._colour(side))
             self._add_tiles(side, figures)
             self.backdrop.gauges(
                 balances[side], max([1, *rates]), Box(box.x + 6, GAUGES_TOP, box.width - 12, 30)
             )
-        self.backdrop.legend(motions)
+        self.backdrop.legend(days)
         self._canvas = self.backdrop.image.copy()
 
     def draw(self, index: int) -> Image.Image:
@@ -68,8 +72,7 @@ class Frames:
         picture.paste(self.backdrop.image)
         for box, moving in self.maps:
             picture.paste(moving.draw(minute), self.backdrop.pixels(box.x, box.y))
-        hours, past = divmod(int(self.clock_min + minute - self.minutes[0] + 1e-6), 60)
-        clock = symbols.label(f"{hours % 24 if self.clock_min else hours}:{past:02}", 24 * self.zoom)
+        clock = symbols.label(_clock_text(minute, self.opening), 24 * self.zoom)
         stamp(picture, clock, *self.backdrop.pixels(WIDTH / 2 if self.race else 855, TITLES / 2))
         for name, box, values, curve in self.tiles:
             text = _duration(values[index]) if name == "mean" else f"{values[index]:,.0f}"
@@ -83,7 +86,7 @@ class Frames:
 
     def _add_tiles(self, side: int, figures: list[dict[str, Floats]]) -> None:
         """In a row under the map in a race, and otherwise in a column beside it."""
-        for n, (name, label) in enumerate(FIGURES.items()):
+        for n, (name, (label, _)) in enumerate(FIGURES.items()):
             if self.race:
                 box = Box(14 + 476 * side + 116 * n, 426, 106, 51)
             else:
@@ -96,14 +99,14 @@ class Frames:
     def _colour(self, side: int) -> str:
         return COLOURS["series"][side if self.race else 1]
 
-    def _title(self, box: Box, title: str, result: Result, colour: str) -> None:
-        title = " ".join(title.split())[:100]
+    def _title(self, box: Box, day: dict[str, Any], colour: str) -> None:
+        title = " ".join(day["title"].split())[:100]
         while font(18).getlength(title) > (370 if self.race else 720):
             title = title[:-2] + "…"
         middle = box.x + box.width / 2
         self.backdrop.text(title, middle, 21, 18, colour, bold=True, anchor="ms")
-        self.backdrop.text(subtitle(title, result.scenario), middle, 37, 12, anchor="ms")
-        self.backdrop.sentence(sentence(result.scenario), box._replace(y=(TITLES + MAP_TOP) / 2 - 2))
+        self.backdrop.text(day["subtitle"], middle, 37, 12, anchor="ms")
+        self.backdrop.sentence(day["sentence"], box._replace(y=(TITLES + MAP_TOP) / 2 - 2))
 
     def _curve(self, shares: Floats, box: Box, colour: str) -> Image.Image:
         """A small chart of values from 0 to 1. Its floor is drawn at once."""
@@ -122,9 +125,11 @@ class Frames:
         return image.reduce(OVERSAMPLE)
 
 
-def _city(result: Result) -> str:
-    return result._layout.region.roads.key
+def _clock_text(minute: float, opening: float | None) -> str:
+    """The time of day in a working day, and otherwise the time since the start."""
+    hours, past = divmod(int((opening or 0) + minute + 1e-3), 60)
+    return f"{hours}:{past:02}" if opening is None else f"{hours % 24:02}:{past:02}"
 
 
 def _duration(minutes: float) -> str:
-    return "-" if np.isnan(minutes) else f"{minutes:,.0f} min"
+    return "\u2013" if np.isnan(minutes) else f"{minutes:,.{int(minutes < 9.95)}f} min"

@@ -41,7 +41,7 @@ def draw_links(picture: Image.Image, marks: list[Mark], size: float) -> None:
             pen.line([*mark.giver, *mark.taker], COLOURS["drone"], width)
         elif mark.kind == MEETING:
             pen.line([*mark.taker, *mark.place], COLOURS["meet"], width)
-            stamp(picture, symbols.meeting(size), *mark.place)
+            stamp(picture, symbols.shape("meeting", size), *mark.place)
 
 
 def draw_events(picture: Image.Image, marks: list[Mark], size: float, crowded: bool) -> None:
@@ -49,11 +49,15 @@ def draw_events(picture: Image.Image, marks: list[Mark], size: float, crowded: b
     for mark in marks:
         if mark.kind == HANDOVER:
             share = mark.age / min(RULES["parcelMin"], mark.minutes) % 1
-            stamp(picture, symbols.parcel(size), *mark.giver + share * (mark.taker - mark.giver))
+            stamp(picture, symbols.shape("parcel", size), *mark.giver + share * (mark.taker - mark.giver))
         elif mark.kind == MET and not crowded:
-            stamp(picture, symbols.dot(26, None, COLOURS["meet"], size), *mark.place - 9 * down)
-            stamp(picture, symbols.label("hand-over", 12 * size, 2, COLOURS["meet"]), *mark.place + 27 * down)
+            stamp(picture, symbols.dot(RULES["metRing"], None, COLOURS["meet"], size), *mark.place - 9 * down)
+            stamp(
+                picture,
+                symbols.label("hand-over", 12 * size, 2, COLOURS["meet"]),
+                *mark.place + RULES["metRing"] * down,
+            )
         elif mark.kind == WAITING and not crowded:
             text = "waits" if mark.age < 1 else f"waits {int(mark.age)} min"
-            spot = mark.giver + (-20 if mark.by_drone else 19) * down
+            spot = mark.giver + RULES["below"]["drone" if mark.by_drone else "truck"] * down
             stamp(picture, symbols.label(text, 12 * size, 2, COLOURS["alarm"]), *spot)

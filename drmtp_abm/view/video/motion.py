@@ -1,4 +1,4 @@
-"""Where everything in a run is at any minute, for drawing a frame of a video."""
+"""Where everything in one day of a scene is at any minute, as js/day.js finds it for the browser."""
 
 from __future__ import annotations
 
@@ -6,17 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.conditions import Traffic
-from ...model.record import ACTIVITIES, VEHICLES
-from ...results.result import Result
-from ...results.stability import backlog
+from ...layout import Layout
 from ...units import Floats, Ints
-from ..looks import FleetLooks
-from ..marks import marks
-from ..stages import stays
+from ..drawing_rules import RULES
 from ..zones import Plane
-
-LOOK_KM = 0.06  # a heading taken this far each way does not twitch at every kink
 
 
 class Pose(NamedTuple):
@@ -33,104 +26,87 @@ class Pose(NamedTuple):
 class Motion:
     """Vehicles are numbered trucks first, then drones. Positions are metres in `plane`."""
 
-    def __init__(self, result: Result, plane: Plane) -> None:
-        self.layout, self.record, self.plane = result._layout, result._record, plane
-        self.fleet = fleet = FleetLooks(result.scenario)
-        self.places = plane.xy(self.layout.lat, self.layout.lon)
-        legs = self.record.legs
-        self._traffic = Traffic(result.scenario, self.layout.region.demand.days(result.scenario))
-        self._by_truck = legs["vehicle"] == VEHICLES.index("truck")
-        vehicle = fleet.index(legs)
-        own = (np.flatnonzero(vehicle == number) for number in range(len(fleet.looks)))
-        self._days = [(rows, legs["start_min"][rows]) for rows in own]
+    def __init__(self, day: dict[str, Any], layout: Layout) -> None:
+        self.day, self.layout, self.plane = day, layout, Plane(layout.region.roads)
+        self.legs, self.packages, self.trucks = day["legs"], day["packages"], day["trucks"]
+        self.places = np.column_stack([day["x"], day["y"]])
         self._lines: dict[int, tuple[Floats, Floats]] = {}
-        self.marks = marks(self.record, fleet, self.layout.depot)
-        by_stage, by_tp = stays(self.record)
-        self._queues = [by_stage["dc"], *map(by_tp.get, range(len(self.layout.tp_places)))]
 
     def poses(self, minute: float) -> list[Pose]:
-        return [self._pose(vehicle, minute) for vehicle in range(len(self._days))]
+        return [self._pose(vehicle, minute) for vehicle in range(len(self.day["looks"]))]
 
     def along(self, leg: int, minutes: Floats) -> Floats:
         """Where a leg is at each time. Before and after it, that is at its ends."""
-        legs = self.record.legs
+        drives, traffic = leg < self.day["firstLeg"][self.trucks], self.day["traffic"]
         if leg not in self._lines:
-            points, passed = self._trace(leg)
+            trace = self.layout.trace if drives else self.layout.flights.trace
+            points, passed = trace(self.legs["origin"].item(leg), self.legs["destination"].item(leg))
             self._lines[leg] = self.plane.xy(*points.T), passed
-        (xy, passed), span = self._lines[leg], (legs["start_min"].item(leg), legs["end_min"].item(leg))
-        shares = (
-            self._traffic.share_done(*span, minutes)
-            if self._by_truck[leg]
-            else np.interp(minutes, span, (0, 1))
-        )
+        (xy, passed), times = self._lines[leg], np.r_[self.legs["start"][leg], self.legs["end"][leg], minutes]
+        if drives and traffic:
+            times = np.interp(times, traffic["time"], traffic["driven"])
+        shares = np.interp(times[2:], times[:2], (0, 1))
         return np.column_stack([np.interp(shares, passed, axis) for axis in xy.T])
 
     def marks_at(self, minute: float) -> list[tuple[Any, ...]]:
-        now = (self.marks["start"] <= minute) & (minute < self.marks["end"])
-        return list(zip(*(column[now].tolist() for column in self.marks.values()), strict=True))
-
-    def ways(self, start_min: float, end_min: float) -> Floats:
-        """The points (lat, lon) of all the drives and flights between those times."""
-        legs = self.record.legs
-        rows = np.flatnonzero(
-            (legs["km"] > 0) & (legs["end_min"] > start_min) & (legs["start_min"] < end_min)
-        )
-        return np.vstack([np.empty((0, 2)), *(self._trace(leg)[0] for leg in rows.tolist())])
+        marks = self.day["marks"]
+        now = (marks["start"] <= minute) & (minute < marks["end"])
+        return list(zip(*(column[now].tolist() for column in marks.values()), strict=True))
 
     def queues(self, minute: float) -> list[int]:
         """The packages at the DC, then at each TP."""
-        return [0 if queue is None else queue.counts(np.array([minute])).item() for queue in self._queues]
+        packages = self.packages
+        at_dc = (packages["placed"] <= minute) & (minute < packages["leftDc"])
+        at_tp = (packages["atTp"] <= minute) & (minute < packages["onTruck"])
+        return [int(at_dc.sum()), *np.bincount(packages["tp"][at_tp], None, len(self.day["zones"])).tolist()]
 
     def waiting(self, minute: float) -> tuple[Ints, Floats]:
         """The customers with a package on its way, and how long each has waited, longest last."""
-        packages = self.record.packages
-        rows = np.flatnonzero((packages["placed_min"] <= minute) & ~(packages["delivered_min"] <= minute))
+        packages = self.packages
+        rows = np.flatnonzero((packages["placed"] <= minute) & (minute < packages["delivered"]))
         _, first = np.unique(packages["customer"][rows], return_index=True)
         oldest = np.sort(rows[first])[::-1]
-        return packages["customer"][oldest], minute - packages["placed_min"][oldest]
+        return packages["customer"][oldest], minute - packages["placed"][oldest]
+
+    def signs(self, minute: float) -> list[str]:
+        """The wind, the traffic of the hour, and the result of a working day that is over."""
+        day, signs = self.day, [self.day["wind"]["text"]] if self.day["wind"] else []
+        if traffic := day["traffic"]:
+            signs.append(traffic["texts"][traffic["time"].searchsorted(minute, "right") - 1])
+        return signs + [" ".join(each) for each in day["outcome"] if minute >= day["minutes"]]
 
     def figures(self, minutes: Floats) -> dict[str, Floats]:
-        """The running figures at each time, counted from the first. The mean of no deliveries is NaN."""
-        packages, legs = self.record.packages, self.record.legs
-        rows = np.flatnonzero(packages["delivered_min"] >= minutes[0])
-        rows = rows[packages["delivered_min"][rows].argsort()]
-        delivered = packages["delivered_min"][rows].searchsorted(minutes, "right")
-        waited = np.append(np.nan, (packages["delivered_min"] - packages["placed_min"])[rows].cumsum())
-        km = np.zeros(len(minutes))
-        for (own, starts), look in zip(self._days, self.fleet.looks, strict=True):
-            if len(own) and look.kind == "truck":
-                odometer = np.append(0, legs["km"][own].cumsum()).repeat(2)[1:-1]
-                km += np.interp(minutes, np.column_stack([starts, legs["end_min"][own]]).ravel(), odometer)
+        """The running figures at each time. The mean of no deliveries is NaN."""
+        deliveries, km = self.day["deliveries"], np.zeros(len(minutes))
+        delivered = deliveries["time"].searchsorted(minutes, "right")
+        for vehicle, look in enumerate(self.day["looks"]):
+            own = slice(*self.day["firstLeg"][vehicle : vehicle + 2])
+            if look["kind"] == "truck" and own.start < own.stop:
+                times = np.column_stack([self.legs["start"][own], self.legs["end"][own]]).ravel()
+                odometer = np.append(0, self.legs["km"][own].cumsum()).repeat(2)[1:-1]
+                km += np.interp(minutes, times, odometer) - np.interp(0, times, odometer)
         return {
-            "mean": waited[delivered] / np.maximum(delivered, 1),
-            "delivered": delivered.astype(float),
-            "backlog": backlog(self.record, minutes).astype(float),
-            "km": km - km[0],
+            "mean": np.append(np.nan, deliveries["meanSoFar"])[delivered],
+            "delivered": delivered,
+            "backlog": self.packages["placed"].searchsorted(minutes, "right") - delivered,
+            "km": km,
         }
 
-    def _trace(self, leg: int) -> tuple[Floats, Floats]:
-        trace = self.layout.trace if self._by_truck[leg] else self.layout.flights.trace
-        return trace(self.record.legs["origin"].item(leg), self.record.legs["destination"].item(leg))
-
     def _pose(self, vehicle: int, minute: float) -> Pose:
-        rows, starts = self._days[vehicle]
-        legs, trucks = self.record.legs, self.fleet.on_road
-        is_truck = vehicle < trucks
-        begun = starts.searchsorted(minute, "right")
-        leg = rows.item(begun - 1) if begun else None
-        to = self.layout.depot if leg is None else legs["destination"].item(leg)
-        if leg is None or legs["end_min"][leg] <= minute:
-            if self.fleet.drones_ride and not is_truck:
-                rides = (vehicle - trucks) % trucks
-                truck = self._pose(rides, minute)
+        legs, is_truck = self.legs, vehicle < self.trucks
+        first, last = self.day["firstLeg"][vehicle : vehicle + 2].tolist()
+        leg = first + int(legs["start"][first:last].searchsorted(minute, "right")) - 1
+        to = self.layout.depot if leg < first else legs["destination"].item(leg)
+        if leg < first or legs["end"][leg] <= minute:
+            if self.day["dronesRide"] and not is_truck:
+                truck = self._pose(rides := vehicle % self.trucks, minute)
                 return Pose(False, truck.xy, truck.ends, rides=rides)
             return Pose(is_truck, self.places[to], (to, to))
-        load, km = legs["load"].item(leg), legs["km"][leg]
-        activity = legs["activity"].item(leg)
-        doing = self.record.activities[activity] if activity >= len(ACTIVITIES) else ""
+        load, km, activity = (legs[name].item(leg) for name in ("load", "km", "activity"))
+        doing = self.day["activities"][activity] if activity >= self.day["usualActivities"] else ""
         if not km:
             return Pose(is_truck, self.places[to], (to, to), load, doing=doing)
-        look = LOOK_KM / km * (legs["end_min"][leg] - legs["start_min"][leg])
+        look = RULES["lookKm"] / km * (legs["end"][leg] - legs["start"][leg])
         behind, here, ahead = self.along(leg, minute + np.array([-look, 0, look]))
         east, north = ahead - behind
         heading = float(np.degrees(np.arctan2(north, east)))

@@ -11,6 +11,7 @@ from PIL import Image, ImageDraw
 from ...units import Floats
 from ..drawing_rules import RULES, bay, pile_steps
 from ..figure import new_figure
+from ..looks import Look
 from ..maps import View, draw_ground
 from . import symbols
 from .marks import Mark, draw_events, draw_links
@@ -18,6 +19,7 @@ from .motion import Motion, Pose
 from .symbols import COLOURS, stamp
 
 DOT_GAP = 9
+SHRINK = RULES["shrink"]
 TRAIL = COLOURS["stages"]["dc"]
 
 
@@ -27,7 +29,7 @@ class MovingMap:
     def __init__(self, motion: Motion, view: View, pixels: tuple[int, int], zoom: float) -> None:
         self.motion, self.view, self.pixels, self.size = motion, view, pixels, 0.8 * zoom
         self.spots = self._on_screen(motion.places)
-        self.crowded = len(motion.fleet.looks) > RULES["crowd"]
+        self.crowded = len(motion.day["looks"]) > RULES["crowd"]
         dpi = 80 * zoom
         # Half a pixel more, because Matplotlib rounds down.
         figure = new_figure(*(np.add(pixels, 0.5) / dpi), margins=(0, 0, 0, 0))
@@ -46,12 +48,14 @@ class MovingMap:
             self._trails(picture, poses, minute)
         self._customers(picture, minute)
         spots = [self._vehicle_spot(number, poses) for number in range(len(poses))]
-        trucks = self.motion.fleet.on_road
+        trucks = self.motion.trucks
         marks = [Mark.of(row, minute, spots, self.spots, trucks) for row in self.motion.marks_at(minute)]
         draw_links(picture, marks, self.size)
         hubs, queues = self.spots[self.motion.layout.depot :], self.motion.queues(minute)
-        size = self.size * (0.8 if len(hubs) > RULES["manyHubs"] else 1)
-        tops = hubs[:, 1] - 12 * size
+        size = self.size * (SHRINK["manyHubs"] if len(hubs) > RULES["manyHubs"] else 1)
+        tops = hubs[:, 1] - size * np.array(
+            [RULES["pileAbove"]["tp" if n else "dc"] for n in range(len(hubs))]
+        )
         for hub in np.flatnonzero(queues).tolist():
             pile = symbols.pile(bisect_right(pile_steps(), queues[hub]), size)
             stamp(picture, pile, hubs[hub, 0], tops[hub] - pile.height / 2)
@@ -62,6 +66,9 @@ class MovingMap:
             if queues[hub]:
                 stamp(picture, symbols.tally(queues[hub], size), x, max(tops[hub] - 9 * size, 12 * size))
             stamp(picture, symbols.hub(hub, size), x, y)
+        for row, text in enumerate(self.motion.signs(minute)):
+            sign = symbols.label(text, 15 * self.size, 2)
+            stamp(picture, sign, picture.width - sign.width / 2 - 8 * self.size, (15 + 21 * row) * self.size)
         return picture
 
     def _on_screen(self, xy: Floats) -> Floats:
@@ -79,7 +86,7 @@ class MovingMap:
                 )
                 pen.line(track.round().ravel().tolist(), TRAIL, round(2.5 * self.size))
                 continue
-            end = self.motion.record.legs["end_min"][pose.leg]
+            end = self.motion.legs["end"][pose.leg]
             way = self._on_screen(self.motion.along(pose.leg, np.linspace(end, minute, 40)))
             gone = np.append(0, np.hypot(*np.diff(way, axis=0).T).cumsum())
             dot = symbols.dot(1.2, COLOURS["drone"], None, self.size)
@@ -89,30 +96,39 @@ class MovingMap:
     def _customers(self, picture: Image.Image, minute: float) -> None:
         """A dot for each who waits, and a ring that spreads from each delivery."""
         customers, waits = self.motion.waiting(minute)
-        size = self.size * (0.65 if self.motion.layout.depot > RULES["manyCustomers"] else 1)
+        size = self.size * (
+            SHRINK["manyCustomers"] if self.motion.layout.depot > RULES["manyCustomers"] else 1
+        )
         for spot, wait in zip(self.spots[customers].tolist(), waits.tolist(), strict=True):
             stamp(picture, symbols.customer(wait, size), *spot)
-        packages = self.motion.record.packages
-        ages = (minute - packages["delivered_min"]) / RULES["rippleMin"]
+        deliveries, (radius, growth) = self.motion.day["deliveries"], RULES["ripple"]
+        ages = (minute - deliveries["time"]) / RULES["rippleMin"]
         for row in np.flatnonzero((ages >= 0) & (ages < 1)):
             age = round(ages[row], 1)
-            ring = symbols.dot(5 + 12 * age, None, f"{COLOURS['done']}{round(200 * (1 - age)):02x}", size)
-            stamp(picture, ring, *self.spots[packages["customer"][row]])
+            ring = symbols.dot(
+                radius + growth * age, None, f"{COLOURS['done']}{round(200 * (1 - age)):02x}", size
+            )
+            stamp(picture, ring, *self.spots[deliveries["customer"][row]])
 
     def _vehicles(self, picture: Image.Image, poses: list[Pose], spots: list[Floats]) -> None:
-        size = self.size * (0.72 if self.crowded else 1)
-        for pose, look, (x, y) in zip(poses, self.motion.fleet.looks, spots, strict=True):
-            scale = size if pose.rides is None else 0.55 * size
-            stamp(picture, symbols.vehicle(look, pose.heading, pose.load, scale), x, y)
+        size = self.size * (SHRINK["crowd"] if self.crowded else 1)
+        for pose, look, (x, y) in zip(poses, self.motion.day["looks"], spots, strict=True):
+            scale = size if pose.rides is None else SHRINK["rider"] * size
+            stamp(picture, symbols.vehicle(Look(**look), pose.heading, pose.load, scale), x, y)
             if pose.doing and not self.crowded:
-                stamp(picture, symbols.label(pose.doing[:24], 12 * size, 2), x, y + 19 * size)
+                stamp(
+                    picture,
+                    symbols.label(pose.doing[:24], 12 * size, 2),
+                    x,
+                    y + RULES["below"]["truck"] * size,
+                )
 
     def _vehicle_spot(self, number: int, poses: list[Pose]) -> Floats:
         """Near a hub a vehicle eases aside into its bay, and at a customer a drone hovers."""
         pose, depot = poses[number], self.motion.layout.depot
         if pose.rides is not None:
-            seat = number // self.motion.fleet.on_road - 2
-            return self._vehicle_spot(pose.rides, poses) + self.size * np.array([8 * seat, -15])
+            seat = number // self.motion.trucks - 2
+            return self._vehicle_spot(pose.rides, poses) + self.size * np.multiply(RULES["seat"], (seat, 1))
         spot = self._on_screen(pose.xy)
         near = {
             end: 1 - np.hypot(*spot - self.spots[end]) / (RULES["easing"] * self.size) for end in pose.ends

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 from tqdm import tqdm
 
-from ...errors import InputError
-from ...results.result import Result
 from ...writing import whole_file
+from ..clip import Clip
 from .frames import Frames
 from .gif import Palette, write_gif
 from .moving_map import TRAIL
@@ -40,43 +38,26 @@ EXACT_COLOURS = [
 ]
 
 
-def write_video(
-    results: Sequence[Result],
-    titles: Sequence[str],
-    start_min: float,
-    end_min: float,
-    path: str | os.PathLike[str],
-) -> None:
+def write_video(clip: Clip, path: str | os.PathLike[str]) -> None:
     """Film one run, or two side by side, at about six minutes of the day to a second.
 
     Any faster and the eye loses the vehicles. So a GIF, to stay small, shows at most the first 2.5 hours
     of the span, and an MP4 at most 24; a warning says when some is left out.
     """
     suffix = Path(path).suffix.lower()
-    if suffix not in FORMATS:
-        raise InputError(f"Cannot make a video named {path}. End its name in {' or '.join(FORMATS)}.")
-    if not 1 <= len(results) <= 2 or len(titles) != len(results):
-        raise InputError(
-            f"A video shows one or two runs, each with a title, not {len(results)} with {len(titles)}."
-        )
-    if not start_min < end_min:
-        raise InputError(
-            f"There is nothing to film from minute {start_min:g} to {end_min:g}. Give a later end."
-        )
-    form, hours = FORMATS[suffix], (end_min - start_min) / 60
+    form, hours = FORMATS[suffix], (clip.end_min - clip.start_min) / 60
     if hours > form.most_h:
         more = " An .mp4 holds more." if suffix == ".gif" else ""
         log.warning("The video shows the first %g of the %.4g hours.%s", form.most_h, hours, more)
-        end_min = start_min + 60 * form.most_h
-    steps = max(1, round((end_min - start_min) / form.frame_min))
-    minutes = np.linspace(start_min, end_min, steps + 1)
+        clip = replace(clip, end_min=clip.start_min + 60 * form.most_h)
+    count = 1 + max(1, round((clip.end_min - clip.start_min) / form.frame_min))
     with whole_file(path) as draft:
         draft.touch()  # a place that cannot be written to is refused before the work
-        frames = Frames(results, titles, minutes, form.width)
-        numbers = tqdm(range(len(minutes)), "Drawing", unit="frame", leave=False, disable=None)
+        frames = Frames(clip, count, form.width)
+        numbers = tqdm(range(count), "Drawing", unit="frame", leave=False, disable=None)
         pictures = map(frames.draw, numbers)
         if suffix == ".gif":
-            samples = [frames.draw(n * (len(minutes) - 1) // 2).copy() for n in range(3)]
+            samples = [frames.draw(n * (count - 1) // 2).copy() for n in range(3)]
             write_gif(pictures, Palette(samples, EXACT_COLOURS), form.frame_ms, draft)
         else:
             write_mp4(pictures, frames.backdrop.image.size, 1000 / form.frame_ms, draft)
