@@ -24,7 +24,7 @@ from ..study.measure import UNFINISHED
 from ..study.resume import Row
 from ..study.runner import Runner
 from ..study.statistics import Estimate
-from ..view.clip import overload_warning
+from ..view.captions import overload_warning
 from .jobs import Job, Progress, use_job
 from .words import OVERLOADED, TIME, Measure
 

@@ -10,6 +10,7 @@ from solara import v
 
 from ..results import wording
 from ..scenario import Scenario
+from ..view.titles import differences, phrase
 from . import studies, words
 from .jobs import Progress, use_job
 from .outcome import Bars, Outcome
@@ -108,7 +109,7 @@ def Experiment(kind: ExperimentKind, scenario: Scenario, dark: bool, watch: Edit
 
 @solara.component
 def Found(outcome: Outcome, origin: Scenario, now: Scenario, image: str | None, watch: Edit) -> None:
-    changed = ", ".join(words.phrase(key, origin) for key in words.differences(origin, now)[:4])
+    changed = ", ".join(phrase(key, origin) for key in differences(origin, now)[:4])
     with Tag("div", "outcome"):
         with Tag("p", "origin stale" if changed else "origin"):
             Tag("span", "", f"Made from {wording.heading(origin)}.")

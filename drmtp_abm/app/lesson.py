@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..scenario import Scenario
-from . import words
+from ..view.titles import differences
 from .estimates import Runs
 from .words import COST, TIME, Measure
 
@@ -68,7 +68,7 @@ class Lesson:
         assert self.challenge
         challenge, measure = self.challenge, self.measure
         yours, other = (right, left) if challenge.side else (left, right)
-        changed = words.differences(yours.scenario, self.sides[challenge.side])
+        changed = differences(yours.scenario, self.sides[challenge.side])
         if not all(map(challenge.allows, changed)) or other.scenario != self.sides[1 - challenge.side]:
             return False, "These settings change more than the challenge allows."
         goal = other.estimate(measure).mean if challenge.target is None else challenge.target / measure.scale

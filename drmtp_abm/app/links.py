@@ -21,10 +21,11 @@ from ..scenario.policies import OwnPolicy
 from ..scenario.scenario import merge, values_of
 from ..scenario.systems import BASELINE, system_class
 from ..storage import fingerprint
+from ..view.titles import differences
 from .lesson import ASK, CHALLENGE, Lesson
 from .stage import Stage, as_system
 from .uploads import files_of, names_a_file
-from .words import SIDES, differences
+from .words import SIDES
 
 BASES = [name for name, values in PRESETS.items() if values.get("roads") == EMBEDDED]
 TOKEN = "@"

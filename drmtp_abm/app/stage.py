@@ -13,7 +13,7 @@ from ..region import build_region
 from ..scenario import KEYS, SYSTEMS, Point, Scenario
 from ..scenario.systems import BASELINE, system_class
 from ..study.variants import unused
-from . import words
+from ..view.titles import titles_of
 from .lesson import ASK, CHALLENGE, WATCH, Lesson
 
 type Edit = Callable[[Callable[[Stage], Stage]], None]  # takes a change to make to the newest stage
@@ -36,7 +36,7 @@ class Stage:
     @property
     def titles(self) -> tuple[str, ...]:
         labels = self.lesson.labels if self.lesson else ("", "")
-        return tuple(label or title for label, title in zip(labels, words.titles(self.sides), strict=False))
+        return tuple(label or title for label, title in zip(labels, titles_of(self.sides), strict=False))
 
     @property
     def conceals(self) -> bool:

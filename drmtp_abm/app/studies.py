@@ -17,9 +17,10 @@ from ..scenario.kinds import Number
 from ..scenario.systems import BASELINE
 from ..scenario.text import parse_value
 from ..study.experiment import MOST
+from ..view.titles import phrase
 from .jobs import Progress
 from .outcome import Line, Outcome, design_line, summary_line
-from .words import COST, TIME, phrase
+from .words import COST, TIME
 
 SWEEPS = {
     "TPs": ("tps", "1, 2, 3, 4, 5"),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import solara
 
+from ..view.titles import differences, phrase
 from . import links, words
 from .estimates import Runs
 from .parts import Heading, Tag
@@ -36,7 +37,7 @@ def with_try(tries: Sequence[Try], new: Try) -> list[Try]:
 def _label(stage: Stage) -> str:
     """What has changed since the sides were opened."""
     changes = [
-        {key: words.phrase(key, side) for key in words.differences(side, first)}
+        {key: phrase(key, side) for key in differences(side, first)}
         for side, first in zip(stage.sides, stage.first, strict=True)
     ]
     shared = [phrase for key, phrase in changes[0].items() if changes[-1].get(key) == phrase]

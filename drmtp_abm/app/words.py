@@ -1,20 +1,14 @@
-"""The app's plain words for settings and results. Times are in minutes."""
+"""The app's plain words for results. Times are in minutes."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
-from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..results.unfinished import TOO_SHORT
-from ..results.wording import count
-from ..scenario import EMBEDDED, KEYS, Scenario
-from ..scenario.fleet import title_of
 from ..study.statistics import Estimate
-from ..study.variants import shown
-from ..view.words import COUNTED, plain
+from ..view.words import plain
 
 SIDES = ("left", "right")
 OVERLOADED = "Overloaded"
@@ -56,47 +50,10 @@ MEASURES = {
 }
 TIME, COST = MEASURES["time"], MEASURES["cost"]
 
-FORMS = {
-    "drone_capacity": "Drone load {:g}",
-    "drone_speed_kmh": "Drones at {:g} km/h",
-    "drone_range_km": "Drone range {:g} km",
-    "truck_speed_kmh": "Trucks at {:g} km/h",
-    "truck_capacity": "Truck load {:g}",
-    "wind_kmh": "Wind {:g} km/h",
-    "wind_from_deg": "Wind from {:g}°",
-    "seed": "Seed {:d}",
-}
-SWITCHES = {  # when a key is unset, and when it is set
-    "working_days": ("Nonstop", "Working day"),
-    "placed_tps": ("The optimiser's TPs", "TPs placed by hand"),
-    "no_fly": ("Open airspace", "Closed airspace"),
-    "depot": ("DC at the edge", "DC moved"),
-}
 REMEDIES = {
     "Raise warmup_h or duration_h.": "A longer run would include them.",
     "Raise siting_time_limit_s to search on.": "The search for better places ran out of time.",
 }
-
-
-def phrase(key: str, scenario: Scenario) -> str:
-    """A setting in words, such as "3 drones"."""
-    value: Any = getattr(scenario, key)
-    is_number = isinstance(value, int | float)
-    if key in COUNTED:
-        return count(value, COUNTED[key])
-    if key in SWITCHES:
-        return SWITCHES[key][bool(value)]
-    if key in FORMS and is_number:
-        return FORMS[key].format(value)
-    if key == "system":
-        return title_of(scenario)
-    if key == "iat_min" and is_number:
-        return f"{60 / value:,.{int(value > 6)}f} orders an hour"
-    if key == "hourly_traffic":
-        return f"Traffic {fmean(value or [1]) - 1:+z.0%}"
-    if key in ("roads", "place"):
-        return "Gothenburg" if scenario.roads == EMBEDDED else shown(scenario.roads or scenario.place)
-    return f"{key.replace('_', ' ').capitalize()}: {shown(value)}"
 
 
 def plain_note(note: str) -> str:
@@ -107,16 +64,3 @@ def plain_note(note: str) -> str:
     for keys, remedy in REMEDIES.items():
         note = note.replace(keys, remedy)
     return note
-
-
-def differences(one: Scenario, other: Scenario) -> list[str]:
-    """The keys in which they differ, with those that say most first."""
-    telling = dict.fromkeys(["roads", "place", "system", *COUNTED, *FORMS, "iat_min", *SWITCHES, *KEYS])
-    return [key for key in telling if getattr(one, key) != getattr(other, key)]
-
-
-def titles(sides: Sequence[Scenario]) -> list[str]:
-    """Name each side by what sets it apart."""
-    keys = differences(sides[0], sides[-1])[:2] or ["system"]
-    keys = keys[:1] if keys[0] in ("roads", "place", "system") else keys
-    return [", ".join(phrase(key, side) for key in keys) for side in sides]

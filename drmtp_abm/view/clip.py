@@ -2,28 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..results import wording
-from ..results.capacity import capacities
 from ..results.one_day import day_span, one_day, time_of_day
 from ..results.result import Result
-from ..results.unfinished import MATTERS
-from ..scenario import EMBEDDED, KEYS, PRESETS, Scenario
-from ..scenario.fleet import title_of
 from ..scenario.kinds import Number
-from ..scenario.systems import system_class
-from ..scenario.text import literal
-from ..study.variants import shown
-from .words import plain
+from .captions import run_note
+from .titles import titles_of
 
 LONGEST_REPLAY_H = 24
-TOLERABLE_H = 3  # the mean delivery time for which the paper sizes its fleets
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,82 +79,3 @@ def cut(
         raise InputError(f"titles = {titles!r} will not do. Give a list with one title for each map.")
     end_h = max(min(start_h + hours, last_h), start_h + 0.01)
     return Clip(runs, [str(title) for title in titles], 60 * float(start_h), 60 * float(end_h))
-
-
-def titles_of(scenarios: Sequence[Scenario]) -> list[str]:
-    """Name each side by what sets it apart."""
-    differing = [key for key in KEYS if len({repr(getattr(side, key)) for side in scenarios}) > 1]
-    if len(set(maps := [_map_name(side) for side in scenarios])) > 1:
-        return maps
-    if not differing or "system" in differing:
-        return [title_of(side) for side in scenarios]
-    presets = {Scenario.load(name): name for name in PRESETS}
-    if all(side in presets for side in scenarios):
-        return [presets[side] for side in scenarios]
-    differing.sort(key=lambda key: not isinstance(getattr(scenarios[-1], key), int | float))  # shortest
-    return [", ".join(_phrase(key, getattr(side, key)) for key in differing[:2]) for side in scenarios]
-
-
-def subtitle(title: str, scenario: Scenario) -> str:
-    return wording.fleet(scenario) if title == title_of(scenario) else wording.heading(scenario)
-
-
-def sentence(scenario: Scenario) -> str:
-    """How the system works: the first line of its class's own docstring, if it has one."""
-    return (system_class(scenario.system).__doc__ or "").strip().partition("\n")[0]
-
-
-def balance(run: Result) -> dict[str, Any]:
-    """What the fleet can do for what it costs, over the whole run."""
-    cost = run.summary["cost_per_package"]
-    rows = [
-        each._asdict() | {"figures": [f"{rate:,.{int(rate < 9.95)}f}" for rate in each[2:]]}
-        for each in capacities(run)
-    ]
-    return {"capacities": rows, "cost": "\u2013" if cost is None else f"{cost:,.2f} USD"}
-
-
-def _map_name(scenario: Scenario) -> str:
-    if scenario.roads == EMBEDDED:
-        return "Gothenburg"
-    return str(getattr(scenario.roads, "name", scenario.place))
-
-
-def _phrase(key: str, value: Any) -> str:
-    if key == "no_fly":
-        return "Closed airspace" if value else "Open airspace"
-    if key == "hourly_traffic":
-        return f"Traffic \u00d7{sum(value) / len(value):.2g}" if value else "No traffic"
-    if key == "wind_kmh":
-        return f"Wind {value:g} km/h" if value else "No wind"
-    if key == "extra":
-        return plain(literal(value).strip("{ }")) or "No extra"
-    if key == "placed_tps":
-        return "Placed TPs" if value else "Optimised TPs"
-    return plain(f"{key} = {shown(value)}")
-
-
-def run_note(run: Result) -> dict[str, str]:
-    """What the player says of a whole run, above its map."""
-    summary, hours = run.summary, (run._record.end_min - run._record.start_min) / 60
-    mean = "nothing delivered" if (h := summary["mean_delivery_h"]) is None else f"mean {60 * h:,.0f} min"
-    if not summary["stable"]:
-        mean += ", unstable"
-    elif run._unfinished.understated > MATTERS:
-        mean += ", without the slowest"
-    span = (
-        wording.count(int(summary["days"]), "day")
-        if run.scenario.working_days
-        else f"the {hours:,.0f} h measured"
-    )
-    return {
-        "text": f"Over {span}: {mean}",
-        "warning": overload_warning(summary, run.scenario),
-    }
-
-
-def overload_warning(summary: Mapping[str, Any], scenario: Scenario) -> str:
-    """Too few trucks settle all the same, on enormous tours. So a long time counts as overloaded too."""
-    if summary["stable"] and (summary["mean_delivery_h"] or 0) <= TOLERABLE_H:
-        return ""
-    return f"Overloaded. {wording.bottleneck(summary, scenario)}"

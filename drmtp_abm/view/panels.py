@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from ..results.result import Result
-from .clip import titles_of
 from .figure import LABEL_PT, TICK_PT, new_figure, palette
+from .titles import titles_of
 
 WIDTH, HEIGHT = 5.2, 5.4  # of a panel, in inches: two fill the app's page with their words at full size
 UNSTABLE = "Unstable: the backlog keeps growing"

@@ -19,7 +19,8 @@ from ..region.roads import Roads
 from ..results.result import Result
 from ..storage import Arrays, fingerprint
 from ..units import Floats
-from .clip import Clip, balance, sentence, subtitle
+from .captions import balance, sentence, subtitle
+from .clip import Clip
 from .drawing_rules import RULES, bay, pile_steps
 from .looks import FleetLooks
 from .marks import KINDS, marks

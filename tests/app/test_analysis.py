@@ -3,9 +3,10 @@
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.app import analysis, words
+from drmtp_abm.app import analysis
 from drmtp_abm.app.jobs import Progress
 from drmtp_abm.app.stage import Stage
+from drmtp_abm.view.titles import titles_of
 
 FAST = dr.Scenario.load().replace(warmup_h=10, duration_h=10)
 
@@ -27,4 +28,4 @@ def test_delivery_times_have_the_same_bins_and_scales(monkeypatch):
     ],
 )
 def test_the_sides_are_named_in_plain_words(keys, titles):
-    assert words.titles([FAST.replace(**keys), FAST]) == titles
+    assert titles_of([FAST.replace(**keys), FAST]) == titles

@@ -5,7 +5,8 @@ import drmtp_abm as dr
 from drmtp_abm.app.day import simulate_day
 from drmtp_abm.cli import main
 from drmtp_abm.scenario.memory_file import MemoryFile
-from drmtp_abm.view.clip import cut, titles_of
+from drmtp_abm.view.clip import cut
+from drmtp_abm.view.titles import titles_of
 
 from ..towns import at, town
 

@@ -10,7 +10,8 @@ import pytest
 import drmtp_abm as dr
 from drmtp_abm.results.capacity import capacities
 from drmtp_abm.scenario import SYSTEMS
-from drmtp_abm.view.clip import cut, sentence
+from drmtp_abm.view.captions import sentence
+from drmtp_abm.view.clip import cut
 from drmtp_abm.view.drawing_rules import pile_rows, pile_steps
 from drmtp_abm.view.looks import FleetLooks
 from drmtp_abm.view.maps import frame
