@@ -26,6 +26,7 @@ LOADING, DRIVING, PARKING, SERVING, FLYING, UNLOADING = _codes(
 )
 # The events: back at the DC, a drone unloaded at a TP, a truck parked at one, a truck's last stop served.
 IDLE, AT_DC, UNLOADED, PARKED, FREE = _codes(*range(5))
+NO_PACKAGE = 2**62
 [ORDERS_TURN] = _codes(-1)  # a vehicle's turn is its own `v`
 
 
@@ -132,26 +133,26 @@ def go_to_pick_up(w: State, v: int, place: int) -> None:
 @inlined
 def tour(w: State, v: int, queue: Any) -> None:
     """A truck loads the whole queue, then serves each customer in turn."""
-    truck, packages, cargo = w.vehicles[v], w.packages, w.truck_cargo
-    truck.load = queue.count
-    stay(w, v, LOADING, w.params.handling_s * truck.load)
-    for n in range(truck.load):
-        cargo[n] = p = pop(queue, w.next_package)
+    truck, packages, count = w.vehicles[v], w.packages, queue.count
+    truck.load = count
+    stay(w, v, LOADING, w.params.handling_s * count)
+    for stop in w.route[:count]:
+        stop.package = p = pop(queue, w.next_package)
+        stop.place = packages.customer[p]
         if truck.time <= w.params.end_min:
             packages.truck[p], packages.on_truck_min[p] = truck.number, truck.time
             if not w.params.drones:
                 packages.left_dc_min[p] = truck.time
-    while truck.load and truck.time <= w.params.end_min:
-        drive(w, v, nearest_customer(w, truck))
-        stay(w, v, SERVING, w.params.service_s)
-        delivered, left = truck.time if truck.time <= w.params.end_min else np.nan, 0
-        for n in range(truck.load):
-            # Without an `if`, which the processor would guess wrong once at every stop.
-            cargo[left] = p = cargo[n]
-            here = packages.customer[p] == truck.place
-            packages.delivered_min[p] = delivered if here else np.nan
-            left += not here
-        truck.load = left
+    plan_route(w, truck.place, count)
+    for stop in w.route[:count]:
+        if stop.place != truck.place:
+            if truck.time > w.params.end_min:
+                break
+            move(w, v, DRIVING, stop.minutes, stop.place, stop.km)
+            stay(w, v, SERVING, w.params.service_s)
+        if truck.time <= w.params.end_min:
+            packages.delivered_min[stop.package] = truck.time
+        truck.load -= 1
     if w.params.drones:
         wait_for(w, v, FREE)
     else:
@@ -159,15 +160,27 @@ def tour(w: State, v: int, queue: Any) -> None:
 
 
 @inlined
-def nearest_customer(w: State, truck: Any) -> int:
-    """Ties go to the lowest package number."""
-    nearest, least = -1, np.inf
-    for n in range(truck.load):
-        p = w.truck_cargo[n]
-        minutes = w.minutes[truck.place, w.packages.customer[p]]
-        if (minutes < least) | ((minutes == least) & (p < nearest)):
-            nearest, least = p, minutes
-    return w.packages.customer[nearest]
+def plan_route(w: State, start: int, count: int) -> None:
+    """Sort the packages: always on to the nearest customer, and in a tie to the lowest package number."""
+    route, here, done = w.route, start, 0
+    while done < count:
+        least = np.inf
+        for n in range(done, count):  # with no `if`, so that the processor fetches them all at once
+            route[n].minutes = w.minutes[here, route[n].place]
+            least = min(least, route[n].minutes)
+        lowest = NO_PACKAGE
+        for n in range(done, count):
+            lowest = min(lowest, route[n].package if route[n].minutes == least else NO_PACKAGE)
+        here = w.packages.customer[lowest]
+        for n in range(done, count):
+            if route[n].place == here:
+                route[n].place, route[done].place = route[done].place, here
+                route[n].package, route[done].package = route[done].package, route[n].package
+                route[done].minutes = least
+                done += 1
+    # Memory gives the distances much faster all together than one by one.
+    for stop in route[:count]:
+        stop.km, start = w.km[start, stop.place], stop.place
 
 
 @inlined

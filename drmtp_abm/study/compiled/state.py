@@ -21,6 +21,7 @@ type Rows = NDArray[Any]
 MOST_LEGS_PER_PACKAGE = 9
 
 TOTALS = ("km", "package_km", "loads", "busy_min")
+STOP = np.dtype([("package", int), ("place", int), ("minutes", float), ("km", float)])
 VEHICLE = np.dtype(
     [
         ("vehicle", int),  # an index of VEHICLES
@@ -91,7 +92,7 @@ class State(NamedTuple):
     next_package: Ints  # the links of those queues
     next_vehicle: Ints
     next_tp: Ints
-    truck_cargo: Ints  # of the one truck whose tour is being worked out
+    route: Rows  # of the one truck whose tour is being worked out
 
 
 def at_time_zero(
@@ -138,7 +139,7 @@ def at_time_zero(
         next_package=np.zeros(count, int),
         next_vehicle=np.zeros(fleet, int),
         next_tp=np.zeros(tps, int),
-        truck_cargo=np.empty(count, int),
+        route=np.empty(count, STOP),
     )
 
 
