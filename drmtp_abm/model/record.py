@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, get_type_hints
 
 import numpy as np
 
@@ -69,18 +69,23 @@ def vehicle_index(legs: Any) -> Ints:
 
 def package_columns(packages: list[Package]) -> Arrays:
     types = dict.fromkeys(PACKAGE_NUMBERS, int) | dict.fromkeys(PACKAGE_TIMES, float)
-    return {name: np.fromiter(map(attrgetter(name), packages), types[name]) for name in types}
+    return _columns(map(attrgetter(*types), packages), types, len(packages))
 
 
 def leg_columns(legs: list[Leg]) -> tuple[Arrays, tuple[str, ...]]:
     """The columns, and the activities that their indices stand for."""
-    cells: list[Any] = list(chain.from_iterable(legs))
-    values = {name: cells[n :: len(Leg._fields)] for n, name in enumerate(Leg._fields)}
-    activities = (*ACTIVITIES, *sorted(set(values["activity"]).difference(ACTIVITIES)))
+    types = {name: {str: object}.get(kind, kind) for name, kind in get_type_hints(Leg).items()}
+    columns = _columns(legs, types, len(legs))
+    activities = (*ACTIVITIES, *sorted(set(columns["activity"]).difference(ACTIVITIES)))
     for name, words in (("vehicle", VEHICLES), ("activity", activities)):
-        values[name] = list(map({word: n for n, word in enumerate(words)}.get, values[name]))
-    types = dict.fromkeys(Leg._fields, int) | dict.fromkeys(("start_min", "end_min", "km"), float)
-    return {name: np.fromiter(values[name], types[name], len(legs)) for name in types}, activities
+        index = {word: n for n, word in enumerate(words)}
+        columns[name] = np.fromiter(map(index.get, columns[name].tolist()), int, len(legs))
+    return columns, activities
+
+
+def _columns(rows: Iterable[tuple[Any, ...]], types: Mapping[str, type], count: int) -> Arrays:
+    table = np.fromiter(rows, np.dtype(list(types.items())), count)
+    return {name: table[name].copy() for name in types}
 
 
 def forget_after(end: float, packages: Arrays) -> None:

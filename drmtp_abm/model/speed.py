@@ -1,13 +1,15 @@
-"""Two things that make a run faster, and change nothing else."""
+"""What makes a run on Mesa faster, and changes nothing else."""
 
 from __future__ import annotations
 
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from heapq import heappop, heappush
 from typing import Any
 
 from mesa.experimental.mesa_signals import Observable
+from mesa.time import Event, EventList
 
 NEW_OBJECTS = 500_000  # between two collections of garbage; Python's own setting is 700
 
@@ -23,6 +25,32 @@ class Clock(Observable):
             super().__set__(model, minute)
         else:
             model.now = minute
+
+
+class SortedByKey(EventList):
+    """Mesa's event list, in the same order. Python compares tuples much faster than it compares events."""
+
+    def __init__(self, events: list[Event]) -> None:
+        self._events = events
+
+    @property
+    def _events(self) -> list[Event]:
+        return [entry[-1] for entry in self._heap]
+
+    @_events.setter
+    def _events(self, events: list[Event]) -> None:
+        self._heap = sorted((event.time, event.priority, event.unique_id, event) for event in events)
+
+    def add_event(self, event: Event) -> None:
+        heappush(self._heap, (event.time, event.priority, event.unique_id, event))
+
+    def pop_event(self) -> Event:
+        while (event := heappop(self._heap)[-1])._canceled:
+            pass
+        return event
+
+    def clear(self) -> None:
+        self._heap.clear()
 
 
 @contextmanager

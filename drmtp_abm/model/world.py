@@ -26,7 +26,7 @@ from .order import Order, Package
 from .pick_up import PickUp
 from .record import Leg, Record, forget_after, leg_columns, package_columns
 from .sectors import sectors_of
-from .speed import Clock, seldom_collecting
+from .speed import Clock, SortedByKey, seldom_collecting
 from .systems.base import System
 from .tp import TransshipmentPoint
 from .truck import Truck
@@ -50,6 +50,7 @@ class World(mesa.Model):
     def __init__(self, params: Scenario, layout: Layout, replication: int = 0) -> None:
         # The orders have a stream of their own, so drawing from this one cannot change them.
         super().__init__(rng=np.random.SeedSequence([params.seed, replication, 1]))
+        self._event_list: SortedByKey = SortedByKey(self._event_list._events)
         check_policies(params)
         self.params, self.layout, self.replication = params, layout, replication
         self.packages: list[Package] = []  # all so far, by number

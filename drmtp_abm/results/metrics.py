@@ -102,8 +102,12 @@ class _Totals:
 
 def _quantile(values: Floats, share: float) -> float | None:
     """`np.quantile`, in a fraction of its time."""
-    count = len(values)
-    return float(np.interp(share * (count - 1), np.arange(count), np.sort(values))) if count else None
+    if len(values) < 2:
+        return _ratio(values.sum(), len(values))
+    below, part = divmod(share * (len(values) - 1), 1)
+    split = np.partition(values, int(below))
+    low, high = split[int(below)], split[int(below) + 1 :].min()
+    return float(np.interp(part, (0, 1), (low, high)))
 
 
 def _ratio(total: Any, count: float) -> float | None:

@@ -29,7 +29,7 @@ RULES = (
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "a3ff5f30b6d6c2a54979062c595a5147"
+TWIN_OF = "4a39c3749ff066b937642ee6165b2502"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

@@ -27,6 +27,7 @@ LOADING, DRIVING, PARKING, SERVING, FLYING, UNLOADING = _codes(
 # The events: back at the DC, a drone unloaded at a TP, a truck parked at one, a truck's last stop served.
 IDLE, AT_DC, UNLOADED, PARKED, FREE = _codes(*range(5))
 NO_PACKAGE = 2**62
+SHORT_TOUR = 16  # packages
 [ORDERS_TURN] = _codes(-1)  # a vehicle's turn is its own `v`
 
 
@@ -163,6 +164,8 @@ def tour(w: State, v: int, queue: Any) -> None:
 def plan_route(w: State, start: int, count: int) -> None:
     """Sort the packages: always on to the nearest customer, and in a tie to the lowest package number."""
     route, here, done = w.route, start, 0
+    if count <= SHORT_TOUR:
+        read_ahead(w, count)
     while done < count:
         least = np.inf
         for n in range(done, count):  # with no `if`, so that the processor fetches them all at once
@@ -181,6 +184,16 @@ def plan_route(w: State, start: int, count: int) -> None:
     # Memory gives the distances much faster all together than one by one.
     for stop in route[:count]:
         stop.km, start = w.km[start, stop.place], stop.place
+
+
+@inlined
+def read_ahead(w: State, count: int) -> None:
+    """Bring all the times of a tour into the processor's cache at once. Their sum is of no use."""
+    total = 0.0
+    for n in range(count):
+        for m in range(count):
+            total += w.minutes[w.route[n].place, w.route[m].place]
+    w.route[0].km = total  # or the compiler would leave the loops out
 
 
 @inlined
