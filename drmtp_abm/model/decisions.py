@@ -74,7 +74,8 @@ def _longest_waiting(queue: list[Package], count: int) -> list[Package]:
 
 def waits_for_more(vehicle: Truck | Drone, load: list[Package], ask_again: Step) -> bool:
     """Whether the vehicle holds back from `load`. If so, it waits for more, or until its time is up."""
-    model, params, key = vehicle.model, vehicle.model.params, f"{vehicle.family}_waiting"
+    model, params = vehicle.model, vehicle.model.params
+    key = "drone_waiting" if vehicle.family == "drone" else "truck_waiting"
     policy = getattr(params, key)
     if policy != "never" and not vehicle.is_filled_by(load):
         latest = tick(min(package.waiting_since for package in load) + params.patience_min)

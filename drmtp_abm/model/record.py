@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NamedTuple, get_type_hints
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -69,22 +68,7 @@ def vehicle_index(legs: Any) -> Ints:
 
 def package_columns(packages: list[Package]) -> Arrays:
     types = dict.fromkeys(PACKAGE_NUMBERS, int) | dict.fromkeys(PACKAGE_TIMES, float)
-    return _columns(map(attrgetter(*types), packages), types, len(packages))
-
-
-def leg_columns(legs: list[Leg]) -> tuple[Arrays, tuple[str, ...]]:
-    """The columns, and the activities that their indices stand for."""
-    types = {name: {str: object}.get(kind, kind) for name, kind in get_type_hints(Leg).items()}
-    columns = _columns(legs, types, len(legs))
-    activities = (*ACTIVITIES, *sorted(set(columns["activity"]).difference(ACTIVITIES)))
-    for name, words in (("vehicle", VEHICLES), ("activity", activities)):
-        index = {word: n for n, word in enumerate(words)}
-        columns[name] = np.fromiter(map(index.get, columns[name].tolist()), int, len(legs))
-    return columns, activities
-
-
-def _columns(rows: Iterable[tuple[Any, ...]], types: Mapping[str, type], count: int) -> Arrays:
-    table = np.fromiter(rows, np.dtype(list(types.items())), count)
+    table = np.fromiter(map(attrgetter(*types), packages), np.dtype(list(types.items())), len(packages))
     return {name: table[name].copy() for name in types}
 
 

@@ -6,8 +6,10 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from heapq import heappop, heappush
+from inspect import unwrap
 from typing import Any
 
+import mesa
 from mesa.experimental.mesa_signals import Observable
 from mesa.time import Event, EventList
 
@@ -51,6 +53,26 @@ class SortedByKey(EventList):
 
     def clear(self) -> None:
         self._heap.clear()
+
+
+class QuickModel(mesa.Model):
+    """Mesa's model, without the work that is for observers while there are none."""
+
+    time: Any = Clock()
+    now: float  # the same as `time`
+
+    def __init__(self, rng: Any) -> None:
+        super().__init__(rng=rng)
+        self._event_list: SortedByKey = SortedByKey(self._event_list._events)
+
+    def register_agent(self, agent: mesa.Agent[Any]) -> None:
+        (mesa.Model.register_agent if self.subscribers else _register)(self, agent)
+
+    def deregister_agent(self, agent: mesa.Agent[Any]) -> None:
+        (mesa.Model.deregister_agent if self.subscribers else _deregister)(self, agent)
+
+
+_register, _deregister = unwrap(mesa.Model.register_agent), unwrap(mesa.Model.deregister_agent)
 
 
 @contextmanager

@@ -100,7 +100,7 @@ class Vehicle(mesa.Agent["World"]):
 
     def move(self, activity: str, minutes: float, to: int, km: float, then: Step) -> None:
         """Start a leg of an `activity` that takes `minutes` and covers `km` to the place `to`; see `stay`."""
-        model, now, legs = self.model, self.model.now, self.model.legs
+        model, now = self.model, self.model.now
         if not 0 <= minutes < inf:
             raise InputError(f"{self!r} cannot spend {60 * minutes} s on {activity!r}. Give a time from 0.")
         end = self.due_min = tick(now + minutes)
@@ -111,8 +111,8 @@ class Vehicle(mesa.Agent["World"]):
         self.leg = new_leg(
             (self.family, self.number, activity, now, end, self.place, to, km, len(self.cargo))
         )
-        self.place, self._leg_index = to, len(legs)
-        legs.append(self.leg)
+        self.place, self._leg_index = to, model.logbook.count
+        model.logbook.add(self.leg)
         self._alarm.set(end, then)
         if self._leg_index >= model.watchdog.next_check:
             model.watchdog.check_pace()
@@ -120,8 +120,9 @@ class Vehicle(mesa.Agent["World"]):
     def stay_longer(self, seconds: float, then: Step) -> None:
         """Go on with the leg that has just ended, with what is on board now."""
         assert self.leg
-        legs, self.due_min = self.model.legs, tick(self.model.now + seconds / 60)
-        self.leg = legs[self._leg_index] = self.leg._replace(end_min=self.due_min, load=len(self.cargo))
+        self.due_min = tick(self.model.now + seconds / 60)
+        self.leg = self.leg._replace(end_min=self.due_min, load=len(self.cargo))
+        self.model.logbook.replace(self._leg_index, self.leg)
         self._alarm.set(self.due_min, then)
 
     def wait(self) -> None:
@@ -149,7 +150,8 @@ class Vehicle(mesa.Agent["World"]):
         return []
 
     def stop_waiting(self) -> None:
-        self.model.legs += self.wait_so_far()
+        for leg in self.wait_so_far():
+            self.model.logbook.add(leg)
         self.leg, self._alarm = None, self._alarm.cleared()
 
     def rest(self) -> None:

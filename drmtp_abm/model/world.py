@@ -22,11 +22,12 @@ from .checks import OwnRouting, check_policies
 from .conditions import Conditions
 from .drone import Drone
 from .fleet import squads_of
+from .logbook import Logbook
 from .order import Order, Package
 from .pick_up import PickUp
-from .record import Leg, Record, forget_after, leg_columns, package_columns
+from .record import Record, forget_after, package_columns
 from .sectors import sectors_of
-from .speed import Clock, SortedByKey, seldom_collecting
+from .speed import QuickModel, seldom_collecting
 from .systems.base import System
 from .tp import TransshipmentPoint
 from .truck import Truck
@@ -41,21 +42,17 @@ class _ComingOrder(NamedTuple):
     size: int
 
 
-class World(mesa.Model):
+class World(QuickModel):
     """Time is in minutes. Mesa reserves the name `scenario`, so ours is `params`."""
-
-    time: Any = Clock()
-    now: float  # the same as `time`
 
     def __init__(self, params: Scenario, layout: Layout, replication: int = 0) -> None:
         # The orders have a stream of their own, so drawing from this one cannot change them.
         super().__init__(rng=np.random.SeedSequence([params.seed, replication, 1]))
-        self._event_list: SortedByKey = SortedByKey(self._event_list._events)
         check_policies(params)
         self.params, self.layout, self.replication = params, layout, replication
         self.packages: list[Package] = []  # all so far, by number
         self.open_orders: dict[int, Order] = {}
-        self.legs: list[Leg] = []
+        self.logbook = Logbook()
         self.watchdog, self.own_routing = Watchdog(self), OwnRouting(params.routing)
         orders = layout.region.demand.orders(params, replication)
         # By package number: may a drone take it to the door? Again a stream of its own.
@@ -132,12 +129,10 @@ class World(mesa.Model):
         start = min(tick(60 * self.params.warmup_h), end) if self._is_nonstop else 0.0
         packages = package_columns(self.packages)
         waits = [leg for vehicle in (*self.trucks, *self.drones) for leg in vehicle.wait_so_far()]
-        legs = self.legs + waits
         if self.now > end:
             forget_after(end, packages)
-            legs = [leg for leg in legs if leg.start_min <= end]
-        columns, activities = leg_columns(legs)
-        return Record(packages, columns, start, end, activities)
+        legs, activities = self.logbook.columns(waits, until=end)
+        return Record(packages, legs, start, end, activities)
 
     def _set_up(self, system: type[System]) -> System:
         for squad in squads_of(self.params):
