@@ -38,6 +38,10 @@ ANSWERS = {
         ("my_run = dr.simulate(bikes.replace(system=Mixed, trucks=3))", "my_run = run"),
         ("def my_policy(drone, load): return len(load) < 6", "def my_policy(drone, load): return False"),
     ],
+    "8": [
+        ("my_design = cheap", "my_design = city.table.cost_per_day.idxmin()"),
+        ("my_frontier = dear", "my_frontier = country"),
+    ],
 }
 
 

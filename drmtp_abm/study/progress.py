@@ -56,7 +56,8 @@ class Progress:
     def _open_bar(self) -> Any:
         from tqdm.auto import tqdm
 
-        live = sys.stderr.isatty() or "ipykernel" in sys.modules  # a log file keeps every redraw
+        # A log file keeps every redraw.
+        live = sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel")
         return tqdm(
             desc="Simulating",
             total=self.total,

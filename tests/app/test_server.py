@@ -31,7 +31,7 @@ def Page():
     solara.Text("Hello")
 """
 MAIN = """
-import sys, webbrowser
+import signal, sys, webbrowser
 from drmtp_abm.app import frontend, server
 
 def refuse_network(event, args):
@@ -39,6 +39,7 @@ def refuse_network(event, args):
         print("network:", args, file=sys.stderr)
         raise OSError("no network")
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
 sys.addaudithook(refuse_network)
 webbrowser.open = lambda address: print("opened", address, flush=True)
 frontend._are_genuine = bool  # the stand-ins are not

@@ -15,7 +15,7 @@ def test_the_published_energy_and_radius():
     # Zhang et al. (2021), for D'Andrea's model: 7 kg out and empty back takes 95.7 J/m and reaches 11.8 km.
     scenario = Scenario.load().replace(battery_kwh=10 * 540 / 3600)
     assert flight_kwh(scenario, 2, 7) * 3.6e6 / 2000 == approx(95.7, abs=0.05)
-    assert (most_packages(scenario, 11.75, 9), most_packages(scenario, 11.85, 9)) == (7, 6)
+    assert (most_packages(scenario, 11.75, 11.75, 9), most_packages(scenario, 11.85, 11.85, 9)) == (7, 6)
 
 
 def tps_at(scenario):

@@ -161,7 +161,7 @@ def test_a_metric_is_of_the_same_run_on_either_engine_and_on_workers(tmp_path, m
             < study.table["worst_min"].mean()
             < study.summary["high"]["worst_min"]
         )
-        assert "worst_min" in repr(study) and "worst_min" in study.plot("worst_min").get_suptitle()
+        assert "worst_min" in repr(study) and "worst min" in study.plot("worst_min").get_suptitle()
 
 
 VERBS = {
@@ -207,7 +207,7 @@ def test_extra_is_swept_like_a_key(tmp_path, mine, values):
     assert study.table["door_s"].tolist() == [60, 60, 180, 180]
     assert study.table[TIME].tolist() == same.table[TIME].tolist()
     assert [scenario.extra["other"] for scenario in study.scenarios.values()] == ["x", "x"]
-    assert study.plot().axes[0].get_xlabel() == "door_s"
+    assert study.plot().axes[0].get_xlabel() == "Door s"
 
 
 def test_whole_tables_of_extra_and_systems_can_be_swept_and_compared(mine):
