@@ -88,3 +88,11 @@ def test_siting_by_cost_counts_the_length_of_a_fast_detour(tmp_path):
     scenario = town(tmp_path, streets=streets, orders=[(3, 0, 1)], sites=[2, 6], **keys)
     assert tps_at(scenario) == [6]
     assert tps_at(scenario.replace(siting_objective="cost")) == [2]  # 1 + 1.73 USD against 3 + 0.87
+
+
+def test_a_drone_charges_for_its_last_flight_alone_as_if_in_still_air(tmp_path):
+    # With a wind of 36 km/h behind it, 4 km take 2.5 min out and 10 home: as many km of still air.
+    keys = {"sites": [4], "wind_kmh": 36, "wind_from_deg": 270, "battery_kwh": 9, "charge_kw": 2}
+    legs = simulate(town(tmp_path, orders=[(6, 0, 5), (6, 100, 2), (6, 200, 1)], **keys)).legs
+    charging = legs.query("activity == 'charging'").eval("end_min - start_min")
+    assert charging.tolist()[:2] == approx([(17 * 12.5 + kg * 2.5) * KWH_PER_KG_KM * 30 for kg in (5, 2)])

@@ -8,9 +8,11 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import stats
 
 import drmtp_abm as dr
 from drmtp_abm.cli import main
+from drmtp_abm.model.conditions import _luck
 from drmtp_abm.scenario import SYSTEMS
 from tests.study.small import city
 from tests.towns import at, grid, town, xy
@@ -253,6 +255,21 @@ def test_random_times_are_lognormal_with_mean_1_and_an_order_has_its_draw_in_eve
     assert services[1] == approx(services[0], abs=1e-6) and services[2] == approx(services[0], abs=1e-6)
 
 
+def test_the_draws_keep_their_coefficient_of_variation_when_it_is_large():
+    expected = stats.lognorm(math.sqrt(math.log(5)), scale=5**-0.5)
+    assert (expected.mean(), expected.std()) == approx((1, 2))
+    assert stats.kstest(_luck(np.random.default_rng(1), 2, 20_000), expected.cdf).pvalue > 0.001
+
+
+def test_a_stop_for_two_orders_has_the_service_draw_of_the_first(tmp_path):
+    def services(second_min):
+        table = run(tmp_path, [(3, 0, 1), (3, second_min, 1)], **ALONE, service_cv=0.5).legs
+        return table.query("activity == 'serving'").eval("end_min - start_min").tolist()
+
+    first, second = services(200)
+    assert services(0) == approx([first]) != [second]
+
+
 def test_a_policy_sees_the_normal_times_and_not_the_draws(tmp_path):
     model = dr.DeliveryModel(town(tmp_path, orders=[(10, 0, 1)], **ALONE, travel_cv=0.2, service_cv=0.2))
     model.run_until(2)
@@ -277,6 +294,20 @@ def test_trucks_go_home_once_nothing_is_left_for_them_and_are_paid_until_then(tm
     summary = result.summary
     assert (summary["overtime_h_per_day"], summary["cost_per_day"]) == approx((52 / 60, 3 * 480 + 1.5 * 52))
     assert (summary["truck_km"], summary["on_time_share"], summary["stable"]) == (approx(18 + 6), 0.5, True)
+
+
+def test_on_the_second_day_too_trucks_stay_out_until_the_last_package_is_loaded(tmp_path):
+    # Each day is that of the test above: truck 0 idles at km 9 until truck 1 takes the last package at 490.
+    orders = [(x, 1440 * day + minute, 1) for day in (0, 1) for x, minute in ((9, 0), (3, 483))]
+    result = run(tmp_path, orders, sites=[1], trucks=3, working_days=True)
+    assert legs(result, "truck", 0)[-1] == ("driving", 1440 + 490 + 18)
+
+
+def test_a_day_opens_with_the_trucks_in_order_of_number_whichever_came_home_first(tmp_path):
+    # Truck 0 goes to km 9 and truck 1 to km 2, so truck 1 has been idle longer by the next morning.
+    orders = [(9, 0, 1), (2, 10, 1), (2, 1440, 1)]
+    keys = {"sites": [1], "trucks": 2, "truck_choice": "longest_idle", "working_days": True}
+    assert run(tmp_path, orders, **keys).packages.truck.tolist() == [0, 1, 0]
 
 
 def test_a_driver_is_not_paid_for_parking_or_for_idling_at_the_dcs_own_junction(tmp_path):

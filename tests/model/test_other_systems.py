@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from drmtp_abm import DeliveryModel, InputError, Scenario, simulate
-from tests.towns import town, xy
+from tests.towns import grid, town, xy
 
 
 def day(run, vehicle, number=0):
@@ -208,3 +208,39 @@ def test_a_truck_that_stands_idle_far_away_is_brought_in(tmp_path):
     orders = [(9 + n % 2, 4 * n, 1) for n in range(12)]
     run = simulate(town(tmp_path, orders=orders, system="rendezvous", trucks=2, drones=6))
     assert set(run.packages.truck) == {0, 1}
+
+
+def test_a_direct_drone_fits_a_customer_in_where_the_detour_is_least(tmp_path):
+    # (3, 2) is nearest to the stretch from (4, 0) to (4, 1), where it adds 2.65 km. On the way from
+    # (4, 1) to the DC it adds 0.90.
+    orders = at_once((4, 0), (4, 1), (3, 2))
+    run = simulate(town(tmp_path, streets=grid(), orders=orders, system="drone_direct", drone_share=1))
+    assert run.legs.query("vehicle == 'drone'").km.sum() == approx(4 + 1 + 2**0.5 + 13**0.5, abs=1e-3)
+
+
+@pytest.mark.parametrize(("packages", "flown"), [(2, 2), (4, 0)])
+def test_a_drone_is_launched_only_if_that_takes_less_than_it_saves(tmp_path, packages, flown):
+    # The seven for km 6 fit in no drone. Km 2 is on the way there, so a sortie saves just the 3 min of
+    # service, for 1 min a package. It causes no wait: it takes 2 + 3 + 4 min, and the truck 12 + 3.
+    run = simulate(
+        town(tmp_path, orders=[(2, 0, packages), (6, 0, 7)], system="truck_launched", drone_share=1)
+    )
+    assert run.packages.launched_min.count() == flown
+
+
+@pytest.mark.parametrize(("minute", "handed_over"), [(11, 14 + 1), (12, 22 + 1)])
+def test_a_trucks_wait_for_a_meeting_counts_for_each_stop_that_it_holds_up(tmp_path, minute, handed_over):
+    # The truck leaves at 3 + 3, and has served km 2, 5 and 6 at 13, 22 and 27. For an order at 11, it would
+    # wait 1 min at km 2, which counts 3, or the drone 5 at km 5. For one at 12 it is 2 x 3 against 4.
+    run = simulate(town(tmp_path, orders=[*at_once(2, 5, 6), (7, minute, 1)], system="rendezvous"))
+    assert run.packages.on_truck_min[3] == approx(handed_over)
+
+
+@pytest.mark.parametrize(("route", "truck"), [((2, 8), 0), ((2, 8, 9, 10), 1)])
+def test_a_package_is_matched_with_regard_to_the_stops_that_it_delays(tmp_path, route, truck):
+    # An order for km 5 comes at 9. Truck 1, at the DC, would be there at 20, and be busy for 13 min, which is
+    # 4 more than it has idled: 20 + 3 x 4 = 32. Truck 0 passes km 5, so it only adds 3 min of service, for
+    # three later orders and each stop behind. With one behind, it has served km 2 at 11 and waits 1 min,
+    # which counts twice: 13 + 6 + 3 x 4 = 31. With three, it has served km 2 at 15: 15 + 6 + 3 x 6 = 39.
+    run = simulate(town(tmp_path, orders=[*at_once(*route), (5, 9, 1)], system="rendezvous", trucks=2))
+    assert run.packages.truck.tolist() == [0] * len(route) + [truck]

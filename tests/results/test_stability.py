@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from drmtp_abm import Scenario, replicate, simulate
 from drmtp_abm.model.record import Record
-from drmtp_abm.results.stability import _backlog_on_grid, backlog, is_stable
+from drmtp_abm.results.stability import _backlog_on_grid, _trend, backlog, is_stable
 from tests.towns import town
 
 MINUTES = np.arange(9000.0)
@@ -35,6 +36,12 @@ def test_the_backlog_counts_what_is_placed_and_not_delivered():
 def test_the_quick_count_of_the_backlog_is_the_same():
     run, minutes = record(*queue(1.2, 1, seed=0)), np.linspace(4500, 9000, 256)
     assert _backlog_on_grid(run, minutes).tolist() == backlog(run, minutes).tolist()
+
+
+def test_the_trend_and_its_error_are_those_of_least_squares():
+    means = np.array([3.0, 1, 4, 1, 5, 9, 2, 6])
+    line = stats.linregress(np.arange(8), means)
+    assert _trend(means) == pytest.approx((8 * line.slope, 8 * line.stderr))  # over all eight batches
 
 
 @pytest.mark.parametrize(

@@ -51,6 +51,13 @@ def test_half_unstable_is_not_most():
     assert not statistics.mostly_stable([True, False, False])
 
 
+@pytest.mark.parametrize(("precision", "needed"), [(0.7, 5), (0.2, 54), (0.1, 215)])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_half_the_width_needs_four_times_the_replications(precision, needed, sign):
+    # n = (t s / (precision x mean))^2, with t(4) = 2.7764, s^2 = 2.5 and a mean of 3: 4.4, 53.5 and 214.1.
+    assert statistics.replications_needed(sign * np.arange(1, 6), precision) == needed
+
+
 def test_intervals_cover_a_known_queue_95_times_in_100(tmp_path):
     # One drone that carries one package is an M/D/1 queue. Its TP is 2 km away at 1 min a km, so with
     # 1 min to load and 1 to unload a round takes 6 min; with an order every 10 min, rho = 0.6.

@@ -1,0 +1,114 @@
+"""What each policy weighs, on cases near the point at which its choice turns.
+
+In the town a truck takes 2 min a km and a drone 1. Handling is 1 min a package, parking 2 and service 3.
+"""
+
+import pytest
+from pytest import approx
+
+import drmtp_abm as dr
+from drmtp_abm.model.decisions import choose_route
+from drmtp_abm.model.policies import nearby, per_minute
+from tests.towns import at, grid, town, write_points
+
+ALONE = {"system": "truck_only"}
+
+
+def packages(folder, orders, **keys):
+    return dr.simulate(town(folder, orders=orders, **keys)).packages
+
+
+def test_a_trucks_outlook_counts_every_drive_and_service_that_is_left(tmp_path):
+    # It loads until 3, reaches km 2, 5 and 9 at 7, 16 and 27, and has served them at 10, 19 and 30.
+    model = dr.DeliveryModel(town(tmp_path, orders=[(2, 0, 1), (5, 0, 1), (9, 0, 1), (1, 99, 1)], **ALONE))
+    for minute in (4, 8, 12, 17, 20, 28):
+        model.run_until(minute)
+        assert model.trucks[0].outlook() == (approx(30 - minute), model.packages[2].customer)
+    model.run_until(31)  # 18 min home, where it serves nobody
+    assert model.trucks[0].outlook() == (approx(48 - 31), model.dc.place)
+
+
+@pytest.mark.parametrize(
+    ("policy", "far_pile", "goes_far"),
+    [
+        (per_minute, 2, False),  # 1 package in 2 + 2 min, against 2 in 8 + 2
+        (per_minute, 3, True),  # against 3 in 8 + 2
+        (nearby, 12, False),  # 2 - 0.5 min, against 8 - 6
+        (nearby, 14, True),  # against 8 - 7
+    ],
+)
+def test_the_pile_that_draws_a_truck_past_a_nearer_tp(tmp_path, policy, far_pile, goes_far):
+    model = dr.DeliveryModel(town(tmp_path, orders=[(1, 0, 1), (4, 0, 1)], sites=[1, 4]))
+    near, far = sorted(model.tps, key=lambda tp: tp.position[1])
+    near.queue, far.queue = [object()], [object()] * far_pile
+    assert policy(model.trucks[0], [near, far]) is (far if goes_far else near)
+
+
+def test_lookahead_counts_both_the_loading_and_the_unloading(tmp_path):
+    # The truck is at the DC. Four for the TP at km 2 take 4 + 2 + 4 min, or 2.5 each. One for the TP at
+    # km 0 takes 1 + 1, so it goes first, and the drone loads the four from 2 to 6.
+    found = packages(tmp_path, [(3, 0, 4), (0, 0, 1)], sites=[0, 2], drone_loading="lookahead")
+    assert found.left_dc_min.tolist() == approx([6, 6, 6, 6, 1])
+
+
+@pytest.mark.parametrize(("patience_min", "west", "east"), [(60, 55, 29), (20, 27, 55)])
+def test_the_sector_that_has_waited_longest_in_all_goes_first(tmp_path, patience_min, west, east):
+    # A tour takes 25 min after loading. When the truck is back at 26, one package has waited 25 min for the
+    # west, and three have waited 3 x 24 for the east. Only an overdue package comes before that.
+    keys = {"depot": at(5), "truck_loading": "sector", "sectors": 2, "patience_min": patience_min}
+    found = packages(tmp_path, [(0, 0, 1), (0, 1, 1), (10, 2, 3)], **ALONE, **keys)
+    assert found.left_dc_min.tolist() == approx([1, west, east, east, east])
+
+
+def test_a_truck_that_waits_for_its_sector_does_not_hold_up_the_one_behind(tmp_path):
+    # All are at the TP at 3 + 1 + 3, and both trucks have parked at 11. Truck 0 waits until 7 + 15.
+    keys = {"truck_loading": "sector", "sectors": 2, "truck_waiting": "min_load", "min_load": 2}
+    found = packages(tmp_path, [(0, 0, 1), (10, 0, 2)], depot=at(4), sites=[5], trucks=2, **keys)
+    assert found.on_truck_min.tolist() == approx([23, 13, 13])
+
+
+@pytest.mark.parametrize(("depot", "sectors"), [(0, 2), (5, 4)])
+def test_there_are_fewer_sectors_when_the_pick_up_is_far_away(tmp_path, depot, sectors):
+    # Customers at km 1 to 10 are (10^2 - 1) / 30 = 3.3 km apart, 5.5 from km 0, and 2.5 from km 5.
+    # For three trucks that makes 3 x 3.3 / 5.5 = 1.8 sectors, or 3 x 3.3 / 2.5 = 3.96.
+    orders = [(x, 0, 1) for x in range(1, 11)]
+    scenario = town(tmp_path, orders=orders, depot=at(depot), trucks=3, truck_loading="sector", **ALONE)
+    assert len(set(dr.DeliveryModel(scenario).sector_of)) == sectors
+
+
+def test_tps_share_the_sectors_by_their_demand(tmp_path):
+    # Each TP's five customers are 1.6 km apart and 1.2 from it, so three trucks make 4 sectors in all.
+    rows = [(x, 3) for x in range(5)] + [(x, 1) for x in range(6, 11)]
+    keys = {"customers": write_points(tmp_path / "customers.csv", rows, "weight"), "truck_loading": "sector"}
+    sector_of = dr.DeliveryModel(town(tmp_path, sites=[2, 8], trucks=3, **keys)).sector_of
+    assert (len(set(sector_of[:5])), len(set(sector_of[5:]))) == (3, 1)
+
+
+def test_an_overdue_package_takes_the_last_place_on_a_truck(tmp_path):
+    # A round takes 1 + 4 + 3 + 4 + 2 min. At 14 the second package has waited 13, and the third only 2.
+    keys = {"truck_loading": lambda truck, queue: queue[-1:], "truck_capacity": 1, "patience_min": 5}
+    found = packages(tmp_path, [(2, 0, 1), (2, 1, 1), (2, 12, 1)], **ALONE, **keys)
+    assert found.left_dc_min.tolist() == approx([1, 15, 29])
+
+
+def test_a_truck_that_is_just_full_does_not_wait(tmp_path):
+    found = packages(tmp_path, [(2, 0, 2)], **ALONE, truck_capacity=2, truck_waiting=lambda *_: True)
+    assert found.left_dc_min.tolist() == [2, 2]
+
+
+def test_the_shortest_tour_from_the_dc_includes_the_way_back(tmp_path):
+    # With (4, 1) in the middle, the round is 1 + 4 + 5 + 2 km. With it last, the way out is shorter,
+    # 1 + 3 + 5 km, but the round is 14.
+    orders = [((1, 0), 0, 1), ((4, 1), 0, 1), ((0, 2), 0, 1)]
+    found = packages(tmp_path, orders, streets=grid(), routing="shortest", **ALONE)
+    assert found.delivered_min.rank()[1] == 2
+
+
+@pytest.mark.parametrize(("sites", "last"), [([5, 1, 8], 1), ([5, 2, 9], 0)])
+def test_homeward_counts_the_way_to_the_nearest_tp(tmp_path, sites, last):
+    # From km 5, either way round serves km 3 and km 7 after 7 and 18 min. So the tour ends at the one that
+    # is 1 km from a TP and not 2, although it is further from the furthest TP.
+    model = dr.DeliveryModel(town(tmp_path, orders=[(3, 0, 1), (7, 0, 1)], sites=sites, routing="homeward"))
+    model.run_until(0.5)
+    middle = sorted(model.tps, key=lambda tp: tp.position[1])[1]
+    assert choose_route(model.trucks[0], middle.place, model.packages)[-1] == model.packages[last].customer

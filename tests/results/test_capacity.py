@@ -1,0 +1,20 @@
+"""Demand and capacity, worked out on paper. A drone takes 1 min a km, and handling 1 min a package."""
+
+from pytest import approx
+
+from drmtp_abm import simulate
+from drmtp_abm.results.capacity import capacities
+from tests.towns import town
+
+
+def test_each_family_has_the_demand_that_it_carries(tmp_path):
+    # Four packages in an hour, of which only the one for km 2 is within the drone's range.
+    keys = {"system": "drone_direct", "drone_share": 1, "drone_range_km": 5}
+    drones, trucks = capacities(simulate(town(tmp_path, orders=[(2, 0, 1), (6, 60, 3)], **keys)))
+    assert (drones.demand, trucks.demand) == approx((1, 3))
+
+
+def test_a_battery_is_swapped_once_a_trip_however_full_the_drone(tmp_path):
+    # A full round: 6 min to load, 4 out, 6 to unload, 4 home and 5 to swap.
+    run = simulate(town(tmp_path, orders=[(6, 0, 1)], sites=[4], battery_kwh=9, battery_swap_s=300))
+    assert capacities(run)[0].capacity == approx(6 * 60 / 25)
