@@ -96,3 +96,12 @@ def test_a_drone_charges_for_its_last_flight_alone_as_if_in_still_air(tmp_path):
     legs = simulate(town(tmp_path, orders=[(6, 0, 5), (6, 100, 2), (6, 200, 1)], **keys)).legs
     charging = legs.query("activity == 'charging'").eval("end_min - start_min")
     assert charging.tolist()[:2] == approx([(17 * 12.5 + kg * 2.5) * KWH_PER_KG_KM * 30 for kg in (5, 2)])
+
+
+@pytest.mark.parametrize(("battery_kwh", "flown"), [(0.55, 0), (0.56, 2)])
+def test_a_launched_drone_needs_the_energy_for_all_its_packages(tmp_path, battery_kwh, flown):
+    # The seven for km 2 fit in no drone. The lightest sortie takes the other two from there to km 6, and
+    # ends at the DC: (17 x 10 + 2 x 4) x 2.4 x KWH_PER_KG_KM = 0.554 kWh. One package would need 0.542.
+    keys = {"system": "truck_launched", "drone_share": 1, "battery_kwh": battery_kwh}
+    run = simulate(town(tmp_path, orders=[(2, 0, 7), (6, 0, 2)], **keys))
+    assert run.packages.launched_min.count() == flown

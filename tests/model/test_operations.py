@@ -12,7 +12,7 @@ from scipy import stats
 
 import drmtp_abm as dr
 from drmtp_abm.cli import main
-from drmtp_abm.model.conditions import _luck
+from drmtp_abm.model.conditions import DRAWS_AT_ONCE, Conditions, _luck
 from drmtp_abm.scenario import SYSTEMS
 from tests.study.small import city
 from tests.towns import at, grid, town, xy
@@ -259,6 +259,12 @@ def test_the_draws_keep_their_coefficient_of_variation_when_it_is_large():
     expected = stats.lognorm(math.sqrt(math.log(5)), scale=5**-0.5)
     assert (expected.mean(), expected.std()) == approx((1, 2))
     assert stats.kstest(_luck(np.random.default_rng(1), 2, 20_000), expected.cdf).pvalue > 0.001
+
+
+def test_drives_and_services_share_no_draws(tmp_path):
+    conditions = Conditions(town(tmp_path, travel_cv=0.3, service_cv=0.3), None, 0, orders=DRAWS_AT_ONCE)
+    drives = {conditions._next_drive() for _ in range(DRAWS_AT_ONCE)}
+    assert len(drives | set(conditions._services)) == 2 * DRAWS_AT_ONCE
 
 
 def test_a_stop_for_two_orders_has_the_service_draw_of_the_first(tmp_path):

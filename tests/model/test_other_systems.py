@@ -244,3 +244,18 @@ def test_a_package_is_matched_with_regard_to_the_stops_that_it_delays(tmp_path, 
     # which counts twice: 13 + 6 + 3 x 4 = 31. With three, it has served km 2 at 15: 15 + 6 + 3 x 6 = 39.
     run = simulate(town(tmp_path, orders=[*at_once(*route), (5, 9, 1)], system="rendezvous", trucks=2))
     assert run.packages.truck.tolist() == [0] * len(route) + [truck]
+
+
+def test_the_night_does_not_count_as_standing_idle(tmp_path):
+    # Day 2 is the case above with one stop behind. Had truck 1 idled all night, it would count 20 and not 32.
+    orders = [(1, 0, 1), (2, 1440, 1), (8, 1440, 1), (5, 1449, 1)]
+    run = simulate(town(tmp_path, orders=orders, system="rendezvous", trucks=2, working_days=True))
+    assert run.packages.truck.tolist() == [0, 0, 0, 0]
+
+
+def test_a_direct_drone_fills_up_with_the_packages_nearest_to_the_oldest(tmp_path):
+    # It loads km 2 and 3 in 2 min, is home at 2 + 2 + 3 + 1 + 3 + 3, and then loads km 9.
+    run = simulate(
+        town(tmp_path, orders=at_once(2, 9, 3), system="drone_direct", drone_share=1, drone_capacity=2)
+    )
+    assert run.packages.left_dc_min.tolist() == approx([2, 15, 2])

@@ -18,3 +18,9 @@ def test_a_battery_is_swapped_once_a_trip_however_full_the_drone(tmp_path):
     # A full round: 6 min to load, 4 out, 6 to unload, 4 home and 5 to swap.
     run = simulate(town(tmp_path, orders=[(6, 0, 1)], sites=[4], battery_kwh=9, battery_swap_s=300))
     assert capacities(run)[0].capacity == approx(6 * 60 / 25)
+
+
+def test_a_full_load_is_what_the_battery_allows(tmp_path):
+    # To km 5 and back, two packages need 0.560 kWh and three 0.576. A round of two takes 2 + 5 + 2 + 5 + 1.
+    run = simulate(town(tmp_path, orders=[(6, 0, 1)], sites=[5], battery_kwh=0.57))
+    assert capacities(run)[0].capacity == approx(2 * 60 / 15)

@@ -1,8 +1,11 @@
 """What an experiment concludes from replications whose figures are given."""
 
-import pandas as pd
+from types import SimpleNamespace
 
-from drmtp_abm.study.experiment import TIME, Experiment
+import pandas as pd
+from scipy import stats
+
+from drmtp_abm.study.experiment import TIME, Experiment, _run_to_precision
 from drmtp_abm.study.verdicts import DIRECTION, UNCLEAR, overall
 
 
@@ -20,6 +23,19 @@ def test_a_higher_mean_ranks_lower_only_if_the_interval_shows_it():
 def test_a_difference_is_unstable_if_either_side_is():
     found = experiment(unstable="c", a=[1, 2], b=[2, 4], c=[7, 9])
     assert found.differences([("a", "b"), ("a", "c"), ("c", "a")]).stable.tolist() == [True, False, False]
+
+
+def test_the_noisiest_scenario_decides_when_the_precision_is_reached():
+    def run(replications):
+        swings = {"calm": 0.01, "noisy": 0.3}
+        return {
+            name: [{TIME: 1 + swing * (-1) ** n, "stable": True} for n in replications]
+            for name, swing in swings.items()
+        }
+
+    rows, reached = _run_to_precision(SimpleNamespace(run=run), 0.05, most=2_000)
+    low, high = stats.ttest_1samp([row[TIME] for row in rows["noisy"]], 0).confidence_interval()
+    assert reached and 0.045 < (high - low) / 2 <= 0.05  # after about (2 x 0.3 / 0.05)^2 = 144
 
 
 def test_one_inconclusive_claim_leaves_open_whether_a_finding_has_the_right_direction():

@@ -33,6 +33,8 @@ def test_a_busy_fleet_takes_longer_to_settle(tmp_path):
     calm, busy = (dr.find_warmup(scenario.replace(trucks=trucks), 60) for trucks in (5, 1))
     assert calm.warmup_h < busy.warmup_h < 50
     assert "TOO SHORT" in repr(busy)
+    dropped = busy.table.query(f"time_h < {busy.warmup_h}")
+    assert len(dropped) == mser5(busy.table["delivery_h"].to_numpy())
     settled = busy.table.query(f"time_h >= {busy.warmup_h}")["delivery_h"].mean()
     study = dr.replicate(scenario.replace(trucks=1, warmup_h=50, duration_h=50), 60)
     assert settled == pytest.approx(study.summary.loc["mean_delivery_h", "mean"], rel=0.03)
