@@ -22,10 +22,12 @@ def is_ours(thing):
 def public_callables():
     for name in dr.__all__:
         thing = getattr(dr, name)
-        if thing.__module__.startswith(MODEL):
-            continue
+        if inspect.isclass(thing) and dr.System in thing.__mro__[1:]:
+            continue  # the model makes it, and the help of `System` says how
         if is_ours(thing) or (is_ours(thing.__init__) and name not in RESULTS):
             yield name, thing
+        if thing.__module__.startswith(MODEL):
+            continue  # an agent's or a system's methods are its steps, which are read as code
         for method in dir(thing) if inspect.isclass(thing) else ():
             found = inspect.getattr_static(thing, method)
             if not method.startswith("_") and is_ours(found := getattr(found, "__func__", found)):
@@ -54,6 +56,7 @@ def test_every_parameter_and_what_is_returned(name):
 
 def test_methods_of_every_kind_are_found():
     assert {"Scenario", "Scenario.load", "Run.save", "Sweep.plot", "DispatchEnv.step"} <= set(CALLABLES)
+    assert {"simulate", "DeliveryModel", "System", "Truck", "Drone", "TransshipmentPoint"} <= set(CALLABLES)
 
 
 @pytest.mark.parametrize("name", RESULTS)
