@@ -1,9 +1,21 @@
+import gc
 import os
+from functools import cache
 from pathlib import Path
 
+import pyproj.database
 import pytest
 
 ROOT = Path(__file__).parent.parent
+
+# These only save time. The tests run side by side, so a thread for each core would just spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+pyproj.database.query_utm_crs_info = cache(pyproj.database.query_utm_crs_info)
+gc.set_threshold(100_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

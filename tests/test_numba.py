@@ -19,7 +19,7 @@ from drmtp_abm.routing import best_route
 
 scenario, times = dr.Scenario.load("city.toml"), np.random.default_rng(0).random((20, 20))
 found = [dr.plan_route(times[:9, :9], "shortest"), best_route(times, 0.0, 1.0, 0.0)]
-studies = [dr.replicate(scenario.replace(routing=name), 2, workers=2) for name in ("nearest", "earliest")]
+studies = [dr.replicate(scenario.replace(routing=name), 2, workers=WORKERS) for name in ("nearest", "earliest")]
 found += [study.table["mean_delivery_h"].tolist() for study in studies]
 try:
     answer = dr.replicate(scenario, 2, engine="compiled").engine
@@ -30,24 +30,26 @@ print(json.dumps([found, studies[0].engine, answer]))
 
 
 @pytest.mark.parametrize(
-    ("failure", "reason"),
+    ("failure", "reason", "workers"),
     [
-        ("ModuleNotFoundError(name='numba')", "Numba is not installed"),
-        ("OSError('no libllvmlite')", "Numba cannot be loaded (no libllvmlite)"),
+        ("ModuleNotFoundError(name='numba')", "Numba is not installed", 2),
+        ("OSError('no libllvmlite')", "Numba cannot be loaded (no libllvmlite)", 1),
     ],
 )
 def test_without_numba_the_results_are_the_same_and_it_is_said_once(
-    tmp_path, monkeypatch, capsys, failure, reason
+    tmp_path, monkeypatch, capsys, failure, reason, workers
 ):
     city(tmp_path).save(tmp_path / "city.toml")
     monkeypatch.chdir(tmp_path)
-    exec(SCRIPT, {})
+    exec(SCRIPT, {"WORKERS": 1})
     expected, *engines = json.loads(capsys.readouterr().out)
     assert engines == ["compiled", "compiled"]
 
     (tmp_path / "numba.py").write_text(f"raise {failure}")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
-    done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", f"WORKERS = {workers}{SCRIPT}"], capture_output=True, text=True
+    )
     assert done.stderr == f"{reason}, so studies and route searches are slower. The results are the same.\n"
     found, engine, refusal = json.loads(done.stdout)
     assert (found, engine) == (expected, "mesa")

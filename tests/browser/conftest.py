@@ -19,8 +19,8 @@ def browser():
         yield browser
 
 
-@pytest.fixture(scope="module")
-def app(browser):
+@pytest.fixture(scope="session")
+def app():
     need(shutil.which("npm"), "npm, for Solara's front-end files")
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))  # so that whatever the app might download fails on this machine
@@ -32,8 +32,12 @@ def app(browser):
 
 @pytest.fixture
 def visit(browser):
-    """Opens tabs in one browser window. Every test fails on a page error or an outside request."""
-    context, screens = browser.new_context(viewport={"width": 1280, "height": 720}), []
+    """Opens tabs in one browser window. Every test fails on a page error or an outside request.
+
+    With reduced motion the player opens paused. Drawing without a graphics card would take a whole core.
+    """
+    context = browser.new_context(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
+    screens = []
 
     def open_tab(address, **media):
         screens.append(Screen(context, address, **media))
@@ -45,5 +49,5 @@ def visit(browser):
 
 
 @pytest.fixture
-def screen(app, visit):
+def screen(visit, app):
     return visit(app).ready()

@@ -12,6 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 PATIENCE_MS = 120_000  # the first day on a busy machine compiles the engine
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+MOVING = {"reduced_motion": "no-preference"}
 LOOPBACK = (None, "", "127.0.0.1", "hub.localhost")
 expect.set_options(timeout=PATIENCE_MS)
 

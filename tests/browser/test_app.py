@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 import drmtp_abm as dr
 
 from ..towns import line, write_points, write_roads
+from .driver import MOVING
 
 TP_0 = 601  # after the 600 customers and the DC
 
@@ -18,7 +19,8 @@ def fleets(screen):
     return screen.page.locator(".dr-heading span")
 
 
-def test_it_opens_on_a_race_that_is_playing(screen):
+def test_it_opens_on_a_race_that_is_playing(visit, app):
+    screen = visit(app, **MOVING).ready()
     expect(screen.page.locator(".dr-heading h2")).to_have_text(["Trucks only", "Drone resupply"])
     places = "player.panes[1].snapshot.vehicles.map(({ x, y }) => [x, y])"
     screen.until("player.clock.time > 1")
@@ -27,6 +29,7 @@ def test_it_opens_on_a_race_that_is_playing(screen):
     moved = [a != b for a, b in zip(before, screen.js(places), strict=True)]
     assert any(moved[:7]), "no truck moved"
     assert any(moved[7:]), "no drone moved"
+    screen.pause_at(10)
     mean, low, high = (
         60 * dr.replicate(dr.Scenario.load()).summary.loc["mean_delivery_h", ["mean", "low", "high"]]
     )

@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from ..conftest import ROOT
+from .driver import MOVING
 
 
 @pytest.fixture
@@ -37,7 +38,7 @@ def lab(browser, tmp_path):
 
 
 def test_the_map_plays_in_a_notebook(lab, visit):
-    screen = visit(lab)
+    screen = visit(lab, **MOVING)
     screen.page.get_by_text("| Idle").wait_for()
     screen.page.get_by_role("heading", name="What happens in a day").click()
     for _ in range(4):  # two cells of text and two of code

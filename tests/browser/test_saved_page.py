@@ -11,6 +11,7 @@ from drmtp_abm.scenario import SYSTEMS
 from ..own_systems import MIXED
 from ..study.small import city
 from ..towns import town
+from .driver import MOVING
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +34,8 @@ def small(tmp_path, visit):
 
 def test_it_is_small_and_opens_playing(race, visit):
     assert race.stat().st_size < 3e6
-    screen = visit(race.as_uri()).ready()
+    assert not visit(race.as_uri(), reduced_motion="reduce").ready().js("player.clock.playing")
+    screen = visit(race.as_uri(), **MOVING).ready()
     expect(screen.page.locator("h2")).to_have_text(["Trucks only", "Drone resupply"])
     before = screen.pane(1).locator(".dr-map").screenshot()
     screen.until(f"player.clock.time > {screen.js('player.clock.time')} + 1")
@@ -153,7 +155,7 @@ def test_following_a_package_shows_where_it_waited(small):
 
 
 def test_it_works_by_keyboard(race, visit):
-    screen = visit(race.as_uri()).ready()
+    screen = visit(race.as_uri(), **MOVING).ready()
     for key in ("Tab", "Space", "n"):
         screen.page.keyboard.press(key)
     expect(screen.button("Play")).to_be_visible()
@@ -169,6 +171,7 @@ def test_it_works_by_keyboard(race, visit):
 
 def test_the_day_stops_at_its_end_and_plays_again(small):
     small.page.get_by_label("Speed").select_option("1200")
+    small.button("Play").click()
     expect(small.button("Play")).to_be_visible()
     assert small.js("player.clock.time") == 30
     small.page.get_by_label("Speed").select_option("10")
