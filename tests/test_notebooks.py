@@ -62,7 +62,8 @@ def test_it_runs_untouched_and_then_tells_right_answers_from_wrong_ones(path, tm
         for answer in pair
     ]
     notebook.cells += tries
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    where = {"metadata": {"path": tmp_path}}
+    NotebookClient(notebook, timeout=600, coalesce_streams=True, resources=where).execute()
     assert len(answers) == len(checks)
     assert all("assert " in cell.source and cell.outputs for cell in answers)
     assert all(cell.outputs[-1].text.startswith("Not answered yet") for cell in checks)

@@ -19,7 +19,8 @@ from drmtp_abm.routing import best_route
 
 scenario, times = dr.Scenario.load("city.toml"), np.random.default_rng(0).random((20, 20))
 found = [dr.plan_route(times[:9, :9], "shortest"), best_route(times, 0.0, 1.0, 0.0)]
-studies = [dr.replicate(scenario.replace(routing=name), 2, workers=WORKERS) for name in ("nearest", "earliest")]
+both = (scenario, scenario.replace(routing="earliest"))
+studies = [dr.replicate(each, 2, workers=WORKERS) for each in both]
 found += [study.table["mean_delivery_h"].tolist() for study in studies]
 try:
     answer = dr.replicate(scenario, 2, engine="compiled").engine

@@ -20,7 +20,7 @@ export class Clock {
     this.speeds = h("select.speed", { "aria-label": "Speed", onchange: () => this.setSpeed(Number(this.speeds.value)) }, ...options);
     this.setSpeed(120);
     this.element = h("div.transport", {}, this.button, h("div.time", {}, this.now, this.length), this.scrubber, this.speeds);
-    this.play(!matchMedia("(prefers-reduced-motion: reduce)").matches);
+    this.play(true);
   }
 
   /** `opening` is the time of day at the start of a working day, or else null. */

@@ -92,7 +92,8 @@ class Player {
     if (!fresh && !this.step) return;
     if (this.step === "watch") this.clock.setSpeed(LESSON_SPEED);
     this.clock.seek(this.step === "verdict" ? Infinity : 0);
-    this.clock.play(this.step !== "ask" && this.step !== "verdict");
+    const mayStart = this.step === "watch" || !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    this.clock.play(mayStart && this.step !== "ask" && this.step !== "verdict");
     this.select(null, null);
   }
 
