@@ -14,6 +14,21 @@ pyproj.database.query_utm_crs_info = cache(pyproj.database.query_utm_crs_info)
 gc.set_threshold(100_000)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also run the tests that are marked slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Files with slow tests go first, so that no worker is left with one at the end."""
+    slow = {item for item in items if item.get_closest_marker("slow") or "browser" in item.path.parts[-2:]}
+    if config.getoption("--all") or config.getoption("file_or_dir"):
+        first = {item.path for item in slow}
+        items.sort(key=lambda item: item.path not in first)
+    else:
+        for item in slow:
+            item.add_marker(pytest.mark.skip(reason="slow: add --all to run it"))
+
+
 def pytest_collection_finish():
     gc.freeze()
 

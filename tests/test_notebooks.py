@@ -49,6 +49,7 @@ def code_cells(notebook):
     return [cell for cell in notebook.cells if cell.cell_type == "code"]
 
 
+@pytest.mark.slow
 @each_notebook
 def test_it_runs_untouched_and_then_tells_right_answers_from_wrong_ones(path, tmp_path):
     notebook = nbformat.read(path, 4)

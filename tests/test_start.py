@@ -103,7 +103,12 @@ def machine(old):
         ([], ".", ["drmtp", "app"], "."),
         (["--no-open", "--port", "9"], ".", ["drmtp", "app", "--no-open", "--port", "9"], "."),
         (["run", "my file.toml", "*"], ".", ["drmtp", "run", "my file.toml", "*"], "."),
-        (["test", "-x"], "my project", ["pytest", "-n", "auto", "--dist", "loadfile", "-x"], ".[test]"),
+        (
+            ["test", "-x"],
+            "my project",
+            ["pytest", "-n", "auto", "--dist", "loadfile", "--no-loadscope-reorder", "-x"],
+            ".[test]",
+        ),
         (["lab"], "my project/notebooks", ["jupyter-lab"], ".[notebooks]"),
         (["dev", "ruff", "check"], ".", ["ruff", "check"], ".[dev]"),
     ],

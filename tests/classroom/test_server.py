@@ -10,6 +10,8 @@ from drmtp_abm.classroom.server import MAX_BODY
 
 from .served import Visitor, classroom
 
+pytestmark = pytest.mark.slow
+
 FOR_TEAMS = {
     "team/state": None,
     "team/price": {"design": {}},

@@ -13,6 +13,8 @@ from drmtp_abm.study import cluster
 from ..own_systems import MIXED
 from .small import Stop, city, stop_at
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed")
 
 
