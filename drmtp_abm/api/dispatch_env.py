@@ -98,7 +98,7 @@ class DispatchEnv(Env):
             raise InputError("No episode is under way. Call reset() before step().")
         if not self.action_space.contains(action):
             raise InputError(
-                f"The action {action!r:.50} will not do. Give a whole number from 0 to {len(self.targets)}."
+                f"The action {action!r:.50} is unknown. Give a whole number from 0 to {len(self.targets)}."
             )
         if self._dispatcher.question:
             self._dispatcher.answer(self._calling().get(int(action)))

@@ -196,7 +196,8 @@ def frontier(
     systems: names or classes; by default the built-in five and the scenario's own. The others are measured
         against trucks only if that is among them, and otherwise against the first.
     metric: how service is judged: "mean_delivery_h", or "on_time_share".
-    trucks, drones, tps: the numbers to try. By default, any up to about 1.4 times the scenario's cost.
+    trucks, drones, tps: the numbers to try. By default, any whose vehicles and TPs cost at most 1.2
+        times as much as the whole scenario.
     policies: named settings to try, as in {"as given": {}, "sectors": {"truck_loading": "sector"}}.
     on_update: a function that gets the `Frontier` so far after each step, to draw it.
     replications: whole runs that confirm each design. By default, shorter ones with 10,000 packages in all.

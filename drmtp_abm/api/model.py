@@ -40,7 +40,7 @@ class DeliveryModel(World):
         if rng is not None:
             keys["seed"] = _seed(rng, keys.get("seed"))
         if not isinstance(replication, numbers.Integral) or replication < 0:
-            raise InputError(f"replication = {replication!r} will not do. Give a whole number from 0.")
+            raise InputError(f"replication = {replication!r} cannot be used. Give a whole number from 0.")
         scenario = scenario.replace(**keys) if keys else scenario
         super().__init__(scenario, build_layout(scenario), int(replication))
 

@@ -9,4 +9,4 @@ from ..errors import InputError
 
 def check_ending(name: str, endings: Sequence[str]) -> None:
     if not name.lower().endswith(tuple(endings)):
-        raise InputError(f"--out {name} will not do. End its name in one of {', '.join(endings)}.")
+        raise InputError(f"--out {name} cannot be used. End its name in one of {', '.join(endings)}.")

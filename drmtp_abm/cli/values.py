@@ -43,7 +43,7 @@ def _spelled_out(key: str, word: str) -> list[str]:
     first, last, step = (Decimal(number or 1) for number in match.groups())  # so that 0.1 steps are exact
     if step <= 0 or not 0 <= last - first < step * LONGEST_RANGE:
         raise InputError(
-            f"{key} = {word} will not do. A range is FIRST..LAST or FIRST..LAST:STEP, "
+            f"{key} = {word} cannot be used. A range is FIRST..LAST or FIRST..LAST:STEP, "
             f"rising, with at most {LONGEST_RANGE:,} values."
         )
     return [f"{first + n * step:f}" for n in range(int((last - first) / step) + 1)]

@@ -21,7 +21,7 @@ from ..files.streets.street_speed import SpeedQuestion
 from ..files.streets.water import rings_of
 from ..notes import Caution
 from ..scenario import EMBEDDED, Scenario
-from ..scenario.memory_file import MemoryFile as Held
+from ..scenario.memory_file import MemoryFile
 from ..scenario.text import literal
 from ..storage import Arrays, Recent, cached, fingerprint
 from ..units import Floats, Ints
@@ -72,10 +72,10 @@ class Roads:
 _recent = Recent[Roads](4)
 
 
-def roads_file(scenario: Scenario) -> Path | Held:
+def roads_file(scenario: Scenario) -> Path | MemoryFile:
     if scenario.roads is None:
         return place_file(scenario.place or "")
-    if isinstance(scenario.roads, Held):
+    if isinstance(scenario.roads, MemoryFile):
         return scenario.roads
     return embedded_map() if scenario.roads == EMBEDDED else Path(scenario.roads)
 
@@ -136,7 +136,7 @@ def network_and_notes(scenario: Scenario) -> tuple[Any, list[str]]:
     return nx.relabel_nodes(graph, ids), [*_cautions(given), *notes]
 
 
-def _read(given: Path | Held, scenario: Scenario) -> tuple[Any, list[str]]:
+def _read(given: Path | MemoryFile, scenario: Scenario) -> tuple[Any, list[str]]:
     graph, notes = read_graph(given, scenario.crs, scenario.road_columns)
     if "place" in graph.graph:
         notes.insert(0, f"The map is of {graph.graph['place']}, with a margin for routes.")
@@ -146,7 +146,7 @@ def _read(given: Path | Held, scenario: Scenario) -> tuple[Any, list[str]]:
     return graph, notes
 
 
-def _cautions(given: Path | Held) -> list[str]:
+def _cautions(given: Path | MemoryFile) -> list[str]:
     return [given.caution] if isinstance(given, OldDownload) else []
 
 

@@ -28,7 +28,7 @@ def plan_route(times: ArrayLike, method: str = "nearest", closed: bool = False) 
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"method = {method!r} is unknown. Give one of {', '.join(METHODS)}.")
     if not isinstance(closed, bool | np.bool_):
-        raise InputError(f"closed = {closed!r} will not do. Give True or False.")
+        raise InputError(f"closed = {closed!r} cannot be used. Give True or False.")
     matrix = _checked(times)
     if method == "nearest":
         return nearest_neighbour(matrix.tolist())

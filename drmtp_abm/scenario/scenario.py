@@ -225,4 +225,6 @@ def _checked(name: str, value: Any) -> Any:
         shown = repr(value) if isinstance(value, str) else str(value)
         reason = f": {error}" if str(error) else ""
         unset = ', or "none"' if optional else ""
-        raise InputError(f"{name} = {shown[:200]} will not do{reason}. Give {kind.expects}{unset}.") from None
+        raise InputError(
+            f"{name} = {shown[:200]} cannot be used{reason}. Give {kind.expects}{unset}."
+        ) from None

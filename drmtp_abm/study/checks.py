@@ -18,14 +18,15 @@ def need_scenario(scenario: object) -> Scenario:
 
 def whole(name: str, value: object, low: int, high: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
-        raise InputError(f"{name} = {value!r} will not do. Give a whole number from {low} to {high:,}.")
+        raise InputError(f"{name} = {value!r} cannot be used. Give a whole number from {low} to {high:,}.")
     return int(value)
 
 
 def positive(name: str, value: object, *, below: float, example: str) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < below:
         raise InputError(
-            f"{name} = {value!r} will not do. Give a number above 0 and below {below:g}, such as {example}."
+            f"{name} = {value!r} cannot be used. "
+            f"Give a number above 0 and below {below:g}, such as {example}."
         )
     return float(value)
 

@@ -33,7 +33,9 @@ class Cluster(Remote):
         super().__init__()
         address = getattr(cluster.scheduler, "address", "") if isinstance(cluster, Client) else cluster
         if not address or not isinstance(getattr(address, "scheduler_address", address), str):
-            raise InputError(f"cluster = {cluster!r} will not do. Give an address such as tcp://HOST:8786.")
+            raise InputError(
+                f"cluster = {cluster!r} cannot be used. Give an address such as tcp://HOST:8786."
+            )
         security = {"security": cluster.security} if isinstance(cluster, Client) else {}
         try:
             self.client = Client(address, timeout=CONNECT_S, set_as_default=False, **security)

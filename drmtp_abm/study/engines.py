@@ -29,7 +29,7 @@ RULES = (
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "e2ff5b64d9a2acc6b05e046fbb5432f7"
+TWIN_OF = "8527462bf10d075d06758f96f26dd866"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from . import formats as sheet
-from . import statistics
+from . import formats, statistics
 from .experiment import TIME, Experiment
 from .paper import DEMANDS, Trial
 from .statistics import Estimate
@@ -55,14 +54,14 @@ class Ruler:
 
     def level(self, trial: Trial, metric: str) -> Measured:
         found = self.study.estimate(trial.name, metric)
-        text = f"{sheet.plus_minus(found, metric)} {sheet.unit(metric)}".strip()
+        text = f"{formats.plus_minus(found, metric)} {formats.unit(metric)}".strip()
         return Measured(found, text, self.study.stable(trial.name))
 
     def change(self, old: Trial, new: Trial, metric: str = TIME) -> Measured:
         found = self.study.change(new.name, old.name, metric)
         step = f"{old.value} to {new.value}, " if old.value else ""
         stable = self.study.stable(old.name) and self.study.stable(new.name)
-        return Measured(found, sheet.percent(found), stable, f"{step}{new.demand} demand")
+        return Measured(found, formats.percent(found), stable, f"{step}{new.demand} demand")
 
     def gain(self, demand: str, tps: int, metric: str = TIME) -> Measured:
         """Against trucks only."""
@@ -70,7 +69,7 @@ class Ruler:
 
     def extra_hours(self, old: Trial, new: Trial) -> Measured:
         found = self.study.difference(new.name, old.name, TIME)
-        text = f"{'+' if found.mean > 0 else ''}{sheet.plus_minus(found, TIME)} h"
+        text = f"{'+' if found.mean > 0 else ''}{formats.plus_minus(found, TIME)} h"
         return Measured(found, text, self.change(old, new).stable)
 
     def unstable(self, trial: Trial) -> Measured:

@@ -20,7 +20,7 @@ class Progress:
     def __init__(self, listener: Listener) -> None:
         if not isinstance(listener, bool) and not callable(listener):
             raise InputError(
-                f"progress = {listener!r} will not do. Give True, False or a function of (done, total)."
+                f"progress = {listener!r} cannot be used. Give True, False or a function of (done, total)."
             )
         self.listener = listener
         self.done = self.total = 0

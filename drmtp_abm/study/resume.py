@@ -23,7 +23,7 @@ class SavedRuns:
 
     def __init__(self, out: str | os.PathLike[str]) -> None:
         if not isinstance(out, str | os.PathLike):
-            raise InputError(f"out = {out!r} will not do. Give the path of a folder.")
+            raise InputError(f"out = {out!r} cannot be used. Give the path of a folder.")
         self.folder = Path(out, "resume")
         with whole_file(self.folder / "README.txt") as draft:  # a bad folder fails now, not after the work
             draft.write_text("Finished runs, so that the study can resume. Safe to delete.\n", "utf-8")

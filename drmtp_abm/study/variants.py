@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..scenario import KEYS, SYSTEMS, Scenario
 from ..scenario.extra import PREFIX as EXTRA
 from ..scenario.fleet import title_of
-from ..scenario.memory_file import MemoryFile as Held
+from ..scenario.memory_file import MemoryFile
 from ..scenario.scenario import merge, value_of
 from ..scenario.systems import BASELINE, system_class
 from ..scenario.text import literal
@@ -113,7 +113,7 @@ def column(key: str) -> str:
 
 def shown(value: Any) -> str:
     """A key's value, short enough for a table or an axis."""
-    if isinstance(value, Path | Held):
+    if isinstance(value, Path | MemoryFile):
         return value.name
     if isinstance(value, str):
         return str.__str__(value)

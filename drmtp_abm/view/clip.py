@@ -73,9 +73,9 @@ def cut(
         try:
             kind.parse(value)
         except ValueError:
-            raise InputError(f"{name} = {value!r} will not do. Give {kind.expects}.") from None
+            raise InputError(f"{name} = {value!r} cannot be used. Give {kind.expects}.") from None
     titles = titles_of([run.scenario for run in runs]) if titles is None else titles
     if isinstance(titles, str) or len(titles) != len(runs):
-        raise InputError(f"titles = {titles!r} will not do. Give a list with one title for each map.")
+        raise InputError(f"titles = {titles!r} cannot be used. Give a list with one title for each map.")
     end_h = max(min(start_h + hours, last_h), start_h + 0.01)
     return Clip(runs, [str(title) for title in titles], 60 * float(start_h), 60 * float(end_h))

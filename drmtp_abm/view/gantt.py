@@ -23,7 +23,7 @@ def span_h(record: Record, start_h: float | None, hours: float) -> tuple[float, 
     """The hours to show, cut off at the end of the run."""
     end = record.end_min / 60
     if not isinstance(hours, Real) or not float(hours) > 0:
-        raise InputError(f"hours = {hours!r} will not do. Give a number above 0.")
+        raise InputError(f"hours = {hours!r} cannot be used. Give a number above 0.")
     if start_h is None:
         start_h = record.start_min / 60 if record.start_min < record.end_min else max(0, end - hours)
     elif not isinstance(start_h, Real) or not 0 <= start_h < end:
