@@ -37,6 +37,7 @@ def commands(code):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.stem)
+@pytest.mark.slow
 def test_the_examples_run_in_order(page, tmp_path, monkeypatch):
     """An `output` block is what the example before it prints. A `toml` block names its file first."""
     monkeypatch.chdir(tmp_path)

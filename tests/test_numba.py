@@ -37,6 +37,7 @@ print(json.dumps([found, studies[0].engine, answer]))
         ("OSError('no libllvmlite')", "Numba cannot be loaded (no libllvmlite)", 1),
     ],
 )
+@pytest.mark.slow
 def test_without_numba_the_results_are_the_same_and_it_is_said_once(
     tmp_path, monkeypatch, capsys, failure, reason, workers
 ):

@@ -116,7 +116,8 @@ def machine(old):
 def test_each_command_sets_itself_up_and_keeps_stdout_clean(machine, args, folder, command, target):
     assert machine.start(*args) == 0
     assert machine.out == [str(machine.home / folder), *command]
-    assert machine.steps[-1].endswith(f"--compile-bytecode --editable {target}")
+    assert machine.steps[-1].endswith(f"--editable {target}")
+    assert ("--compile-bytecode" in machine.steps[-1]) == (target == ".")
     assert "chatter" in machine.err
 
 

@@ -158,6 +158,7 @@ def test_a_file_edited_in_place_is_read_afresh(tmp_path):
     assert simulate(scenario).summary["truck_km"] == 7
 
 
+@pytest.mark.slow
 def test_a_new_process_reuses_the_cache_for_moved_files_and_mends_it(tmp_path, cache):
     def run(folder):
         command = [sys.executable, "-m", "drmtp_abm", "run", str(folder / "scenario.toml"), "--json"]

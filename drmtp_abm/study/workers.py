@@ -44,7 +44,7 @@ class Task(NamedTuple):
     replications: Sequence[int]
 
     def run(self, layout: Layout) -> list[Row]:
-        return [self.measure(self.scenario, layout, number, self.engine) for number in self.replications]
+        return self.measure(self.scenario, layout, self.replications, self.engine)
 
 
 class Pool:

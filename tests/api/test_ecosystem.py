@@ -61,6 +61,7 @@ def test_any_kind_of_rng_picks_the_same_orders_again(tmp_path, rng):
     assert len(seeds) == 1 and seeds != {1}
 
 
+@pytest.mark.slow
 def test_solaraviz_resets_to_the_models_own_scenario(tmp_path):
     import ipyvuetify as v
     import solara

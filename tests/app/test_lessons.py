@@ -62,6 +62,7 @@ def wins(name, **keys):
 
 
 @pytest.mark.parametrize("name", LESSONS)
+@pytest.mark.slow
 def test_the_verdict_is_sure_and_the_challenge_can_be_won(name):
     lesson = LESSONS[name]
     left, right = map(runs, lesson.sides)
@@ -129,6 +130,7 @@ def test_without_tps_drones_and_trucks_wait_for_each_other():
     assert mean(meeting, "truck_wait_h_per_day") > 0
 
 
+@pytest.mark.slow
 def test_the_par_takes_more_than_one_drag_and_the_dc_stays():
     lesson = LESSONS["beat-the-optimiser"]
     (best, near), points = lesson.sides, lesson.challenge.solution["placed_tps"]

@@ -136,7 +136,7 @@ def test_the_page_and_the_tables_can_be_taken_away(screen, visit, tmp_path):
     with zipfile.ZipFile(screen.save("Tables", tmp_path)) as tables:
         saved = pd.read_csv(tables.open("right/packages.csv"))["delivered_min"]
     assert saved.mean() == pytest.approx(dr.simulate(dr.Scenario.load()).packages["delivered_min"].mean())
-    visit(screen.save("as a page", tmp_path).as_uri()).until(
+    visit(screen.save("as a page", tmp_path).as_uri(), **MOVING).until(
         "player.panes.length === 2 && player.clock.time > 1"
     )
 

@@ -28,6 +28,7 @@ def drmtp(tmp_path, monkeypatch, capsys):
     return lambda *args: (main(args), *capsys.readouterr())
 
 
+@pytest.mark.slow
 def test_a_saved_copy_of_the_default_map_gives_the_default_s_results(drmtp):
     assert drmtp("roads", "--out=copy.graphml")[0] == 0
     assert drmtp("run", "--set=roads=copy.graphml", *SHORT)[:2] == drmtp("run", *SHORT)[:2]
@@ -62,6 +63,7 @@ def test_the_copy_never_replaces_the_map_that_it_is_made_from(drmtp):
     assert "would overwrite grid.graphml, the roads file" in err
 
 
+@pytest.mark.slow
 def test_a_run_on_graphml_and_csv_loads_no_gis_library(drmtp):
     Path("c.csv").write_text("lat,lon\n0,10.01\n")
     code = (

@@ -79,6 +79,7 @@ def test_warmup(drmtp):
     assert drmtp("warmup --json")["warmup_h"] == dr.find_warmup(dr.Scenario.load("city.toml"), 3).warmup_h
 
 
+@pytest.mark.slow
 def test_paper_writes_one_self_contained_report(drmtp, tmp_path):
     roads = shutil.copy("roads.graphml", "a&lt;b.graphml")
     city(tmp_path, trucks=1, drones=1, tps=1, iat_min=18).save("sparse.toml")

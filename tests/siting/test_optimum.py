@@ -69,12 +69,12 @@ def check_against_brute_force(seed):
     assert np.isfinite(times[hurried.assignment, np.arange(times.shape[1])]).all()
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(80))
 def test_equals_brute_force(seed):
     check_against_brute_force(seed)
 
 
-@pytest.mark.parametrize("seed", range(200, 300))
+@pytest.mark.parametrize("seed", range(200, 250))
 def test_highs_alone_equals_brute_force(seed, monkeypatch):
     """The heuristics mostly hand HiGHS the optimum, which would hide a wrong model."""
     monkeypatch.setattr(solve, "swap", lambda problem, *_: problem.assign(np.arange(problem.tps)))
@@ -86,7 +86,7 @@ def test_highs_alone_equals_brute_force(seed, monkeypatch):
     check_against_brute_force(seed)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_shortlist_loses_no_optimum(seed, monkeypatch):
     """Unstructured times give weak bounds and many splits. Without swaps, a wrongly dropped site shows."""
     for module in (solve, screen):

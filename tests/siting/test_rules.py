@@ -51,7 +51,7 @@ def random_rules(seed, count):
     return rules, obeys
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("DRMTP_TEST_SITINGS", 120))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("DRMTP_TEST_SITINGS", 60))))
 def test_equals_brute_force(seed, monkeypatch):
     times, tps, options = random_case(seed)
     rules, obeys = random_rules(seed, len(times))

@@ -84,6 +84,7 @@ def test_a_saved_scenario_asks_for_the_function_again(street, tmp_path):
 
 
 @pytest.mark.parametrize("engine", ["compiled", "mesa"])
+@pytest.mark.slow
 def test_a_study_follows_the_rules(tmp_path, engine):
     free = city(tmp_path)
     ruled = free.replace(siting_rules=ban(chosen(free)[0]))

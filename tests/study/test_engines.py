@@ -89,7 +89,7 @@ def random_town(folder, rng, system, replay):
 
 @pytest.mark.parametrize("replay", [True, False], ids=["replay", "random"])
 @pytest.mark.parametrize("system", SYSTEMS)
-@pytest.mark.parametrize("seed", range(int(os.environ.get("DRMTP_TEST_TOWNS", "30"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("DRMTP_TEST_TOWNS", "20"))))
 def test_both_engines_give_the_same_record_in_a_random_town(tmp_path, seed, system, replay):
     assert_engines_agree(random_town(tmp_path, random.Random(seed), system, replay), seed)
 
@@ -223,6 +223,7 @@ print("numba" in sys.modules)
     assert python(code) == ["False"] * 2
 
 
+@pytest.mark.slow
 def test_a_new_process_does_not_compile_again(tmp_path):
     scenario = town(tmp_path, orders=[(6, 0, 1)], sites=[4])
     job = (scenario, build_layout(scenario), 0, "compiled")

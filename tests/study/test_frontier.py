@@ -40,6 +40,7 @@ def test_a_design_is_beaten_by_one_that_is_no_dearer_and_better():
     assert thinned(points, 3) == ["a", "b", "f"]
 
 
+@pytest.mark.slow
 def test_it_finds_the_frontier_of_full_enumeration(busy, monkeypatch):
     sizes = {"trucks": range(2, 7), "drones": range(1, 4), "tps": range(1, 4)}
     runs = dr.sweep(busy.replace(seed=99), grid=True, replications=60, **sizes, **QUIET).table

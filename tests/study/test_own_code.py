@@ -121,6 +121,7 @@ def module(tmp_path, monkeypatch):
     del sys.modules["my_module"]
 
 
+@pytest.mark.slow
 def test_workers_get_the_users_module_as_it_is_now(tmp_path, module):
     mine = module()
     scenario = city(tmp_path, system=mine.Mine)

@@ -37,6 +37,7 @@ def test_each_region_and_matrix_is_sent_once(tmp_path, monkeypatch):
     assert len(sent) == 3  # the region, and the matrices with one TP and with two
 
 
+@pytest.mark.slow
 def test_a_script_with_its_own_policy_runs_under_spawn_without_a_main_guard(tmp_path):
     city(tmp_path).save(tmp_path / "city.toml")
     (tmp_path / "script.py").write_text(

@@ -20,6 +20,7 @@ def assert_the_usual_results(scenario):
 
 
 @pytest.mark.parametrize("step", [(tempfile, "TemporaryDirectory"), (workers.Processes, "send")])
+@pytest.mark.slow
 def test_with_a_full_disk_the_study_runs_here(tmp_path, monkeypatch, caplog, step):
     def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -29,6 +30,7 @@ def test_with_a_full_disk_the_study_runs_here(tmp_path, monkeypatch, caplog, ste
     assert caplog.text.count("No space left on device") == 1 and "TMPDIR" in caplog.text
 
 
+@pytest.mark.slow
 def test_no_more_workers_start_than_fit_in_memory(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(memory, "free_for_all", lambda: 1.5 * runner.WORKER_BYTES)
     monkeypatch.delattr(runner, "Processes")
@@ -37,6 +39,7 @@ def test_no_more_workers_start_than_fit_in_memory(tmp_path, monkeypatch, caplog)
 
 
 @pytest.mark.parametrize("cores", [1, 2])
+@pytest.mark.slow
 def test_a_worker_out_of_memory_is_explained(tmp_path, cores):
     scenario = city(tmp_path, drone_loading=lambda drone, queue: np.empty(2**57))
     with pytest.raises(dr.InputError, match=r"memory ran out .*1.00 EiB.* fewer workers"):

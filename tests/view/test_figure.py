@@ -20,6 +20,7 @@ print("image/png" in formats, "matplotlib.pyplot" in sys.modules)
 """
 
 
+@pytest.mark.slow
 def test_a_notebook_shows_a_figure_without_pyplot(tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     shown = subprocess.run([sys.executable, "-c", CELL], capture_output=True, text=True, check=True)

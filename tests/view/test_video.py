@@ -92,6 +92,7 @@ def test_an_mp4_is_h264_for_slides(day, tmp_path):
     assert len(pictures) == 25 and pictures[0] != pictures[-1]
 
 
+@pytest.mark.slow
 def test_the_default_race_makes_a_gif_under_3_mb(tmp_path, caplog):
     scenario = dr.Scenario.load().replace(warmup_h=0, duration_h=8)
     runs = [dr.simulate(scenario.replace(system=system)) for system in ("truck_only", "drmtp")]
