@@ -1,8 +1,9 @@
-"""Time `drmtp paper` from start to report, with warm caches, against what Mesa would take.
+"""Time `drmtp paper` from start to report, with warm caches, beside another checkout of the project.
 
-    python benchmarks/paper.py [MAP]
+    git worktree add ../first 597ae81
+    python benchmarks/paper.py ../first
 
-With a map of Boston, the dense case is the boston preset. Exits with 1 if it takes over 60 s or 2 GB.
+Exits with 1 if it takes over two thirds of the other's time, or 2 GB.
 """
 
 import argparse
@@ -11,19 +12,18 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from pathlib import Path
+from statistics import median
 
-import pandas as pd
 import psutil
 
-import drmtp_abm as dr
-
-SECONDS, GIGABYTES = 60, 2
+SHARE, GIGABYTES = 2 / 3, 2
 
 
-def watch(command):
+def watch(command, checkout):
     """The seconds, CPU seconds and peak gigabytes of a command with all its workers."""
     start, cpu, peak = time.perf_counter(), {}, 0
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+    process = psutil.Popen(command, cwd=checkout, stdout=subprocess.DEVNULL)
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess):
             family = [process, *process.children(recursive=True)]
@@ -35,30 +35,31 @@ def watch(command):
     return time.perf_counter() - start, sum(cpu.values()), peak / 1e9
 
 
-def paper(*options):
-    """Each run has a new folder, so nothing is resumed. The baseline is in every sweep, but counts once."""
+def paper(checkout, *options):
+    """Each run has a new folder, so nothing is resumed."""
     with tempfile.TemporaryDirectory() as out:
-        used = watch([sys.executable, "-m", "drmtp_abm", "paper", *options, "--workers", "2", "--out", out])
-        runs = pd.read_csv(f"{out}/replications.csv").drop(columns=["scenario", "varied", "value"])
-    return *used, runs.drop_duplicates()["placed"].sum()
+        return watch(
+            [sys.executable, "-m", "drmtp_abm", "paper", *options, "--workers=2", "--out", out], checkout
+        )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("map", nargs="?")
+    parser.add_argument("other", type=Path)
+    parser.add_argument("--rounds", type=int, default=3)
     args = parser.parse_args()
-    case = ["boston", "--set", f"roads={args.map}"] if args.map else []
-    paper(*case, "--replications", "1")  # fills the caches
-    wall, cpu, peak, packages = paper(*case)
-
-    scenario = dr.Scenario.load("boston").replace(roads=args.map) if args.map else dr.Scenario.load()
-    dr.replicate(scenario, 1, workers=1, engine="mesa")
-    start = time.process_time()
-    sample = dr.replicate(scenario, 5, workers=1, engine="mesa").table["placed"].sum()
-    on_mesa = (time.process_time() - start) * packages / sample
-    print(f"drmtp paper: {wall:.1f} s, {cpu:.1f} s CPU, {peak:.2f} GB at most, {packages:,} packages")
-    print(f"Mesa, scaled from 5 baseline runs: about {on_mesa:,.0f} s CPU, {on_mesa / cpu:.0f} times as much")
-    sys.exit(wall > SECONDS or peak > GIGABYTES)
+    checkouts = {"this": Path(__file__).parent.parent, "the other": args.other}
+    for checkout in checkouts.values():
+        paper(checkout, "--replications=1")  # fills the caches
+    shares, peaks = [], []
+    for _ in range(args.rounds):
+        used = {name: paper(checkout) for name, checkout in checkouts.items()}
+        for name, (wall, cpu, peak) in used.items():
+            print(f"{name}: {wall:.1f} s, {cpu:.1f} s CPU, {peak:.2f} GB at most", flush=True)
+        shares.append(used["this"][0] / used["the other"][0])
+        peaks.append(used["this"][2])
+    print(f"This takes {median(shares):.2f} of the other's time; the target is at most {SHARE:.2f}.")
+    sys.exit(median(shares) > SHARE or max(peaks) > GIGABYTES)
 
 
 if __name__ == "__main__":
