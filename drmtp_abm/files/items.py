@@ -7,7 +7,7 @@ import re
 import pandas as pd
 
 from .amounts import choose_amount
-from .columns import squash
+from .columns import USUAL, squash
 from .sheet import Sheet
 from .times.clocks import DAY_MIN
 
@@ -118,6 +118,8 @@ def _choose_order(sheet: Sheet, rows: pd.DataFrame) -> None:
 
 def _groups_lines(sheet: Sheet, column: str, rows: pd.DataFrame) -> bool:
     """Whether a column of any name behaves as the number of an order with several lines."""
+    if re.fullmatch(f"{USUAL['packages']}|{QUANTITY}", squash(column)):
+        return False
     if (
         sheet.mostly(column, r".*\d[.,:]\d.*")
         or sheet.sample(column).nunique() < len(sheet.sample(column)) / 20

@@ -62,7 +62,8 @@ def _from_start(clock: Floats, calendar: bool) -> Floats:
 
 
 def _extent(placed: Floats, addresses: int) -> str:
-    return f"{len(placed):,} orders from {addresses:,} addresses over {placed[-1] / 60:,.1f} h"
+    orders, places = "order" + "s" * (len(placed) != 1), "address" + "es" * (addresses != 1)
+    return f"{len(placed):,} {orders} from {addresses:,} {places} over {placed[-1] / 60:,.1f} h"
 
 
 def _listed(rows: pd.Index) -> str:

@@ -86,3 +86,9 @@ def test_orders_that_only_look_alike_stay_apart():
     assert len(rows(LINES.assign(order_id=range(6), customer=IDS))) == 6
     next_day = ORDERS.assign(created_at=ORDERS["created_at"].str.replace("-11", "-12"))
     assert len(rows(pd.concat([ORDERS, next_day]).assign(order_no=[1, 2, 3] * 2))) == 6
+
+
+@pytest.mark.parametrize("name", ["packages", "qty"])
+def test_a_count_is_not_taken_for_an_orders_number(name):
+    twice = ORDERS.iloc[[0, 0, 0, 0, 1]].assign(**{name: [2, 2, 7, 7, 1]})
+    assert len(rows(twice)) == 5
