@@ -49,7 +49,7 @@ def test_the_winner_is_confirmed_on_other_orders_and_its_share_is_that_of_its_pa
 
 
 def test_a_design_that_was_only_lucky_does_not_win(tmp_path, monkeypatch):
-    def lucky(measure, scenario, layout, number, engine):
+    def lucky(scenario, number):
         hours = 2 if scenario.trucks == 1 and number >= design.FRESH else 0.5
         return {
             "mean_delivery_h": hours,
@@ -58,7 +58,10 @@ def test_a_design_that_was_only_lucky_does_not_win(tmp_path, monkeypatch):
             UNFINISHED: [hours, 0, 0],
         }
 
-    monkeypatch.setattr(Measure, "__call__", lucky)
+    def measure(_, scenario, layout, numbers, engine):
+        return [lucky(scenario, number) for number in numbers]
+
+    monkeypatch.setattr(Measure, "__call__", measure)
     found = dr.find_design(city(tmp_path), mean_h=1, trucks=[1, 2, 3], drones=1, tps=1)
     assert list(found.table["verdict"]) == ["not confirmed", "winner", "meets"]
     assert "1 cheaper design came too close" in repr(found)

@@ -15,7 +15,7 @@ from ...routing.jit import compiled
 from ...scenario import Scenario
 from ...storage import Arrays, fingerprint
 from ...units import TICKS_PER_MIN, tick
-from . import rules, state, structures
+from . import legs, route, rules, state, structures
 
 
 def run(scenario: Scenario, layout: Layout, replication: int, whole: bool = True) -> Record:
@@ -30,15 +30,15 @@ def run(scenario: Scenario, layout: Layout, replication: int, whole: bool = True
     packages = _packages(scenario, layout, replication)
     columns = state.Packages(*(packages[name] for name in state.Packages._fields))
     arrays = state.at_time_zero(scenario, layout, columns, (start, end), keeps_legs=whole or replay)
-    count = _run(arrays)
+    _run(arrays)
     if not arrays.params.keeps_legs:
         return Record(packages, {}, start, end, totals=_totals(arrays.vehicles))
     end = float(columns.delivered_min.max()) if replay else end
-    legs = {name: column[:count] for name, column in arrays.legs._asdict().items()}
+    rows = arrays.legs[: arrays.leg_count[0]]
     # No event causes another with an earlier turn at the same instant, so Mesa's are sorted by time and turn.
-    order = np.lexsort((legs["turn"], legs["start_min"]))
-    begun = order[legs["start_min"][order] <= end]
-    return Record(packages, {name: legs[name][begun] for name in Leg._fields}, start, end)
+    order = np.lexsort((rows["step"], rows["turn"], rows["start_min"]))
+    begun = order[rows["start_min"][order] <= end]
+    return Record(packages, {name: rows[name][begun] for name in Leg._fields}, start, end)
 
 
 def _totals(vehicles: state.Rows) -> Arrays:
@@ -59,9 +59,9 @@ def _packages(scenario: Scenario, layout: Layout, replication: int) -> Arrays:
     }
 
 
-def _compiled(function: Callable[[state.State], int]) -> Any:
+def _compiled(function: Callable[[state.State], None]) -> Any:
     # Numba watches only the function's own file. The rest goes into the name by which it finds the cache.
-    sources = [inspect.getsource(module) for module in (state, structures)]
+    sources = [inspect.getsource(module) for module in (legs, route, state, structures)]
     function.__qualname__ += "_" + fingerprint(sources, ACTIVITIES, TICKS_PER_MIN)[:8]
     return compiled(function, **structures.OPTIONS, nogil=True)
 

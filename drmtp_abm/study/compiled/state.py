@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...layout import Layout
-from ...model.record import VEHICLES
+from ...model.record import VEHICLES, Leg
 from ...scenario import Scenario
 from ...scenario.fleet import fleet_of
 from ...units import Floats, Ints
@@ -22,6 +22,15 @@ MOST_LEGS_PER_PACKAGE = 9
 
 TOTALS = ("km", "package_km", "loads", "busy_min")
 STOP = np.dtype([("package", int), ("place", int), ("minutes", float), ("km", float)])
+# Mesa records legs in the order of their start, then of the turn, and within a turn of the step.
+LEG = np.dtype(
+    [
+        *((name, float if name.endswith(("_min", "km")) else int) for name in Leg._fields),
+        ("turn", int),
+        ("step", int),
+    ]
+)
+FLIGHT = np.dtype([("unloaded_min", float), ("drone", int), ("step", int), ("first", int), ("load", int)])
 VEHICLE = np.dtype(
     [
         ("vehicle", int),  # an index of VEHICLES
@@ -29,8 +38,9 @@ VEHICLE = np.dtype(
         ("time", float),  # its own clock: when its last leg ends
         ("place", int),  # where it is then
         ("load", int),
-        ("event", int),  # what happens then
+        ("state", int),  # of a truck, then
         ("turn", int),  # whose turn starts its next leg
+        ("step", int),
         *((name, float) for name in TOTALS),  # in the window
     ]
 )
@@ -61,36 +71,22 @@ class Packages(NamedTuple):
     delivered_min: Floats
 
 
-class Legs(NamedTuple):
-    vehicle: Ints
-    number: Ints
-    activity: Ints
-    start_min: Floats
-    end_min: Floats
-    origin: Ints
-    destination: Ints
-    km: Floats
-    load: Ints
-    turn: Ints  # with start_min, this gives the order in which Mesa records them
-
-
 class State(NamedTuple):
     params: Params
     minutes: Floats
     km: Floats
     flight_km: Floats
     packages: Packages
-    legs: Legs
+    legs: Rows
     leg_count: Ints  # one number
     vehicles: Rows  # the drones, then the trucks: the order in which they act at one instant
     agenda: Rows
-    cargo: Rows  # a queue of packages for each drone
-    at_dc: Rows  # a queue of packages for each TP, or just one without TPs
-    at_tp: Rows
-    line: Rows  # one queue, of the vehicles that wait at the DC
+    oldest: Ints  # for each TP, its first package that no drone has taken
+    next_package: Ints  # for each package, the next for the same TP
+    flights: Rows  # from the DC, each with the first of its packages
+    at_tp: Rows  # a queue of flights for each TP, whose packages wait there
     requests: Rows  # one queue, of the TPs with no truck on its way
-    next_package: Ints  # the links of those queues
-    next_vehicle: Ints
+    next_flight: Ints  # the links of those queues
     next_tp: Ints
     route: Rows  # of the one truck whose tour is being worked out
 
@@ -105,12 +101,6 @@ def at_time_zero(
     vehicles["vehicle"] = [VEHICLES.index("drone")] * drones + [VEHICLES.index("truck")] * trucks
     vehicles["number"] = [*range(drones), *range(trucks)]
     vehicles["place"] = layout.depot
-    # One block, because the allocator keeps that for the next run, but hands many small ones back.
-    block = np.empty((len(Legs._fields), MOST_LEGS_PER_PACKAGE * count * keeps_legs), int)
-    legs = [
-        row.view(float) if name.endswith(("_min", "km")) else row
-        for name, row in zip(Legs._fields, block, strict=True)
-    ]
     return State(
         params=Params(
             drones,
@@ -127,17 +117,16 @@ def at_time_zero(
         km=_read_only(layout.km),
         flight_km=_read_only(layout.flights.straight_from_depot),
         packages=packages,
-        legs=Legs(*legs),
+        legs=np.empty(MOST_LEGS_PER_PACKAGE * count * keeps_legs, LEG),
         leg_count=np.zeros(1, int),
         vehicles=vehicles,
         agenda=np.zeros(2 * fleet, TURN),
-        cargo=np.zeros(drones, QUEUE),
-        at_dc=np.zeros(max(tps, 1), QUEUE),
+        oldest=np.full(tps, count),
+        next_package=np.empty(count, int),
+        flights=np.empty(count, FLIGHT),
         at_tp=np.zeros(tps, QUEUE),
-        line=np.zeros(1, QUEUE),
         requests=np.zeros(1, QUEUE),
-        next_package=np.zeros(count, int),
-        next_vehicle=np.zeros(fleet, int),
+        next_flight=np.empty(count, int),
         next_tp=np.zeros(tps, int),
         route=np.empty(count, STOP),
     )

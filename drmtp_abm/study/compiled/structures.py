@@ -14,6 +14,12 @@ OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 HELPER_OPTIONS: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
 inlined = numba.njit(**OPTIONS, **HELPER_OPTIONS)
 
+
+def codes(*numbers: int) -> Any:
+    """NumPy's integers, because Numba would compile a function anew for each of Python's."""
+    return np.array(numbers)
+
+
 # An item is in one queue at a time, so one array, `behind`, links all the queues of its kind.
 QUEUE = np.dtype([("first", int), ("last", int), ("count", int)])
 
