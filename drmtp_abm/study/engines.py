@@ -29,7 +29,7 @@ RULES = (
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "8527462bf10d075d06758f96f26dd866"
+TWIN_OF = "a3fff31a0ea517edc6258d3bd7d235c6"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

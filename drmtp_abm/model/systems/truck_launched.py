@@ -133,17 +133,21 @@ class Carrier(Truck):
         return launches
 
     def best_sortie(self, loads: dict[int, list[Package]], first: int, waits_anyway: float) -> Sortie | None:
+        """Of equally good ones, that to the customer who comes first on the route."""
         model, params, layout = self.model, self.model.params, self.model.layout
-        drive, service = self.minutes_between, params.service_s / 60
-        stops, best = [self.place, *self.route, layout.depot], None
-        for n in range(first, len(stops) - 1):
-            before, customer, after = stops[n - 1 : n + 2]
-            meeting = stops[2] if n == 1 else stops[1]  # the truck's next stop, without this customer
-            load = loads[customer]
-            saved = drive(before, customer) + service + drive(customer, after) - drive(before, after)
-            saved -= len(load) * params.handling_s / 60
-            to_beat = best.saved_min if best else 1e-9
-            if saved <= to_beat or meeting == self.place or len(load) > params.drone_capacity:
+        service = params.service_s / 60
+        stops, best, to_beat = [self.place, *self.route, layout.depot], None, (1e-9, 0)
+        savings = [
+            (self.saving(stops[n - 1], stops[n], stops[n + 1], loads), -n)
+            for n in range(first, len(stops) - 1)
+        ]
+        # A wait can only lower a saving, so most flights need not be worked out.
+        for saved, rank in sorted(savings, reverse=True):
+            if (saved, rank) <= to_beat:
+                break
+            customer, load = stops[-rank], loads[stops[-rank]]
+            meeting = stops[2] if rank == -1 else stops[1]  # the truck's next stop, without this customer
+            if meeting == self.place or len(load) > params.drone_capacity:
                 continue
             if not all(model.may_fly[package.number] for package in load):
                 continue
@@ -151,12 +155,20 @@ class Carrier(Truck):
                 layout.flights.between(*way).air_km for way in ((self.place, customer), (customer, meeting))
             )
             away = (out + back) * 60 / params.drone_speed_kmh + service
-            busy = drive(self.place, meeting) + (params.park_s / 60 if meeting == layout.depot else service)
+            busy = self.minutes_to(meeting) + (params.park_s / 60 if meeting == layout.depot else service)
             wait = max(away - busy, waits_anyway)
             saved -= wait - waits_anyway
-            if saved > to_beat and can_fly(params, out + back, out * len(load)):
-                best = Sortie(saved, customer, wait)
+            if (saved, rank) > to_beat and can_fly(params, out + back, out * len(load)):
+                best, to_beat = Sortie(saved, customer, wait), (saved, rank)
         return best
+
+    def saving(self, before: int, customer: int, after: int, loads: dict[int, list[Package]]) -> float:
+        """The minutes by which the tour is shorter if a drone serves this customer."""
+        drive, params = self.minutes_between, self.model.params
+        saved = (
+            drive(before, customer) + params.service_s / 60 + drive(customer, after) - drive(before, after)
+        )
+        return saved - len(loads[customer]) * params.handling_s / 60
 
 
 class TruckLaunched(TruckOnly):

@@ -25,7 +25,7 @@ SCREEN_WARMUP_H, CONFIRM_WARMUP_H = 3, 8
 MOST_RUNS = 100
 SMALL_GRID = 80  # up to so many designs are all tried
 MOST_ROUNDS = 30
-MOST_CONFIRMED = 20  # of a system
+MOST_CONFIRMED, MOST_CONFIRMED_IN_ALL = 20, 60  # of a system, and of all the systems
 DEAREST = 1.2  # the most that a design may cost before it drives, as a multiple of all that the user's costs
 SLOWEST_H = 3.0  # a search follows no line beyond this mean time, unless the user's design is nearly as slow
 
@@ -82,6 +82,7 @@ class FrontierSearch:
         self.confirmed: dict[Design, pd.DataFrame] = {}
         self.own: pd.DataFrame | None = None  # the fresh runs of the user's own design
         self._dearest = self._slowest_h = math.inf
+        self._most = min(MOST_CONFIRMED, max(12, MOST_CONFIRMED_IN_ALL // len(spaces)))
 
     def run(self, on_step: Callable[[], object]) -> None:
         first = self.trials.run({"own": (self.scenario, self._screening(WALK_PACKAGES))})["own"]
@@ -101,7 +102,7 @@ class FrontierSearch:
         for system in self.spaces:
             points = self._of(system, self.sorted_out)
             near = unbeaten(points, 0.02)
-            chosen = near if len(near) <= MOST_CONFIRMED // 2 else thinned(points, MOST_CONFIRMED)
+            chosen = near if len(near) <= MOST_CONFIRMED // 2 else thinned(points, self._most)
             self.confirmed |= self.confirm({each: (self.scenario_of(each), points[each]) for each in chosen})
             on_step()
 
@@ -188,7 +189,7 @@ class FrontierSearch:
         """As wide a band as a few dozen designs allow."""
         points = self._of(system, self.tried)
         bands = (unbeaten(points, margin) for margin in (0.15, 0.1, 0.07, 0.05, 0.03, 0.02, 0.01))
-        return next((band for band in bands if len(band) <= 2.5 * MOST_CONFIRMED), unbeaten(points))
+        return next((band for band in bands if len(band) <= 2.5 * self._most), unbeaten(points))
 
     def _of(self, system: Any, points: Mapping[Design, Point]) -> dict[Design, Point]:
         slowest = math.inf if self.spaces[system].is_given else self._slowest_h
