@@ -52,16 +52,20 @@ def gains(replications):
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
-def seconds(*scenarios):
-    """Of processor time: the least of three rounds, after one that warms the caches."""
+def seconds(*cases):
+    """Of processor time for a run of each scenario and number of runs: the median of three rounds.
+
+    A round that warms the caches comes first. Short runs are repeated, or a quick spell would favour them.
+    """
     rounds = []
-    for replication in range(4):
+    for turn in range(4):
         rounds.append([])
-        for scenario in scenarios:
+        for scenario, runs in cases:
             began = time.process_time()
-            dr.simulate(scenario, replication)
-            rounds[-1].append(time.process_time() - began)
-    return np.min(rounds[1:], axis=0)
+            for run in range(runs):
+                dr.simulate(scenario, turn * runs + run)
+            rounds[-1].append((time.process_time() - began) / runs)
+    return np.median(rounds[1:], axis=0)
 
 
 def speed():
@@ -70,11 +74,11 @@ def speed():
     for system in ("drmtp", "truck_only", "drone_direct", "truck_launched", "rendezvous"):
         plain = dr.Scenario.load("gothenburg").replace(system=system, warmup_h=0)
         full = plain.replace(**EVERY_RULE)
-        none, every = seconds(plain, full)
+        none, every = seconds((plain, 1), (full, 1))
         print(f"{system:<15} no rule {none:.2f} s; every rule {every / none:.2f} times that", flush=True)
         met &= every <= 2 * none
     full = dr.Scenario.load("gothenburg").replace(**EVERY_RULE)
-    one, ten = seconds(full, full.replace(iat_min=0.1, trucks=70, drones=50, loading_bays=10))
+    one, ten = seconds((full, 10), (full.replace(iat_min=0.1, trucks=70, drones=50, loading_bays=10), 1))
     gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     print(f"Ten times the demand, fleet and bays: {ten / one:.1f} times as long, in {gigabytes:.2f} GB")
     return met and ten <= 13 * one
