@@ -10,7 +10,8 @@ import drmtp_abm as dr
 from drmtp_abm.cli import main
 from drmtp_abm.study.frontier import search
 from drmtp_abm.study.frontier.meaning import Line, sentences
-from drmtp_abm.study.frontier.search import Point, thinned, unbeaten
+from drmtp_abm.study.frontier.search import Point, best_with_few_drones, thinned, unbeaten
+from drmtp_abm.study.frontier.space import Design
 
 from ..towns import grid, town
 
@@ -212,3 +213,12 @@ def test_compare_says_when_one_fleet_serves_all_and_when_trucks_are_always_busy(
     assert caveats(busy, alone) == [True, True]
     assert caveats(alone, alone.replace(trucks=4)) == [False, True]
     assert caveats(quiet, quiet.replace(system="truck_only")) == [True, False]
+
+
+def test_the_designs_that_bear_the_dearest_drones_are_confirmed():
+    fleets = [(3, 2), (4, 2), (4, 3), (5, 2), (5, 3), (5, 6), (6, 8)]  # each dearer and faster than the last
+    points = {
+        Design("drmtp", trucks, drones, 1, "as given"): Point(100.0 * n, -n, 1)
+        for n, (trucks, drones) in enumerate(fleets)
+    }
+    assert [(each.trucks, each.drones) for each in best_with_few_drones(points)] == [(5, 2), (5, 3)]

@@ -64,6 +64,12 @@ def thinned[K](points: Mapping[K, Point], most: int) -> list[K]:
     return kept
 
 
+def best_with_few_drones(points: Mapping[Design, Point]) -> list[Design]:
+    """These bear the highest price of a drone, so without them that price would be put too low."""
+    best = {design.drones: design for design in unbeaten(points)}
+    return [best[drones] for drones in sorted(best)[:2]]
+
+
 class FrontierSearch:
     def __init__(
         self,
@@ -103,6 +109,7 @@ class FrontierSearch:
             points = self._of(system, self.sorted_out)
             near = unbeaten(points, 0.02)
             chosen = near if len(near) <= MOST_CONFIRMED // 2 else thinned(points, self._most)
+            chosen += best_with_few_drones(points)
             self.confirmed |= self.confirm({each: (self.scenario_of(each), points[each]) for each in chosen})
             on_step()
 
