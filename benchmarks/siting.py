@@ -19,6 +19,7 @@ import numpy as np
 
 from drmtp_abm.layout.tps import siting_times
 from drmtp_abm.region import build_region
+from drmtp_abm.region.flights import Air, Flights
 from drmtp_abm.scenario import Scenario
 from drmtp_abm.siting import locate
 from drmtp_abm.storage import cache_folder
@@ -29,7 +30,8 @@ PEER = ["spopt==0.8.0", "pulp>=3.3,<4", "highspy>=1.16,<2"]
 
 def matrices(scenario):
     region = build_region(scenario)
-    return siting_times(scenario, region, region.sites)
+    flights = Flights(region, np.append(region.sites, region.depot), len(region.sites), Air.of(scenario))
+    return siting_times(scenario, region, region.sites, flights)
 
 
 def timed(times, tps, **options):

@@ -124,9 +124,8 @@ def _rules(scenario: Scenario, sites: Ints) -> Rules:
 def siting_times(scenario: Scenario, region: Region, sites: Ints, flights: Flights) -> tuple[Floats, Floats]:
     """Minutes by truck from each site to each customer, and by drone from the DC to each site."""
     travel = Travel(region.roads, scenario.truck_speed_kmh, scenario.traffic_factor)
-    return travel.minutes(sites, region.customers), flights.round_trips[0][
-        :-1
-    ] * 60 / scenario.drone_speed_kmh
+    out_km = flights.round_trips[0][:-1]
+    return travel.minutes(sites, region.customers), out_km * 60 / scenario.drone_speed_kmh
 
 
 def siting_costs(scenario: Scenario, region: Region, sites: Ints, flights: Flights) -> tuple[Floats, Floats]:
