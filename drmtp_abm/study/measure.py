@@ -39,9 +39,9 @@ class Measure:
     def __call__(
         self, scenario: Scenario, layout: Layout, replications: Sequence[int], engine: str
     ) -> list[Row]:
-        """All the runs and then all the rows, which is a tenth faster than by turns."""
-        runs = [self.simulator(scenario, layout, n, engine, bool(self.metrics)) for n in replications]
-        return list(map(self._row, runs))
+        runs = (self.simulator(scenario, layout, n, engine, bool(self.metrics)) for n in replications)
+        # All the runs first is faster. But a user's metric may read what their code noted in the last run.
+        return list(map(self._row, runs if self.metrics else list(runs)))
 
     def _row(self, run: Result) -> Row:
         row = run.summary | {UNFINISHED: list(run._unfinished)} | (self.more(run) if self.more else {})

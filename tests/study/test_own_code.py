@@ -245,3 +245,15 @@ def test_the_command_line_sets_and_sweeps_extra(tmp_path, capsys):
 def test_a_wrong_metric_names_its_remedy(tmp_path, metrics, message):
     with pytest.raises(dr.InputError, match=message):
         dr.replicate(city(tmp_path), metrics=metrics, **FEW)
+
+
+def test_a_metric_is_taken_right_after_its_own_run(tmp_path):
+    last = {}
+
+    def noting(drone, queue):
+        last["replication"] = drone.model.replication
+        return queue[:1]
+
+    metrics = {"noted": lambda run: last["replication"]}
+    study = dr.replicate(city(tmp_path, drone_loading=noting), 3, workers=1, metrics=metrics)
+    assert study.table["noted"].tolist() == [0, 1, 2]
