@@ -13,7 +13,7 @@ TICKS_PER_MIN = 60e6
 
 
 def tick(minutes: float) -> float:
-    # A float as large as this has no decimals, so adding it does what `round` does, in a third of the time.
+    # A float as large as this has no decimals, so adding it does what `round` does, and is quicker.
     return (minutes * TICKS_PER_MIN + 1.5 * 2**52 - 1.5 * 2**52) / TICKS_PER_MIN
 
 

@@ -1,4 +1,4 @@
-"""All the legs of a run, kept as rows of bytes. As objects they would make a run a fifth slower."""
+"""A run's legs, kept as rows of bytes. Objects take longer to collect and to turn into columns."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from .record import ACTIVITIES, Leg
 
 TYPES = "qqqddqqdq"  # of the fields of Leg: q is a whole number, and d a float
 ROW = Struct(TYPES)
+COLUMNS = list(zip(Leg._fields, TYPES, strict=True))
 
 
 class Logbook:
@@ -30,7 +31,7 @@ class Logbook:
     def columns(self, more: Iterable[Leg] = (), until: float = np.inf) -> tuple[Arrays, tuple[str, ...]]:
         """Those that have begun by `until`, with `more` after them; and the activities, by their numbers."""
         rows = b"".join([self._rows, *map(self._row, more)])
-        table = np.frombuffer(rows, np.dtype(list(zip(Leg._fields, TYPES, strict=True))))
+        table = np.frombuffer(rows, np.dtype(COLUMNS))
         begun = table["start_min"] <= until
         columns = {name: table[name][begun] for name in Leg._fields}
         names = list(self._codes)

@@ -46,7 +46,7 @@ class Leg(NamedTuple):
     load: int  # packages on board
 
 
-new_leg = partial(tuple.__new__, Leg)  # from a tuple of all the fields, in half the time of Leg(...)
+new_leg = partial(tuple.__new__, Leg)  # from a tuple of all the fields, which is quicker than Leg(...)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

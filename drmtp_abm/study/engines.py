@@ -29,7 +29,7 @@ RULES = (
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "a3fff31a0ea517edc6258d3bd7d235c6"
+TWIN_OF = "abaf69050c57bc73b98def20d70a4946"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

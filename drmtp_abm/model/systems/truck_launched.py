@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 
 class Sortie(NamedTuple):
-    saved_min: float  # off the truck's tour
     customer: int
     wait_min: float  # of the truck, at its next stop
 
@@ -159,7 +158,7 @@ class Carrier(Truck):
             wait = max(away - busy, waits_anyway)
             saved -= wait - waits_anyway
             if (saved, rank) > to_beat and can_fly(params, out + back, out * len(load)):
-                best, to_beat = Sortie(saved, customer, wait), (saved, rank)
+                best, to_beat = Sortie(customer, wait), (saved, rank)
         return best
 
     def saving(self, before: int, customer: int, after: int, loads: dict[int, list[Package]]) -> float:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...layout import Layout
-from ...model.record import VEHICLES, Leg
+from ...model import logbook
+from ...model.record import VEHICLES
 from ...scenario import Scenario
 from ...scenario.fleet import fleet_of
 from ...units import Floats, Ints
@@ -23,13 +24,7 @@ MOST_LEGS_PER_PACKAGE = 9
 TOTALS = ("km", "package_km", "loads", "busy_min")
 STOP = np.dtype([("package", int), ("place", int), ("minutes", float), ("km", float)])
 # Mesa records legs in the order of their start, then of the turn, and within a turn of the step.
-LEG = np.dtype(
-    [
-        *((name, float if name.endswith(("_min", "km")) else int) for name in Leg._fields),
-        ("turn", int),
-        ("step", int),
-    ]
-)
+LEG = np.dtype([*logbook.COLUMNS, ("turn", int), ("step", int)])
 FLIGHT = np.dtype([("unloaded_min", float), ("drone", int), ("step", int), ("first", int), ("load", int)])
 VEHICLE = np.dtype(
     [
