@@ -3,6 +3,7 @@
 import inspect
 import re
 
+import mesa
 import pytest
 
 import drmtp_abm as dr
@@ -13,6 +14,7 @@ from drmtp_abm.scenario import KEYS, PRESETS
 RESULTS = ["Run", "Siting", "Replications", "Comparison", "Sweep", "Warmup", "DesignSearch", "Frontier"]
 RESULTS += ["PaperStudy"]
 MODEL = ("drmtp_abm.model.", "drmtp_abm.api.model")
+MADE_BY_THE_MODEL = (mesa.Agent, dr.System)
 
 
 def is_ours(thing):
@@ -22,12 +24,11 @@ def is_ours(thing):
 def public_callables():
     for name in dr.__all__:
         thing = getattr(dr, name)
-        if inspect.isclass(thing) and dr.System in thing.__mro__[1:]:
-            continue  # the model makes it, and the help of `System` says how
-        if is_ours(thing) or (is_ours(thing.__init__) and name not in RESULTS):
+        if inspect.isclass(thing) and issubclass(thing, MADE_BY_THE_MODEL):
+            yield f"{name}.__init__", thing.__init__  # or help() would show the text of Mesa's
+        is_variant = inspect.isclass(thing) and dr.System in thing.__mro__[1:]  # the player shows its text
+        if is_ours(thing) or (is_ours(thing.__init__) and name not in RESULTS and not is_variant):
             yield name, thing
-        if thing.__module__.startswith(MODEL):
-            continue  # an agent's or a system's methods are its steps, which are read as code
         for method in dir(thing) if inspect.isclass(thing) else ():
             found = inspect.getattr_static(thing, method)
             if not method.startswith("_") and is_ours(found := getattr(found, "__func__", found)):
@@ -48,8 +49,10 @@ def undescribed(thing, names):
 def test_every_parameter_and_what_is_returned(name):
     thing = CALLABLES[name]
     signature = inspect.signature(thing)
-    assert inspect.getdoc(thing)
     assert undescribed(thing, [each for each in signature.parameters if each not in ("self", "cls")]) == []
+    if "." in name and thing.__module__.startswith(MODEL):
+        return  # the name of a step says what it does
+    assert inspect.getdoc(thing)
     if not thing.__module__.startswith(MODEL) and signature.return_annotation not in (None, "None"):
         assert "Returns" in thing.__doc__
 
@@ -57,6 +60,7 @@ def test_every_parameter_and_what_is_returned(name):
 def test_methods_of_every_kind_are_found():
     assert {"Scenario", "Scenario.load", "Run.save", "Sweep.plot", "DispatchEnv.step"} <= set(CALLABLES)
     assert {"simulate", "DeliveryModel", "System", "Truck", "Drone", "TransshipmentPoint"} <= set(CALLABLES)
+    assert {"Drone.stay", "TransshipmentPoint.leave", "Order.__init__", "TruckOnly.fleet"} <= set(CALLABLES)
 
 
 @pytest.mark.parametrize("name", RESULTS)

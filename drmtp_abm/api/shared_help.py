@@ -9,10 +9,11 @@ from typing import Any
 
 HELP = {
     "replications": "how many runs of each scenario; 100 by default. With `precision`, the most allowed.",
-    "precision": "run until the mean delivery time is known to this share of itself, such as 0.01.",
+    "precision": "run until the mean delivery time is known to this share of itself, such as 0.01.\n"
+    "    That makes 20 to 2,000 runs, unless `replications` sets another limit.",
     "workers": "how many cores to use; all by default.",
     "engine": '"mesa", "compiled", or "auto" for the compiled one wherever it gives the same answer.',
-    "cluster": "the address of a Dask scheduler, to run there instead.",
+    "cluster": "a Dask client or cluster, or the address of a scheduler, to run there instead.",
     "out": "a folder to save the result in. An interrupted study goes on from what it finds there.",
     "progress": "True shows a bar for long work. A function gets (done, total), and cancels by raising.",
     "metrics": "your own figures by name, each a function from a `Run` to a number, as in\n"

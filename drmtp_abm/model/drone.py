@@ -36,6 +36,7 @@ class Drone(Vehicle):
     # The round.
 
     def load(self, packages: list[Package]) -> None:
+        """Take these `packages` on board at the DC."""
         self.take(packages)
         self.stay("loading", self.model.params.handling_s * len(packages), then=self.take_off)
 
@@ -90,10 +91,11 @@ class Drone(Vehicle):
         return flight_kwh(params, km, package_km) / params.charge_kw * 3600
 
     def is_filled_by(self, load: list[Package]) -> bool:
+        """Whether `load`, a list of packages, leaves no room for more."""
         return len(load) >= self.model.params.drone_capacity
 
     def minutes_to(self, place: int) -> float:
-        """Infinite if the airspace is closed there."""
+        """The time of a flight to `place`. It is infinite if the airspace is closed there."""
         return self.model.layout.flights.minutes(self.place, place)
 
     def trace(self, leg: Leg) -> tuple[Floats, Floats]:

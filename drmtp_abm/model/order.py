@@ -55,6 +55,7 @@ class Order(mesa.Agent["World"]):
     """
 
     def __init__(self, model: World, number: int, customer: int, size: int) -> None:
+        """The `model` makes its orders. `number` counts from 0; `customer` gets `size` packages."""
         super().__init__(model)
         self.number, self.customer = number, customer
         first, tp = len(model.packages), model.layout.customer_tp.item(customer)

@@ -24,7 +24,7 @@ class PickUp:
         self.free_bays = model.params.loading_bays or sys.maxsize
 
     def join(self, truck: Truck) -> None:
-        """The truck stands in line, and loads when it is its turn and there are packages."""
+        """The `truck` stands in line, and loads when it is its turn and there are packages."""
         self.line.append(truck)
         self.load_trucks()
 
@@ -45,28 +45,30 @@ class PickUp:
             self.begin_turn(truck)
 
     def more_for(self, truck: Truck) -> list[Package]:
-        """The next package for a truck that keeps loading."""
+        """The next package for a `truck` that keeps loading."""
         if not self.model.params.keep_loading or len(truck.cargo) >= truck.capacity:
             return []
         offered = self.model.system.for_trucks(self)
         return self.take_out(choose_truck_load(truck, offered, most=1)) if offered else []
 
     def leave(self, truck: Truck) -> None:
+        """The `truck` has set off, so its bay is free for the next in line."""
         self.end_turn(truck)
         truck.bay, truck.sector, self.free_bays = None, None, self.free_bays + 1
         self.load_trucks()
 
     def begin_turn(self, truck: Truck) -> None:
-        """It has begun to load."""
+        """The `truck` has begun to load."""
 
     def end_turn(self, truck: Truck) -> None:
-        """It has finished loading."""
+        """The `truck` has finished loading."""
 
     def hand_over(self, packages: list[Package] | None = None) -> list[Package]:
-        """For a system that loads by its own rules: take these packages out of the queue, or all of them."""
+        """For a system that loads by its own rules: take these `packages`, or all, out of the queue."""
         return self.take_out(self.queue if packages is None else packages)
 
     def take_out(self, packages: list[Package]) -> list[Package]:
+        """Remove `packages` from the queue, and nothing else. A system should call `hand_over`."""
         if packages is self.queue:
             self.queue = []
         else:

@@ -66,9 +66,11 @@ class QuickModel(mesa.Model):
         self._event_list: SortedByKey = SortedByKey(self._event_list._events)
 
     def register_agent(self, agent: mesa.Agent[Any]) -> None:
+        """Add an `agent` to the model. Mesa calls this when one is made."""
         (mesa.Model.register_agent if self.subscribers else _register)(self, agent)
 
     def deregister_agent(self, agent: mesa.Agent[Any]) -> None:
+        """Take an `agent` out of the model. Its `remove` calls this."""
         (mesa.Model.deregister_agent if self.subscribers else _deregister)(self, agent)
 
 

@@ -25,6 +25,7 @@ class TransshipmentPoint(PickUp, mesa.Agent["World"]):
     sector: int | None = None
 
     def __init__(self, model: World, number: int, place: int) -> None:
+        """The `model` makes its TPs. `number` counts from 0, and `place` is a row of the travel matrices."""
         PickUp.__init__(self, model, place)
         mesa.Agent.__init__(self, model)
         self.number, self.position = number, model.position_of(place)

@@ -58,6 +58,7 @@ class Truck(Vehicle):
     # The round.
 
     def go_to_pick_up(self, place: int) -> None:
+        """`place` is that of a TP or of the DC."""
         self.drive(place, then=self.park)
 
     def park(self) -> None:
@@ -68,6 +69,7 @@ class Truck(Vehicle):
         self.model.system.truck_parked(self)
 
     def load(self, packages: list[Package]) -> None:
+        """Take these `packages` on board, at a TP or the DC."""
         self.take(packages)
         self.stay("loading", self.model.params.handling_s * len(packages), then=self.finish_loading)
 
@@ -108,17 +110,21 @@ class Truck(Vehicle):
         self.move("driving", self.minutes_between(self.place, to), to, km, then)
 
     def minutes_between(self, origin: int, destination: int) -> float:
+        """The normal driving time from the place `origin` to the place `destination`."""
         if self.speed_kmh is None:
             return self.model.layout.minutes.item(origin, destination)
         return self.model.layout.km.item(origin, destination) * 60 / self.speed_kmh
 
     def minutes_to(self, place: int) -> float:
+        """The normal driving time to `place`, from where it is or is going."""
         return self.minutes_between(self.place, place)
 
     def is_filled_by(self, load: list[Package]) -> bool:
+        """Whether `load`, a list of packages, leaves no room for more."""
         return len(self.cargo) + len(load) >= self.capacity
 
     def sign_for(self, packages: list[Package]) -> None:
+        """Note on the `packages` that this truck has them from now on."""
         for package in packages:
             package.truck, package.on_truck_min = self.number, self.model.now
             if isnan(package.left_dc_min):  # no drone brought it

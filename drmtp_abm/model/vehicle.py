@@ -32,6 +32,7 @@ class Vehicle(mesa.Agent["World"]):
     first_turn: ClassVar[int]  # who acts first at one instant; see `alarm`
 
     def __init__(self, model: World, number: int) -> None:
+        """The `model` makes its vehicles. `number` is the index in `model.trucks` or `model.drones`."""
         super().__init__(model)
         self.number = number
         self.place = model.layout.depot  # where it is, or where it is going
@@ -65,7 +66,7 @@ class Vehicle(mesa.Agent["World"]):
         return self._alarm.is_set
 
     def trace(self, leg: Leg) -> tuple[Floats, Floats]:
-        """The points of a leg, and the share of its time at which each is passed."""
+        """The points of a `leg`, and the share of its time at which each is passed."""
         raise NotImplementedError
 
     # Packages.
@@ -99,7 +100,10 @@ class Vehicle(mesa.Agent["World"]):
         self.move(activity, seconds / 60, self.place, 0.0, then)
 
     def move(self, activity: str, minutes: float, to: int, km: float, then: Step) -> None:
-        """Start a leg of an `activity` that takes `minutes` and covers `km` to the place `to`; see `stay`."""
+        """Start a leg of an `activity` that takes `minutes` and covers `km` to the place `to`.
+
+        `then` is the next step, a method. A place is a row number of `model.layout.minutes`.
+        """
         model, now = self.model, self.model.now
         if not 0 <= minutes < inf:
             raise InputError(f"{self!r} cannot spend {60 * minutes} s on {activity!r}. Give a time from 0.")
@@ -118,7 +122,7 @@ class Vehicle(mesa.Agent["World"]):
             model.watchdog.check_pace()
 
     def stay_longer(self, seconds: float, then: Step) -> None:
-        """Go on with the leg that has just ended, with what is on board now."""
+        """Add `seconds` to the leg that has just ended, with the cargo of now. `then` is the next step."""
         assert self.leg
         self.due_min = tick(self.model.now + seconds / 60)
         self.leg = self.leg._replace(end_min=self.due_min, load=len(self.cargo))
@@ -131,7 +135,7 @@ class Vehicle(mesa.Agent["World"]):
         self.leg = Leg(self.family, self.number, "waiting", now, inf, here, here, 0.0, len(self.cargo))
 
     def wait_until(self, minute: float, then: Step) -> None:
-        """Begin a wait, or go on with one, that ends by itself at that time."""
+        """Begin a wait, or go on with one, that ends at that `minute` of the run. `then` is the next step."""
         if self.state != "waiting":
             self.wait()
         self._alarm = self._alarm.cleared()

@@ -95,6 +95,7 @@ class World(QuickModel):
         return [most_packages(self.params, *trip, capacity) for trip in zip(out, back, strict=True)]
 
     def position_of(self, place: int) -> tuple[float, float]:
+        """The latitude and longitude of a `place`, which is a row number of `layout.minutes`."""
         return self.layout.lat.item(place), self.layout.lon.item(place)
 
     def run_model(self) -> None:
@@ -108,7 +109,7 @@ class World(QuickModel):
                     self.watchdog.check_progress()
 
     def deliver(self, package: Package) -> None:
-        """An order leaves the model when its last package is delivered."""
+        """Note that a `package` is delivered now. An order leaves the model with its last package."""
         if not isnan(package.delivered_min):
             raise self.watchdog.delivered_twice(package)
         package.delivered_min, package.holder = self.now, None

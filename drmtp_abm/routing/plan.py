@@ -21,6 +21,7 @@ def plan_route(times: ArrayLike, method: str = "nearest", closed: bool = False) 
         The diagonal is ignored.
     method: "nearest" always goes on to the nearest stop. "shortest" minimises the time of the route, and
         "earliest" the sum of the arrival times. The last two are exact for up to 13 stops after the start.
+        With more, they are never worse than "nearest" by their own measure.
     closed: True makes "shortest" count the way back to 0.
 
     Returns a list of the indices in visiting order, starting with 0.

@@ -45,11 +45,12 @@ def locate(
     alpha: the weight of the flight times.
     weights: what each customer's truck time is multiplied by; 1 by default.
     capacity: the most customers that a TP may have; no limit by default.
-    time_limit_s: after so many seconds the best layout so far is returned, with its gap.
+    time_limit_s: after so many seconds the best layout so far is returned, with its gap. Even 0 gives one.
     rules: a function `rules(problem, opened)` that adds linear constraints, and variables of its own, to the
         PuLP problem. `opened[s]` is the variable that is 1 if the site in row `s` is open.
 
-    Returns a `Siting`. Raises `InfeasibleError` if no layout fits.
+    Returns a `Siting`, whose sites are row numbers of `truck_time`, from 0. Raises `InfeasibleError` if no
+    layout fits.
     """
     from .rules import Rules  # PuLP is slow to import.
 

@@ -29,7 +29,7 @@ RULES = (
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "abaf69050c57bc73b98def20d70a4946"
+TWIN_OF = "dc584d49e981fcd46c3406d2e7e92e2c"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

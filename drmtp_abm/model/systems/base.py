@@ -66,13 +66,17 @@ class System:
 
     @classmethod
     def with_steps(cls, vehicle: type[Vehicle]) -> type[Vehicle]:
-        """So one subclass of Truck serves in every system. The system's steps call its steps by `super()`."""
+        """The class `vehicle` with this system's steps added, which call its own by `super()`.
+
+        So one subclass of Truck serves in every system.
+        """
         steps = cls.truck_steps if vehicle.family == "truck" else cls.drone_steps
         if issubclass(vehicle, steps):
             return vehicle
         return steps if issubclass(steps, vehicle) else type(vehicle.__name__, (steps, vehicle), {})
 
     def __init__(self, model: World) -> None:
+        """The `model` makes its system, after the vehicles. Begin your own with super().__init__(model)."""
         self.model = model
         self.idle_drones = deque(model.drones)  # at the DC, idle longest first
         self.pick_ups: list[int] = []  # the places to which trucks drive for their next load
@@ -83,23 +87,23 @@ class System:
         """New packages have joined the queue at the DC, or a drone has come free for those in it."""
 
     def drone_free(self, drone: Drone) -> None:
-        """A drone is back at the DC."""
+        """This `drone` is back at the DC."""
         self.idle_drones.append(drone)
         self.packages_arrived()
 
     def truck_requested(self, tp: TransshipmentPoint) -> None:
-        """A TP has packages, and no truck is on its way for them."""
+        """This `tp` has packages, and no truck is on its way for them."""
 
     def truck_parked(self, truck: Truck) -> None:
-        """A truck has parked at the DC or TP that it was sent to. By default it stands in line to load."""
+        """This `truck` has parked at the DC or TP that it was sent to. By default it joins the line there."""
         model, tp = self.model, truck.place - self.model.dc.place - 1  # the TPs' places follow the DC's
         (model.dc if tp < 0 else model.tps[tp]).join(truck)
 
     def truck_free(self, truck: Truck) -> None:
-        """A truck has served its last customer."""
+        """This `truck` has served its last customer."""
 
     def for_trucks(self, pick_up: PickUp) -> list[Package]:
-        """Those of the packages at the DC or a TP that a truck may load."""
+        """Those of the packages at `pick_up`, the DC or a TP, that a truck may load."""
         return pick_up.queue
 
     def day_opens(self) -> None:
@@ -108,7 +112,7 @@ class System:
         self.model.dc.line = deque(sorted(self.model.dc.line, key=attrgetter("number")))
 
     def send_home(self, truck: Truck) -> None:
-        """A working day has no more packages for this truck, which is idle away from the DC."""
+        """A working day has no more packages for this `truck`, which is idle away from the DC."""
         truck.drive(self.model.dc.place, then=truck.rest)
 
     # A help in answering them.

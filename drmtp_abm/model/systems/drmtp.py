@@ -52,6 +52,7 @@ class DroneResupply(System):
             self.idle_trucks.append(truck)
 
     def send(self, truck: Truck, tp: TransshipmentPoint) -> None:
+        """The `truck` answers the call of this `tp`."""
         truck.sector = tp.sector
         truck.go_to_pick_up(tp.place)
 
@@ -64,5 +65,6 @@ class DroneResupply(System):
         truck.drive(self.model.dc.place, then=partial(self.truck_home, truck))
 
     def truck_home(self, truck: Truck) -> None:
+        """This `truck` was sent home, and has reached the DC."""
         truck.rest()
         self.truck_free(truck)

@@ -44,12 +44,12 @@ class DroneDirect(TruckOnly):
         return [each for each in self.model.queue if may_fly[each.number] and in_reach[each.customer]]
 
     def for_trucks(self, pick_up: PickUp) -> list[Package]:
-        """Also what the drones cannot manage in their next round, or it would pile up."""
+        """At `pick_up`, trucks also get what drones cannot manage in their next round, or it piles up."""
         kept = set(self.for_drones()[: len(self.model.drones) * self.model.params.drone_capacity])
         return [package for package in pick_up.queue if package not in kept]
 
     def tour(self, waiting: list[Package]) -> list[Package]:
-        """The oldest package and those nearest to it, as far as they fit, in the order of the visits."""
+        """The oldest package in `waiting` and those nearest to it, as many as fit, in visiting order."""
         params, layout = self.model.params, self.model.layout
         km_from_oldest = partial(layout.flights.straight_km, waiting[0].customer)
         load, is_limited = waiting[:1], params.drone_range_km or params.battery_kwh
@@ -66,6 +66,7 @@ class DroneDirect(TruckOnly):
         return min(in_range, key=lambda way: round(way[0][1], 9))[1]
 
     def with_least_detour(self, load: list[Package], new: Package) -> list[Package]:
+        """The `load`, in visiting order, with the package `new` put in where it adds least to the flight."""
         km, depot = self.model.layout.flights.straight_km, self.model.layout.depot
         stops = [depot, *(package.customer for package in load), depot]
         if new.customer in stops:  # one customer is one stop
@@ -76,7 +77,7 @@ class DroneDirect(TruckOnly):
         return [*load[:at], new, *load[at:]]
 
     def length(self, load: list[Package]) -> tuple[float, float]:
-        """A tour's km as in still air, and those km times the packages on board."""
+        """The km of the tour with this `load`, as in still air, and those km times the packages on board."""
         between, depot = self.model.layout.flights.between, self.model.layout.depot
         place, km, package_km = depot, 0.0, 0.0
         for package in load:

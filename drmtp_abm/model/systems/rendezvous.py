@@ -75,7 +75,7 @@ class Rendezvous(System):
         truck.drive_on()
 
     def offer(self, truck: SuppliedTruck) -> list[Stop]:
-        """A truck's stops from the best one to meet at, which is where the two would wait least."""
+        """The stops of a `truck` from the best one to meet at, where it and a drone would wait least."""
         stops, max_load_to = truck.open_stops(), self.model.max_load_to
         take_off = self.model.now + self.model.params.handling_s / 60
         best, least = 0, np.inf
@@ -95,7 +95,10 @@ class Rendezvous(System):
         return stops[best:]
 
     def best_trucks(self, offers: list[list[Stop]], packages: list[Package]) -> list[int]:
-        """For each package, the truck with which it adds least to the sum of all delivery times."""
+        """For each of the `packages`, the number of the truck with which it adds least to all delivery times.
+
+        `offers` holds the result of `offer` for each truck.
+        """
         model, rows = self.model, []
         take_off = model.now + model.params.handling_s / 60
         for number, stops in enumerate(offers):
@@ -119,7 +122,7 @@ class Rendezvous(System):
         return truck[added.argmin(axis=0), 0].tolist()
 
     def book(self, drone: SupplyDrone, truck: SuppliedTruck, stops: list[Stop], load: list[Package]) -> None:
-        """Send the drone to the first of `stops`, and plan the truck's route from there again."""
+        """Send the `drone` with a `load` to the first of `stops`, and plan the `truck` again from there."""
         model, meeting = self.model, stops[0]
         drone.truck, drone.meeting, meeting.drone = truck, meeting, drone
         drone.load(load)
@@ -136,7 +139,10 @@ class Rendezvous(System):
             truck.wait()
 
     def plan(self, truck: SuppliedTruck, stops: list[Stop], load: list[Package]) -> list[Stop]:
-        """The stops after a meeting. One that is overdue cannot be put off again, so it is reached."""
+        """The stops of a `truck` after it has got a `load` at the first of `stops`.
+
+        One that is overdue cannot be put off again, so it is reached.
+        """
         model = self.model
         left = [stop for stop in stops[1:] if stop.packages]
         # A long route is only efficient if new stops can still be fitted in along all of it.
