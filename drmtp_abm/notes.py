@@ -3,12 +3,23 @@
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Self
 
 
 class Caution(str):
-    """A note on something that may change the answer. It is also given as a warning."""
+    """A note on something that may change the answer. It is also given as a warning.
 
-    __slots__ = ()
+    `plain` says the same in the app, which has minutes for hours, and no keys. `worst` names the scenario
+    of a study that it concerns most, which `plain` leaves for the app to put into words.
+    """
+
+    plain: str
+    worst: str
+
+    def __new__(cls, text: str, plain: str = "", worst: str = "") -> Self:
+        note = super().__new__(cls, text)
+        note.plain, note.worst = plain or text, worst
+        return note
 
 
 class ResultWarning(UserWarning):

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-import re
 from typing import NamedTuple
 
-from ..results.unfinished import TOO_SHORT
+from ..notes import Caution
 from ..study.statistics import Estimate
 from ..view.words import plain
 
@@ -50,17 +49,8 @@ MEASURES = {
 }
 TIME, COST = MEASURES["time"], MEASURES["cost"]
 
-REMEDIES = {
-    "Raise warmup_h or duration_h.": "A longer run would include them.",
-    "Raise siting_time_limit_s to search on.": "The search for better places ran out of time.",
-}
-
 
 def plain_note(note: str) -> str:
-    """A study's note, with minutes for hours, and with words for the keys that no control sets."""
-    if note.startswith(TOO_SHORT):
-        note = re.sub(r"(\d+\.\d+) h\b", lambda hours: f"{60 * float(hours[1]):,.0f} min", note)
-    note = re.sub(r"(?<=most of all for )'(.*?)'(?=:)", lambda name: plain(name[1]), note)
-    for keys, remedy in REMEDIES.items():
-        note = note.replace(keys, remedy)
-    return note
+    if not isinstance(note, Caution):
+        return note
+    return f"{note.plain} This matters most for {plain(note.worst)}." if note.worst else note.plain

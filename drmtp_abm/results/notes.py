@@ -16,10 +16,7 @@ def layout_notes(layout: Layout) -> list[str]:
             "them."
         )
     if (siting := layout.siting) and not siting.proven:
-        notes.append(
-            Caution(
-                f"The TPs are within {siting.gap:.2%} of the optimum, not proven. "
-                "Raise siting_time_limit_s to search on."
-            )
-        )
+        gap = f"The TPs are within {siting.gap:.2%} of the optimum, not proven."
+        plain = f"{gap} The search for better places ran out of time."
+        notes.append(Caution(f"{gap} Raise siting_time_limit_s to search on.", plain))
     return notes

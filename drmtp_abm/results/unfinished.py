@@ -10,7 +10,6 @@ import numpy as np
 from ..model.record import Record
 from ..notes import Caution
 
-TOO_SHORT = "The run is too short"
 MATTERS = 0.03
 LEAST_STRANDED_MIN = 180
 ENOUGH_WARMUP = 5  # times the 90th percentile of the delivery times
@@ -23,21 +22,28 @@ class Unfinished(NamedTuple):
     understated: float  # by this share of itself
     stranded: float  # how many packages wait on while all others pass them
 
-    def short_run_notes(self, whose: str = "") -> list[str]:
-        note = (
-            f"{TOO_SHORT}{whose}: its slowest packages are still on their way at the end, and the mean of "
-            f"{self.mean_h:.2f} h leaves them out. With them it would be roughly "
-            f"{self.mean_h * (1 + self.understated):.2f} h. Raise warmup_h or duration_h."
+    def short_run_notes(self, worst: str = "") -> list[str]:
+        text = (
+            "The run is too short{}: its slowest packages are still on their way at the end, and the mean of "
+            "{} leaves them out. With them it would be roughly {}. {}"
         )
-        return [Caution(note)] if self.understated > MATTERS else []
+        means = (self.mean_h, self.mean_h * (1 + self.understated))
+        note = text.format(_whose(worst), *(f"{h:.2f} h" for h in means), "Raise warmup_h or duration_h.")
+        plain = text.format("", *(f"{60 * h:,.0f} min" for h in means), "A longer run would include them.")
+        return [Caution(note, plain, worst)] if self.understated > MATTERS else []
 
-    def stranded_notes(self, whose: str = "") -> list[str]:
-        note = (
-            f"Some packages are left behind{whose}: {self.stranded:,.0f} in a run have waited over twice as "
-            "long as any that was delivered, and the mean leaves them out. See that your system or policy "
-            "comes to every package."
+    def stranded_notes(self, worst: str = "") -> list[str]:
+        text = (
+            "Some packages are left behind{}: {:,.0f} in a run have waited over twice as long as any that "
+            "was delivered, and the mean leaves them out. See that your system or policy comes to every "
+            "package."
         )
-        return [Caution(note)] if self.stranded >= 1 else []
+        note, plain = (text.format(whose, self.stranded) for whose in (_whose(worst), ""))
+        return [Caution(note, plain, worst)] if self.stranded >= 1 else []
+
+
+def _whose(worst: str) -> str:
+    return f", most of all for '{worst}'" if worst else ""
 
 
 def unfinished(record: Record, summary: Mapping[str, Any]) -> Unfinished:

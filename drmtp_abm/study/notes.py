@@ -25,7 +25,8 @@ def study_notes(runner: Runner) -> list[str]:
     }
     short = max(left, key=lambda name: left[name].understated)
     stuck = max(left, key=lambda name: left[name].stranded)
-    whose = ", most of all for '{}'" if len(left) > 1 else ""
-    more = left[short].short_run_notes(whose.format(short)) + left[stuck].stranded_notes(whose.format(stuck))
+    several = len(left) > 1
+    more = left[short].short_run_notes(short if several else "")
+    more += left[stuck].stranded_notes(stuck if several else "")
     warn(more)
     return notes + more

@@ -1,5 +1,7 @@
 """The experiments' outcomes, in the app's own words."""
 
+import json
+import pickle
 import time
 from functools import partial
 
@@ -51,9 +53,10 @@ def test_a_note_is_in_minutes_and_names_no_key():
     short = dr.Scenario.load().replace(warmup_h=0, duration_h=3)
     with pytest.warns(dr.ResultWarning, match="too short"):
         found = dr.sweep(short, trucks=[2, 7], replications=2, workers=1)
-    (note,) = map(plain_note, found.notes)
-    minutes = 60 * round(found.table[found.table["trucks"] == 2][TIME.metric].mean(), 2)
-    assert "most of all for 2 trucks:" in note and f"the mean of {minutes:.0f} min" in note
+    assert json.loads(json.dumps(found.notes)) == found.notes
+    (note,) = map(plain_note, pickle.loads(pickle.dumps(found.notes)))
+    minutes = 60 * found.table[found.table["trucks"] == 2][TIME.metric].mean()
+    assert note.endswith("most for 2 trucks.") and f"the mean of {minutes:.0f} min" in note
     assert "_" not in note and " h." not in note
 
 
