@@ -35,3 +35,8 @@ def warn(notes: Iterable[str]) -> None:
     for note in notes:
         if isinstance(note, Caution):
             warnings.warn(str(note), ResultWarning, skip_file_prefixes=(str(Path(__file__).parent),))
+
+
+def count(number: int, noun: str) -> str:
+    """As in "1 row" and "1,200 rows"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

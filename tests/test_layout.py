@@ -71,6 +71,11 @@ def test_too_little_capacity_names_the_least_that_would_do(tmp_path):
         simulate(town(tmp_path, sites=[2, 8], orders=once(1, 2, 3, 4, 6), tp_capacity=1))
 
 
+def test_too_little_capacity_does_not_advise_more_tps_than_there_are_sites(tmp_path):
+    with pytest.raises(InfeasibleError, match=r"lets 1 TP serve 1 of the 3 customers\. Raise it to 3\.$"):
+        simulate(town(tmp_path, sites=[2, 8], orders=once(1, 2, 3), tps=1, tp_capacity=1))
+
+
 def test_tps_placed_by_hand_keep_their_order(tmp_path):
     scenario = town(tmp_path, orders=once(1, 9)).replace(placed_tps=[at(7.2), at(3)])
     assert opened(scenario) == [7, 3]

@@ -7,6 +7,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..notes import count
 from ..scenario.fleet import fleet_of
 from ..scenario.scenario import inputs_of
 from ..writing import protect, whole_file
@@ -84,8 +85,6 @@ def _summarise(layout: Layout, scenario: Scenario) -> dict[str, Any]:
 
 
 def _report(summary: dict[str, Any], objective: str) -> str:
-    from ..results.wording import count
-
     if summary["candidates"] is None:
         origin, quality = "placed by hand", "for these TPs"
     else:

@@ -8,6 +8,7 @@ import re
 import pandas as pd
 
 from ..errors import InputError
+from ..notes import count
 from .columns import USUAL, listing, squash, words
 from .numbers import EITHER_WAY, clean, read_numbers
 from .sheet import Sheet
@@ -52,7 +53,10 @@ def read_amounts(
     values = read_numbers(sheet.name, cells, sheet.mark)
     empty = [row for row in values.index[values.isna()] if not clean(cells[row])]
     if blank and empty:
-        sheet.notes.append(f"In {sheet.name}, {len(empty):,} rows with no {cells.name} count as {blank:g}.")
+        verb = "counts" if len(empty) == 1 else "count"
+        sheet.notes.append(
+            f"In {sheet.name}, {count(len(empty), 'row')} with no {cells.name} {verb} as {blank:g}."
+        )
         values[empty] = blank
     large = cells[values >= 1000].items()
     if (row := next((row for row, cell in large if EITHER_WAY.fullmatch(clean(cell))), None)) is not None:

@@ -6,6 +6,7 @@ import re
 
 import pandas as pd
 
+from ..notes import count
 from .amounts import choose_amount
 from .columns import USUAL, squash
 from .sheet import Sheet
@@ -59,7 +60,7 @@ def merge_items(sheet: Sheet, rows: pd.DataFrame, numbers: pd.Series) -> pd.Data
     merged = merged[~numbers.duplicated()]
     sheet.caution(
         f"rows with the same {sheet.found['order']!r} are one order, so {len(rows):,} rows are "
-        f"{len(merged):,} orders. {how}. If each row is an order, set {sheet.line(order='none')}."
+        f"{count(len(merged), 'order')}. {how}. If each row is an order, set {sheet.line(order='none')}."
     )
     return merged
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..notes import Caution
+from ..notes import Caution, count
 from ..scenario.memory_file import MemoryFile
 from ..units import Floats
 from .crs import to_degrees
@@ -65,7 +65,7 @@ def read_zones(given: Path | MemoryFile, crs: str | None) -> tuple[list[Zone], l
             f"{source.name} holds no zones. Give polygons, as in a GIS file or a table with a column of WKT "
             f"named geometry, or {CIRCLES}."
         )
-    notes = [f"Read {len(zones):,} no-fly zone{'s' * (len(zones) > 1)} from {source.name}."]
+    notes = [f"Read {count(len(zones), 'no-fly zone')} from {source.name}."]
     notes += dict.fromkeys(note for layer in layers for note in layer.notes)
     always = "every zone is closed at all heights and at all times"
     if any(row.limited for layer in layers for row in layer.rows):

@@ -9,7 +9,7 @@ from functools import partial
 import pandas as pd
 
 from ..errors import InputError
-from ..notes import Caution
+from ..notes import Caution, count
 from ..scenario import Scenario
 from .amounts import choose_amount, described, read_amounts
 from .columns import coordinate_pairs, header_score, listing
@@ -63,7 +63,7 @@ def read_points(scenario: Scenario, key: str) -> Points:
                 if role in sheet.found:
                     blank = scenario.packages_per_order if role == "packages" else None
                     rows[role] = read_amounts(sheet, role, rows.dropna(subset=["lat", "lon"]).index, blank)
-    read = f"Read {len(sheet.cells):,} rows of {key} in {sheet.name}: {_columns_used(sheet)}"
+    read = f"Read {count(len(sheet.cells), 'row')} of {key} in {sheet.name}: {_columns_used(sheet)}"
     if key == "orders" and is_calendar(sheet):
         sheet.found.setdefault("timestamp", next(sheet.found[r] for r in TIME_ROLES if r in sheet.found))
     return Points(sheet.name, rows, sheet.found, [read, *sheet.notes], swapped.loc[rows.index])
@@ -132,9 +132,9 @@ def _with_times(sheet: Sheet, rows: pd.DataFrame) -> pd.DataFrame:
     if not untimed.any():
         return rows
     if sheet.scenario.drop_far and rows["placed_min"].count():
-        count = f"{untimed.sum():,} of {len(rows):,} rows in {sheet.name}"
+        some = f"{untimed.sum():,} of {len(rows):,} rows in {sheet.name}"
         sheet.notes.append(
-            Caution(f"Dropped {count} as their time cannot be read: {row_list(rows.index[untimed])}.")
+            Caution(f"Dropped {some} as the time cannot be read: {row_list(rows.index[untimed])}.")
         )
         return rows[~untimed]
     row = untimed.idxmax()

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ..errors import InfeasibleError
+from ..notes import count
 from ..region.flights import Flights
 from ..scenario import Scenario
 from ..scenario.energy import battery_needed_kwh, can_fly
@@ -38,9 +39,9 @@ def _closed(scenario: Scenario, flights: Flights, is_open: np.ndarray) -> Infeas
         )
     fewer = f"set tps = {is_open.sum()}, " if is_open.any() else ""
     return InfeasibleError(
-        f"With no_fly, a drone can reach {is_open.sum()} of the {len(is_open)} candidate sites, but tps = "
-        f"{scenario.tps}. The first of the others is {why}. Take a zone away, {fewer}give sites outside the "
-        'zones, or set system = "truck_only".'
+        f"With no_fly, a drone can reach {is_open.sum()} of {count(len(is_open), 'candidate site')}, "
+        f"but tps = {scenario.tps}. The first of the others is {why}. Take a zone away, {fewer}give sites "
+        'outside the zones, or set system = "truck_only".'
     )
 
 
@@ -53,8 +54,8 @@ def _too_far(scenario: Scenario, out: Floats, back: Floats, in_reach: int) -> In
     short = [name for name, limit in limits.items() if limit and limit < needed[name]]
     given = " and ".join(f"{name} = {limits[name]:g}" for name in short)
     remedy = " and ".join(f"{name} = {math.ceil(100 * needed[name] - 1e-9) / 100:g}" for name in short)
-    kind = "placed TPs" if scenario.placed_tps else "candidate sites"
+    kind = "placed TP" if scenario.placed_tps else "candidate site"
     return InfeasibleError(
-        f"With {given}, a drone can reach and return from {in_reach} of the {len(out)} {kind}, "
+        f"With {given}, a drone can reach and return from {in_reach} of {count(len(out), kind)}, "
         f"but tps = {scenario.tps}. {remedy} would do."
     )

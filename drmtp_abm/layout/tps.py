@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..errors import InfeasibleError, InputError
+from ..notes import count
 from ..region import Region, Travel, build_region, snap_point
 from ..region.flights import Air, Flights
 from ..scenario import Scenario
@@ -61,8 +62,8 @@ def site_tps(scenario: Scenario) -> tuple[Ints, Siting]:
 
     def solve() -> Arrays:
         if not scenario.placed_tps:
-            tps = "1 TP" if scenario.tps == 1 else f"{scenario.tps} TPs"
-            log.info("Choosing %s among %d sites for %d customers", tps, len(in_reach), by_truck.shape[1])
+            sizes = (scenario.tps, len(in_reach), by_truck.shape[1])
+            log.info("Choosing %s among %s for %s", *map(count, sizes, ("TP", "site", "customer")))
         siting = locate(
             by_truck[in_reach],
             scenario.tps,
@@ -151,10 +152,12 @@ def check_limits(scenario: Scenario, sites: int, customers: int) -> None:
     if tps > sites:
         more = "add rows to the sites file" if scenario.sites is not None else "raise site_count"
         raise InfeasibleError(
-            f"tps = {tps} is more than the {sites} candidate sites. Give 1 to {sites}, or {more}."
+            f"tps = {tps} is more than the {count(sites, 'candidate site')}. Give at most {sites}, or {more}."
         )
     if capacity and capacity * tps < customers:
+        enough = math.ceil(customers / capacity)
         raise InfeasibleError(
-            f"tp_capacity = {capacity} lets {tps} TPs serve {capacity * tps} of the {customers} customers. "
-            f"Raise it to {math.ceil(customers / tps)}, or tps to {math.ceil(customers / capacity)}."
+            f"tp_capacity = {capacity} lets {count(tps, 'TP')} serve {capacity * tps} of the {customers} "
+            f"customers. Raise it to {math.ceil(customers / tps)}"
+            + (f", or tps to {enough}." if enough <= sites else ".")
         )

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from .. import memory
 from ..errors import InfeasibleError, InputError
+from ..notes import count
 from ..units import Floats, Ints
 from .problem import TOLERANCE, Problem, Solution
 from .result import Siting
@@ -75,7 +76,7 @@ def locate(
 
 
 def check_memory(sites: int, customers: int) -> None:
-    what = f"Choosing among {sites:,} sites for {customers:,} customers"
+    what = f"Choosing among {count(sites, 'site')} for {count(customers, 'customer')}"
     memory.need(BYTES_PER_PAIR * sites * customers, what, "Use fewer sites or customers")
 
 
@@ -115,7 +116,7 @@ def _prefer_nearest(times: Floats, layout: Solution, capacity: int) -> Ints:
 def _check_room(sites: int, customers: int, tps: int, capacity: int) -> None:
     if tps > sites:
         raise InfeasibleError(
-            f"tps = {tps}, but there are only {sites} candidate sites. "
+            f"tps = {tps}, but there {'is' if sites == 1 else 'are'} only {count(sites, 'candidate site')}. "
             f"Use tps of at most {sites}, or add sites."
         )
     if capacity * tps < customers:

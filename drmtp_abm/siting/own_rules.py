@@ -9,6 +9,7 @@ import numpy as np
 import pulp
 
 from ..errors import InputError
+from ..notes import count
 from .highs import Variables
 
 
@@ -29,7 +30,7 @@ def apply(
             raise
         raise InputError(
             f"{name} asked for a row that a list does not have. "
-            f"There are {len(y)} sites to choose among, so use opened[0] to opened[{len(y) - 1}]."
+            f"The choice is among {count(len(y), 'site')}, so use opened[0] to opened[{len(y) - 1}]."
         ) from error
     after = problem.objective
     kept = after is not None and not after.constant and _terms(after) == before

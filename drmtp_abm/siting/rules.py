@@ -17,6 +17,7 @@ import numpy as np
 import pulp
 
 from ..errors import InfeasibleError, InputError
+from ..notes import count
 from ..storage import fingerprint
 from ..units import Ints
 from .highs import Highs, Variables, dot, values
@@ -104,8 +105,8 @@ class Rules:
                 f"In {seconds:.0f} s, no layout that obeys {self.name} was found, nor was one ruled out. "
                 "Loosen the rules, or raise the time limit."
             )
-        usable = "" if len(y) == self.count else f" that drones can reach ({self.count - len(y)} are too far)"
+        usable = "" if len(y) == self.count else f" that drones can reach (of {self.count:,} in all)"
         raise InfeasibleError(
-            f"With tps = {tps}, no choice among the {len(y)} sites{usable} obeys {self.name}. "
+            f"With tps = {tps}, no choice among the {count(len(y), 'site')}{usable} obeys {self.name}. "
             "Loosen the rules, change tps, or add sites."
         )

@@ -265,7 +265,7 @@ def test_a_stray_date_is_passed_on():
 def test_a_row_with_no_time_is_dropped_on_request_and_listed(broken):
     read = following(partial(points, {"created_at": [*WHEN[:2], broken, *WHEN[2:]]}), 0)
     assert read.rows["placed_min"].tolist() == RIGHT
-    assert read.notes[-1] == "Dropped 1 of 5 rows in mine.csv as their time cannot be read: 4."
+    assert read.notes[-1] == "Dropped 1 of 5 rows in mine.csv as the time cannot be read: 4."
     assert isinstance(read.notes[-1], Caution)
 
 

@@ -217,3 +217,9 @@ def test_boston_s_population_is_weighted_customers(shared_data):
         build_region(boston)
     weights = build_region(boston.replace(max_snap_m=10_000)).demand.weight
     assert weights.tolist() == pd.read_csv(path).population.tolist()
+
+
+def test_one_row_is_not_called_rows():
+    notes = read_points(BASE.replace(customers=upload("lat,lon,packages\n57.7,11.97,\n")), "customers").notes
+    assert notes[0].startswith("Read 1 row of customers")
+    assert "In mine.csv, 1 row with no packages counts as 1." in notes

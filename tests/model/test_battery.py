@@ -45,9 +45,7 @@ def test_too_few_sites_in_reach_names_what_would_do(far):
     ):
         simulate(short)
     assert sorted(tps_at(short.replace(drone_range_km=14, battery_kwh=0.77))) == [2, 4, 7]
-    with pytest.raises(
-        InfeasibleError, match=r"0 of the 1 placed TPs, but tps = 1. drone_range_km = 10 would"
-    ):
+    with pytest.raises(InfeasibleError, match=r"0 of 1 placed TP, but tps = 1. drone_range_km = 10 would"):
         simulate(far.replace(placed_tps=[at(5)], drone_range_km=9, battery_kwh=9))
 
 

@@ -187,7 +187,7 @@ RING = [zone(6 + 1.2 * math.cos(n * math.pi / 4), 1.2 * math.sin(n * math.pi / 4
             {"no_fly": [zone(9, 0, 1), zone(0, 0.2, 0.5)]},
             r"DC is inside the closed airspace .*radius_km = 0\.5",
         ),
-        ({"no_fly": RING}, "can reach 0 of the 1 candidate sites.*cut off from the DC.*Take a zone away"),
+        ({"no_fly": RING}, "can reach 0 of 1 candidate site,.*cut off from the DC.*Take a zone away"),
         (
             {"no_fly": [zone(6, 0, 1)], "placed_tps": [at(6)]},
             "The TP at .* is inside the zone .*Move it or the zone",

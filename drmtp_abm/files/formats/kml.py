@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, fromstring
 import pandas as pd
 
 from ...errors import InputError
-from ...notes import Caution
+from ...notes import Caution, count
 from ..limits import check_cells, check_rows
 from .gis import Table
 from .source import Source, plain_xml
@@ -44,7 +44,8 @@ def read_kml(source: Source) -> dict[str, Table]:
     for layer, rows in layers.items():
         folders, records = zip(*rows.values(), strict=True)
         check_cells(source.name, len(records) * len(set().union(*records)))
-        notes = [f"Left out {len(areas):,} polygons in {source.name}."] if areas and layer == "points" else []
+        left_out = f"Left out {count(len(areas), 'polygon')} in {source.name}."
+        notes = [left_out] if areas and layer == "points" else []
         if len(set(folders)) > 1:
             names = ", ".join(map(repr, list(dict.fromkeys(folders))[:10]))
             remedy = "To read only one, name it customers, sites or orders."

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from ...notes import count
 from ..columns import words
 from ..numbers import as_numbers
 from ..sheet import Sheet
@@ -53,8 +54,8 @@ def past_midnight(sheet: Sheet, days: pd.Series, clock: pd.Series) -> pd.Series:
     if not shown or not night.any():
         return clock
     sheet.caution(
-        f"{night.sum():,} orders after midnight, from row {night.idxmax()}, belong to the evening before "
-        "them, so they are put on the next calendar day."
+        f"Orders after midnight belong to the evening before them, so they are put on the next calendar day: "
+        f"{count(night.sum(), 'order')}, from row {night.idxmax()}."
     )
     return clock + DAY_MIN * night.reindex(clock.index, fill_value=False)
 
