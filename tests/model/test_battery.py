@@ -40,9 +40,7 @@ def test_tps_are_sited_within_reach(far, keys, km):
 
 def test_too_few_sites_in_reach_names_what_would_do(far):
     short = far.replace(tps=3, drone_range_km=9, battery_kwh=0.5)
-    with pytest.raises(
-        InfeasibleError, match=r"2 of the 4 .* drone_range_km = 14 and battery_kwh = 0.77 would"
-    ):
+    with pytest.raises(InfeasibleError, match=r"2 of 4 .* drone_range_km = 14 and battery_kwh = 0.77 would"):
         simulate(short)
     assert sorted(tps_at(short.replace(drone_range_km=14, battery_kwh=0.77))) == [2, 4, 7]
     with pytest.raises(InfeasibleError, match=r"0 of 1 placed TP, but tps = 1. drone_range_km = 10 would"):
