@@ -97,6 +97,8 @@ def test_the_arguments(name):
 def test_the_commands_and_their_flags():
     commands = build_parser()._subparsers._group_actions[0].choices
     found = {name: set(parser._option_string_actions) for name, parser in commands.items()}
+    assert set(build_parser()._option_string_actions) == {"-h", "--help", "--version"}
+    assert "`drmtp --version`" in REFERENCE
     found["class"].add("--set")  # the one command that takes no scenario
     assert found == {name: {"-h", "--help", "--set", *flags.split()} for name, flags in FLAGS.items()}
     assert [flag for flags in FLAGS.values() for flag in flags.split() if f"`{flag}`" not in REFERENCE] == []

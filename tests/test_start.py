@@ -109,6 +109,7 @@ def machine(old):
             ["pytest", "-n", "auto", "--dist", "loadfile", "--no-loadscope-reorder", "-x"],
             ".[test]",
         ),
+        (["--version"], ".", ["drmtp", "--version"], "."),
         (["lab"], "my project/notebooks", ["jupyter-lab"], ".[notebooks]"),
         (["dev", "ruff", "check"], ".", ["ruff", "check"], ".[dev]"),
     ],
@@ -119,6 +120,15 @@ def test_each_command_sets_itself_up_and_keeps_stdout_clean(machine, args, folde
     assert machine.steps[-1].endswith(f"--editable {target}")
     assert ("--compile-bytecode" in machine.steps[-1]) == (target == ".")
     assert "chatter" in machine.err
+
+
+def test_help_installs_nothing_and_lists_the_commands_once_they_are_there(machine):
+    assert machine.start("--help") == 0
+    assert machine.out[0].startswith("./start")
+    assert machine.steps == []
+    machine.start("run")
+    assert machine.start("--help") == 0
+    assert machine.out[-2:] == ["drmtp", "--help"]
 
 
 def test_it_works_through_a_link_and_passes_on_the_exit_status(machine):

@@ -15,6 +15,7 @@ from .. import memory
 from ..errors import InputError
 from ..scenario import KEYS
 from . import app, classroom, export, keys, paper, roads, run, site, study
+from .help_text import Formatter, ShowVersion
 
 MODULES = (app, classroom, run, site, study, paper, export, roads, keys)
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -26,8 +27,10 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="drmtp",
         description="Simulate same-day delivery by drones, transshipment points (TPs) and trucks.",
-        epilog="Start with `drmtp app`. Every command has its own --help.",
+        epilog="Start with `drmtp app`. `drmtp COMMAND --help` explains a command.",
+        formatter_class=Formatter,
     )
+    parser.add_argument("--version", action=ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in MODULES:
         module.add_commands(commands)
@@ -36,6 +39,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = build_parser()
+    if not (sys.argv[1:] if argv is None else argv):
+        parser.exit(2, parser.format_help())
     args, unknown = parser.parse_known_args(argv)
     if unknown:
         key = unknown[0].lstrip("-").partition("=")[0].replace("-", "_")
@@ -45,6 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # not every console can show every name
     log, handler = logging.getLogger("drmtp_abm"), logging.StreamHandler()
+    handler.addFilter(_OnlyOnce())
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
@@ -66,6 +72,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         log.removeHandler(handler)
         log.setLevel(logging.NOTSET)
     return 0
+
+
+class _OnlyOnce(logging.Filter):
+    """A study repeats a step for many scenarios, and the same line of progress each time says nothing new."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.seen: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.levelno > logging.INFO:
+            return True
+        is_new = record.getMessage() not in self.seen
+        self.seen.add(record.getMessage())
+        return is_new
 
 
 def _explained(error: Exception) -> str:

@@ -9,18 +9,24 @@ from .common import Commands, add_command, load_scenario
 
 
 def add_commands(commands: Commands) -> None:
-    parser = add_command(commands, "app", app)
+    parser = add_command(commands, "app", app, "gothenburg-sparse --set trucks=2", "--challenge lunch-rush")
     parser.add_argument(
         "--lesson",
         action="append",
         default=[],
         type=Path,
         metavar="FILE",
-        help="open on a lesson of your own; may be repeated",
+        help="begin with a lesson of your own, from a TOML file; may be repeated",
     )
-    parser.add_argument("--challenge", help="open on a challenge of the class game: a name or a TOML file")
-    parser.add_argument("--url", help="the address that browsers use, if a proxy stands in front")
-    parser.add_argument("--port", type=int, metavar="N", help="default: 8765, or another if that is taken")
+    parser.add_argument(
+        "--challenge",
+        metavar="NAME",
+        help="play a challenge of the class game alone: a TOML file, or a name from `drmtp class --help`",
+    )
+    parser.add_argument("--url", help="the address that browsers use, if they come through a proxy")
+    parser.add_argument(
+        "--port", type=int, metavar="N", help="the port to use (default: 8765, or another if it is taken)"
+    )
     parser.add_argument("--no-open", action="store_true", help="do not open a browser")
 
 

@@ -5,14 +5,13 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from .common import Commands
+from .common import Commands, add_parser
 
 FIRST = "first-day"
 
 
 def add_commands(commands: Commands) -> None:
-    about = play.__doc__
-    parser = commands.add_parser("class", help=about, description=about)
+    parser = add_parser(commands, "class", play.__doc__, "[CHALLENGE]", ("lunch-rush --host 0.0.0.0",))
     parser.set_defaults(action=play)
     add = parser.add_argument
     add(
@@ -20,14 +19,30 @@ def add_commands(commands: Commands) -> None:
         nargs="?",
         default=FIRST,
         metavar="CHALLENGE",
-        help=f"a TOML file, or one of {FIRST} (the default), lunch-rush, closed-sky",
+        help=f"a TOML file, or one of {FIRST}, lunch-rush, closed-sky (default: {FIRST})",
     )
-    add("--host", default="127.0.0.1", metavar="H", help="0.0.0.0 lets the network in (default: 127.0.0.1)")
-    add("--port", type=int, metavar="N", help="default: 8800, or another if that is taken")
-    add("--url", help="the address that browsers use, if a proxy or a host name stands in front")
+    add(
+        "--host",
+        default="127.0.0.1",
+        metavar="ADDRESS",
+        help="give 0.0.0.0 so that students can join from their own devices "
+        "(default: 127.0.0.1, this computer only)",
+    )
+    add("--port", type=int, metavar="N", help="the port to use (default: 8800, or another if it is taken)")
+    add("--url", help="the address that browsers use, if they come through a proxy or a host name")
     add("--no-open", action="store_true", help="do not open a browser")
-    add("--out", type=Path, metavar="DIR", help="where the class is kept (default: class-CHALLENGE)")
-    add("--find-par", action="store_true", help="do not serve; search for the par, and print it")
+    add(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="the folder for the teams and their scores (default: class-CHALLENGE)",
+    )
+    add(
+        "--find-par",
+        action="store_true",
+        help="start no game, but search for a good design for teams to beat (the par), "
+        "and print it for the challenge's file",
+    )
 
 
 def play(args: argparse.Namespace) -> None:

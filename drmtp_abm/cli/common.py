@@ -15,29 +15,47 @@ from ..scenario import KEYS, PRESETS, Scenario
 from ..scenario.kinds import File, Text
 from ..scenario.scenario import load_with
 from ..scenario.text import parse_value
+from .help_text import Formatter, examples_of
 
 type Commands = argparse._SubParsersAction[argparse.ArgumentParser]
 
 
-def add_command(
-    commands: Commands, name: str, action: Callable[[argparse.Namespace], None]
+def add_parser(
+    commands: Commands, name: str, about: str | None, usage: str, examples: tuple[str, ...]
 ) -> argparse.ArgumentParser:
-    """A command that takes a scenario. The action's docstring is its help."""
-    about = action.__doc__ or ""
-    parser = commands.add_parser(name, help=about.partition("\n")[0], description=about)
+    """The first line of `about` is for the list of commands. Each example is what follows the name."""
+    return commands.add_parser(
+        name,
+        help=(about or "").partition("\n")[0],
+        description=about,
+        usage=f"%(prog)s {usage} [options]",
+        epilog=examples_of(name, examples),
+        formatter_class=Formatter,
+    )
+
+
+def add_command(
+    commands: Commands,
+    name: str,
+    action: Callable[[argparse.Namespace], None],
+    *examples: str,
+    needs: str = "",
+) -> argparse.ArgumentParser:
+    """A command that takes a scenario, and `needs` some options. The action's docstring is its help."""
+    parser = add_parser(commands, name, action.__doc__, f"[SCENARIO] {needs}".strip(), examples)
     parser.set_defaults(action=partial(_with_plain_warnings, action))
     parser.add_argument(
         "scenario",
         nargs="?",
         metavar="SCENARIO",
-        help=f"a TOML file or a preset: {', '.join(PRESETS)} (default: gothenburg)",
+        help=f"a TOML file, or one of {', '.join(PRESETS)} (default: gothenburg)",
     )
     parser.add_argument(
         "--set",
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="change a key, as in --set trucks=6; may be repeated (`drmtp keys` lists the keys)",
+        help="change a key of the scenario, as in trucks=6; may be repeated. `drmtp keys` lists the keys",
     )
     return parser
 

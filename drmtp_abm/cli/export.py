@@ -13,28 +13,32 @@ from .common import Commands, add_command, load_scenario
 
 
 def add_commands(commands: Commands) -> None:
-    parser = add_command(commands, "export", export)
+    parser = add_command(
+        commands, "export", export, "--out day.html", "--race --hours 2 --out race.gif", needs="--out FILE"
+    )
     parser.add_argument(
         "--out",
         required=True,
         metavar="FILE",
-        help=".html plays anywhere with no network; .gif or .mp4 is for slides; .gpkg is for QGIS",
+        help="the file to write: .html plays in any browser, also offline; .gif or .mp4 is for "
+        "slides; .gpkg is for QGIS",
     )
     parser.add_argument(
         "--race",
         nargs="?",
         const="truck_only",
         metavar="RIVAL",
-        help="show a rival beside it: another system on the same orders (default: truck_only), or a scenario",
+        help="show a second map beside it: another scenario, or the same orders under one of "
+        f"{', '.join(SYSTEMS)} (--race alone: truck_only)",
     )
     parser.add_argument(
-        "--from-empty", action="store_true", help="show the first day, not one after the warm-up"
+        "--from-empty", action="store_true", help="start at hour 0, and not after the warm-up"
     )
-    parser.add_argument("--hours", type=float, metavar="H", help="how much to show (default: one day)")
+    parser.add_argument("--hours", type=float, metavar="H", help="how many hours to show (default: one day)")
 
 
 def export(args: argparse.Namespace) -> None:
-    """Save an animated day, or a race, as a page, a video or a GIS file."""
+    """Save an animated day as a web page, a video or a GIS file."""
     scenarios = [load_scenario(args)]
     if args.race in SYSTEMS:
         scenarios.insert(0, scenarios[0].replace(system=args.race))

@@ -10,11 +10,14 @@ from .common import Commands, add_command, load_scenario
 
 
 def add_commands(commands: Commands) -> None:
-    add_command(commands, "keys", keys)
+    add_command(commands, "keys", keys, "gothenburg-workday", "--set trucks=6 > mine.toml")
 
 
 def keys(args: argparse.Namespace) -> None:
-    """List a scenario's keys with their values and meanings, as a scenario file."""
+    """List a scenario's keys, with their values and meanings.
+
+    The list is a scenario file. Save it, change it, and give it to another command as its SCENARIO.
+    """
     scenario = load_scenario(args)
     for name, value in values_of(scenario).items():
         print(f"# {key_help(name)}")

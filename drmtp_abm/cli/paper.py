@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..scenario.city import CityKeys
 from .common import Commands, load_scenario
-from .study import add_study, options, records
+from .study import RESUMES, add_study, options, records
 
 SLOW_REPLICATIONS = 10
 # What makes a case dense or sparse.
@@ -21,30 +21,36 @@ OWN_KEYS = {
 
 
 def add_commands(commands: Commands) -> None:
-    out = "save the report and tables, and resume from here (default: paper)"
-    parser = add_study(commands, paper, out=out)
+    out = f"the folder for the report and tables. {RESUMES} (default: paper)"
+    parser = add_study(commands, paper, "--replications 10", "--sparse none --out dense-only", out=out)
     parser.set_defaults(out="paper")
     parser.add_argument(
         "--sparse",
         default="gothenburg-sparse",
         metavar="SCENARIO",
-        help="the sparse case, or none (default: gothenburg-sparse)",
+        help="the scenario with few orders, or none to leave that case out (default: gothenburg-sparse)",
     )
     parser.add_argument(
-        "--set-sparse", action="append", default=[], metavar="KEY=VALUE", help="change the sparse case alone"
+        "--set-sparse",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a key of the sparse case only; may be repeated",
     )
     parser.add_argument(
         "--second-reading",
         action="store_true",
-        help=f"one bay, and trucks keep loading; {SLOW_REPLICATIONS} replications by default",
+        help="read the paper's rules another way: one truck loads at a time, and also takes what arrives "
+        f"while it loads. The default is then {SLOW_REPLICATIONS} replications",
     )
 
 
 def paper(args: argparse.Namespace) -> None:
-    """Run the paper's whole study, judge its findings and write a report.
+    """Repeat the paper's study, and report on its findings.
 
-    SCENARIO is the dense case. --set changes both cases, except that the map, the demand, the truck speed
-    and the numbers of trucks, drones and TPs change only the dense one.
+    The study has a dense case, which is SCENARIO, and a sparse case. --set changes both. But the keys for
+    the map, the demand, the truck speed, tp_capacity, placed_tps and the numbers of trucks, drones and TPs
+    change only the dense case.
     """
     if args.second_reading:
         args.set = ["loading_bays=1", "keep_loading=true", *args.set]

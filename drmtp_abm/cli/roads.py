@@ -14,12 +14,14 @@ from .outputs import check_ending
 
 
 def add_commands(commands: Commands) -> None:
-    parser = add_command(commands, "roads", roads)
-    parser.add_argument("--out", metavar="FILE", required=True, help="a .graphml or .graphml.gz file")
+    parser = add_command(commands, "roads", roads, "boston --out boston.graphml.gz", needs="--out FILE")
+    parser.add_argument(
+        "--out", metavar="FILE", required=True, help="the file to write: .graphml, or the smaller .graphml.gz"
+    )
 
 
 def roads(args: argparse.Namespace) -> None:
-    """Save a scenario's roads to a file that works offline, to hand to a class."""
+    """Save a scenario's roads to a file, for use offline."""
     check_ending(args.out, (".graphml", ".graphml.gz"))
     scenario = load_scenario(args)
     protect(inputs_of(scenario), [Path(args.out)])  # the copy keeps only the tags that we use

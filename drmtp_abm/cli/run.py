@@ -13,9 +13,13 @@ from .common import Commands, add_command, load_scenario
 
 
 def add_commands(commands: Commands) -> None:
-    parser = add_command(commands, "run", run)
+    parser = add_command(
+        commands, "run", run, "--set system=truck_only", "--set trucks=6 --set tps=3 --out results"
+    )
     parser.add_argument(
-        "--out", metavar="DIR", help="save packages.csv, legs.csv, summary.json and scenario.toml"
+        "--out",
+        metavar="DIR",
+        help="save packages.csv, legs.csv, summary.json and scenario.toml in this folder",
     )
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")
 

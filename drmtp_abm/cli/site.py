@@ -31,19 +31,20 @@ COLUMNS = {
 
 
 def add_commands(commands: Commands) -> None:
-    parser = add_command(commands, "site", site)
+    parser = add_command(commands, "site", site, "--set tps=3 --out map.png")
     parser.add_argument(
         "--out",
         action="append",
         default=[],
         metavar="FILE",
-        help="save the layout as .geojson, its map as .png, .svg or .pdf, or the model as .lp; repeatable",
+        help="save the layout as .geojson, its map as .png, .svg or .pdf, or its equations as .lp; "
+        "may be repeated",
     )
     parser.add_argument("--json", action="store_true", help="print the layout as JSON")
 
 
 def site(args: argparse.Namespace) -> None:
-    """Choose the TPs' sites and print the layout."""
+    """Choose where the TPs go, and print the layout."""
     for name in args.out:
         check_ending(name, EXTENSIONS)
     scenario = load_scenario(args)

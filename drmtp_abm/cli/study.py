@@ -13,72 +13,129 @@ from .common import Commands, add_command, load_scenario, parse_settings
 from .values import parse_values, split
 
 OPTIONS = ("replications", "precision", "workers", "engine", "cluster", "out")
-SIZES = ("trucks", "drones", "tps")
+SIZES = {"trucks": "trucks", "drones": "drones", "tps": "TPs"}
+RESUMES = "A study that was stopped goes on from what it finds there"
 
 
 def add_commands(commands: Commands) -> None:
-    add_study(commands, replicate)
-    parser = add_study(commands, compare)
+    add_study(commands, replicate, "--replications 20", "--precision 0.01 --out results")
+    _add_compare(commands)
+    _add_sweep(commands)
+    _add_design(commands)
+    _add_frontier(commands)
+    add_study(commands, warmup, "--out results", precision=False, out="the folder for the table and the plot")
+
+
+def _add_compare(commands: Commands) -> None:
+    parser = add_study(
+        commands,
+        compare,
+        "gothenburg-sparse",
+        "--against truck_only --against trucks=6,drones=4",
+        replications="runs of each scenario (default: 20, or 100 with --against)",
+    )
     parser.add_argument(
         "--against",
         action="append",
         default=[],
         metavar="OTHER",
-        help="a system, a file, a preset, or changes such as trucks=6,drones=4; may be repeated",
+        help="compare with another scenario, with changes such as trucks=6,drones=4, or with one of "
+        f"{', '.join(SYSTEMS)}; may be repeated",
     )
-    parser = add_study(commands, sweep)
+
+
+def _add_sweep(commands: Commands) -> None:
+    examples = ("--vary trucks=5,7,9", "--vary tps=1..5 --vary drones=4,6 --grid")
+    parser = add_study(commands, sweep, *examples, needs="--vary KEY=VALUES")
     parser.add_argument(
         "--vary",
         action="append",
         required=True,
         metavar="KEY=VALUES",
-        help="as in trucks=5,7,9 or tps=1..5 or drone_speed_kmh=40..60:5; may be repeated",
+        help="a key and the values to try: a list as in trucks=5,7,9, a range as in tps=1..5, or a range "
+        "with a step as in drone_speed_kmh=40..60:5; may be repeated",
     )
     parser.add_argument("--grid", action="store_true", help="try every combination, not one key at a time")
-    parser = add_study(commands, design, precision=False)
-    target = parser.add_mutually_exclusive_group(required=True)
-    target.add_argument("--mean-h", type=float, metavar="H", help="the longest mean delivery time allowed")
-    target.add_argument("--deadline-h", type=float, metavar="H", help="the time allowed for --share")
-    parser.add_argument("--share", type=float, help="the share that must meet the deadline (default: 0.9)")
-    add_sizes(parser)
+
+
+def _add_design(commands: Commands) -> None:
     parser = add_study(
-        commands, frontier, replications="whole runs that confirm each design (default: shorter ones)"
+        commands,
+        design,
+        "--mean-h 1",
+        "--deadline-h 2 --share 0.95 --trucks 4..8",
+        needs="(--mean-h H | --deadline-h H)",
+        precision=False,
+        replications="runs of each design that might win, at least 2 (default: 100)",
     )
-    parser.add_argument("--systems", metavar="NAMES", help="as in truck_only,drmtp (default: all five)")
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add("--mean-h", type=float, metavar="H", help="the target: a mean delivery time of at most H hours")
+    add("--deadline-h", type=float, metavar="H", help="the target: most packages arrive within H hours")
+    parser.add_argument(
+        "--share", type=float, help="the share of the packages that must meet --deadline-h (default: 0.9)"
+    )
+    add_sizes(parser, "ranges around the scenario's own numbers")
+
+
+def _add_frontier(commands: Commands) -> None:
+    parser = add_study(
+        commands,
+        frontier,
+        "--systems truck_only,drmtp --out results",
+        replications="whole runs that confirm each design (default: shorter runs, 10,000 packages in all)",
+    )
+    parser.add_argument(
+        "--systems",
+        metavar="NAMES",
+        help=f"some of {', '.join(SYSTEMS)}, with commas and no spaces between them (default: all)",
+    )
     parser.add_argument(
         "--metric",
         metavar="NAME",
         default="mean_delivery_h",
-        help="mean_delivery_h (the default) or on_time_share",
+        help="how to judge the service: mean_delivery_h or on_time_share (default: mean_delivery_h)",
     )
-    add_sizes(parser)
-    add_study(commands, warmup, precision=False, out="save the table and the plot")
+    add_sizes(parser, "any that cost at most 1.2 times as much as the scenario")
 
 
 def add_study(
     commands: Commands,
     action: Callable[[argparse.Namespace], None],
-    *,
+    *examples: str,
+    needs: str = "",
     precision: bool = True,
-    replications: str = "runs of each scenario (default: 100)",
-    out: str = "save the tables and the plot; an interrupted study resumes from here",
+    replications: str = "runs of each scenario, each with other orders (default: 100)",
+    out: str = f"the folder for the tables and the plot. {RESUMES}",
 ) -> argparse.ArgumentParser:
-    parser = add_command(commands, action.__name__, action)
-    add = parser.add_argument
+    parser = add_command(commands, action.__name__, action, *examples, needs=needs)
+    add = parser.add_argument_group("runs and results").add_argument
     add("--replications", type=int, metavar="N", help=replications)
     if precision:
-        add("--precision", type=float, metavar="SHARE", help="run until the mean time is known to, say, 0.01")
-    add("--workers", type=int, metavar="N", help="cores to use (default: all)")
-    add("--engine", metavar="NAME", help="auto (the default), mesa or compiled")
+        add(
+            "--precision",
+            type=float,
+            metavar="SHARE",
+            help="run until the mean delivery time is known to this share of itself: 0.01 is 1%% either way. "
+            "--replications is then the most allowed",
+        )
+    add("--workers", type=int, metavar="N", help="how many cores to use (default: all)")
+    add(
+        "--engine",
+        metavar="NAME",
+        help="mesa, compiled, or auto for the faster compiled one wherever it gives the same answer "
+        "(default: auto)",
+    )
     add("--cluster", metavar="ADDRESS", help="run on the Dask scheduler at this address")
     add("--out", metavar="DIR", help=out)
     add("--json", action="store_true", help="print the summary as JSON")
     return parser
 
 
-def add_sizes(parser: argparse.ArgumentParser) -> None:
-    for key in SIZES:
-        parser.add_argument(f"--{key}", metavar="VALUES", help="the numbers to try, as in 2..8 or 2,4,6")
+def add_sizes(parser: argparse.ArgumentParser, default: str) -> None:
+    about = f"Give each as a range such as 2..8, or a list such as 2,4,6. By default it tries {default}."
+    group = parser.add_argument_group("fleets to try", about)
+    for key, things in SIZES.items():
+        group.add_argument(f"--{key}", metavar="VALUES", help=f"the numbers of {things}")
 
 
 def sizes(args: argparse.Namespace) -> dict[str, Any]:
@@ -93,7 +150,10 @@ def options(args: argparse.Namespace, *, plot: bool = True) -> dict[str, Any]:
 
 
 def replicate(args: argparse.Namespace) -> None:
-    """Run a scenario many times, and print each mean with its 95 percent interval."""
+    """Run a scenario many times, and print the means.
+
+    Each mean comes with its 95 percent confidence interval.
+    """
     scenario = load_scenario(args)
     from ..api.replicate import replicate
 
@@ -103,9 +163,10 @@ def replicate(args: argparse.Namespace) -> None:
 
 
 def compare(args: argparse.Namespace) -> None:
-    """Rank all the delivery systems on the same orders, or compare the scenario with others.
+    """Rank the delivery systems, or compare scenarios.
 
-    --set applies to every scenario.
+    It runs the scenario under all five systems, on the same orders. With --against, it compares the scenario
+    with those that you name instead. --set applies to every scenario.
     """
     scenario = load_scenario(args)
     rivals = {args.scenario or "gothenburg": scenario}
@@ -134,9 +195,9 @@ def sweep(args: argparse.Namespace) -> None:
 
 
 def design(args: argparse.Namespace) -> None:
-    """Find the cheapest mix of trucks, drones and TPs that meets a target.
+    """Find the cheapest trucks, drones and TPs that meet a target.
 
-    Unit costs are keys, as in --set drone_cost_per_day=60.
+    Prices are keys of the scenario, as in --set drone_cost_per_day=60.
     """
     scenario = load_scenario(args)
     space = sizes(args)
@@ -150,9 +211,10 @@ def design(args: argparse.Namespace) -> None:
 
 
 def frontier(args: argparse.Namespace) -> None:
-    """Find what each delivery system buys for the money, when it is run at its best.
+    """Find the best service that each system gives for the money.
 
-    It takes a few minutes. Unit costs are keys, as in --set drone_cost_per_day=60.
+    It searches each delivery system's fleets and policies for the designs that no other beats on both cost
+    and service. That takes a few minutes. Prices are keys of the scenario, as in --set drone_cost_per_day=60.
     """
     scenario, space = load_scenario(args), sizes(args)
     from ..api.frontier import frontier
@@ -164,7 +226,11 @@ def frontier(args: argparse.Namespace) -> None:
 
 
 def warmup(args: argparse.Namespace) -> None:
-    """Find how long the warm-up should be, by MSER-5 and Welch's plot."""
+    """Find how long the warm-up (warmup_h) should be.
+
+    A run starts empty, so its first hours are left out of the results. This finds when the delivery times
+    have settled, by the rule MSER-5. With --out it also saves Welch's plot of them.
+    """
     scenario = load_scenario(args)
     from ..api.warmup import find_warmup
 

@@ -120,7 +120,9 @@ def test_a_bad_scenario_or_folder_exits_with_2(drmtp, args, facts):
     assert [fact for fact in facts if fact not in err] == []
 
 
-@pytest.mark.parametrize(("args", "code"), [("--help", 0), ("run --help", 0), ("run --set trucks=0", 2)])
+@pytest.mark.parametrize(
+    ("args", "code"), [("--help", 0), ("--version", 0), ("run --help", 0), ("run --set trucks=0", 2)]
+)
 def test_help_and_refusals_import_nothing_heavy(args, code):
     command = [sys.executable, "-X", "importtime", "-m", "drmtp_abm", *args.split()]
     done = subprocess.run(command, capture_output=True, text=True)

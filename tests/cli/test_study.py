@@ -119,3 +119,10 @@ def test_paper_writes_one_self_contained_report(drmtp, tmp_path):
 )
 def test_bad_input_exits_with_2(drmtp, line, message):
     assert message in drmtp(line, code=2)
+
+
+def test_a_line_of_progress_is_printed_once(drmtp, tmp_path, monkeypatch, capsys, caplog):
+    monkeypatch.setenv("DRMTP_CACHE", str(tmp_path / "cache"))
+    assert main(["sweep", "city.toml", "--replications", "1", "--vary", "drone_speed_kmh=41,42,43"]) == 0
+    assert caplog.text.count("Choosing") == 3
+    assert capsys.readouterr().err.count("Choosing") == 1
