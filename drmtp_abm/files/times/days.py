@@ -54,7 +54,7 @@ def past_midnight(sheet: Sheet, days: pd.Series, clock: pd.Series) -> pd.Series:
     if not shown or not night.any():
         return clock
     sheet.caution(
-        f"Orders after midnight belong to the evening before them, so they are put on the next calendar day: "
+        "orders after midnight belong to the evening before them, so they are put on the next calendar day: "
         f"{count(night.sum(), 'order')}, from row {night.idxmax()}."
     )
     return clock + DAY_MIN * night.reindex(clock.index, fill_value=False)
