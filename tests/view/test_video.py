@@ -77,6 +77,7 @@ def test_a_gif_shows_the_frames_that_were_drawn(day, tmp_path):
         assert (gif.size, gif.n_frames, gif.info["loop"]) == ((960, 540), 10, 0)  # the last is a pause
         for index in range(9):
             gif.seek(index)
+            assert (gif.dispose_extent[3] < 500) == (index > 0)  # the legend is written only once
             shown = np.asarray(gif.convert("RGB")).astype(int)
             assert np.abs(shown - frames.draw(index)).max() < 60
             # The flight's dots lie ahead of the drone, so the first blue from the left is the drone.

@@ -42,11 +42,12 @@ class Motion:
             trace = self.layout.trace if drives else self.layout.flights.trace
             points, passed = trace(self.legs["origin"].item(leg), self.legs["destination"].item(leg))
             self._lines[leg] = self.plane.xy(*points.T), passed
-        (xy, passed), times = self._lines[leg], np.r_[self.legs["start"][leg], self.legs["end"][leg], minutes]
+        xy, passed = self._lines[leg]
+        times = np.concatenate([(self.legs["start"][leg], self.legs["end"][leg]), minutes])
         if drives and traffic:
             times = np.interp(times, traffic["time"], traffic["driven"])
         shares = np.interp(times[2:], times[:2], (0, 1))
-        return np.column_stack([np.interp(shares, passed, axis) for axis in xy.T])
+        return np.transpose([np.interp(shares, passed, axis) for axis in xy.T])
 
     def marks_at(self, minute: float) -> list[tuple[Any, ...]]:
         marks = self.day["marks"]

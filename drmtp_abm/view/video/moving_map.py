@@ -90,8 +90,9 @@ class MovingMap:
             way = self._on_screen(self.motion.along(pose.leg, np.linspace(end, minute, 40)))
             gone = np.append(0, np.hypot(*np.diff(way, axis=0).T).cumsum())
             dot = symbols.dot(1.2, COLOURS["drone"], None, self.size)
-            for at in np.arange(0, gone[-1], DOT_GAP * self.size):  # from the goal, so that they stand still
-                stamp(picture, dot, *(np.interp(at, gone, axis) for axis in way.T))
+            at = np.arange(0, gone[-1], DOT_GAP * self.size)  # from the goal, so that they stand still
+            for x, y in zip(*(np.interp(at, gone, axis).tolist() for axis in way.T), strict=True):
+                stamp(picture, dot, x, y)
 
     def _customers(self, picture: Image.Image, minute: float) -> None:
         """A dot for each who waits, and a ring that spreads from each delivery."""

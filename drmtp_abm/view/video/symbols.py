@@ -32,7 +32,9 @@ WAIT_SHADES = [to_hex(wait_colours(COLOURS)(shade / (SHADES - 1))) for shade in 
 
 
 def stamp(picture: Image.Image, symbol: Image.Image, x: float, y: float) -> None:
-    picture.paste(symbol, (round(x - symbol.width / 2), round(y - symbol.height / 2)), symbol)
+    width, height = symbol.size
+    left, top = round(x - width / 2), round(y - height / 2)
+    picture.paste(symbol, (left, top, left + width, top + height), symbol)
 
 
 @lru_cache(maxsize=32)
