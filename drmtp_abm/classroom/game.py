@@ -13,7 +13,7 @@ from .store import Round, Store, Team
 MAX_TEAMS = 100
 MAX_ENTRIES = 20  # of one team in one round
 MAX_NAME = 24
-JOINER = "\u200d"  # invisible, but some scripts and emoji need it
+JOINERS = "\u200c\u200d"  # invisible, but Persian, other scripts and emoji need them
 
 
 class Refusal(InputError):
@@ -84,11 +84,11 @@ class Game:
 
 def _team_name(given: object) -> str:
     name = " ".join(unicodedata.normalize("NFC", given).split()) if isinstance(given, str) else ""
-    if len(name) > MAX_NAME or not name.replace(JOINER, "").isprintable() or not _folded(name):
+    if len(name) > MAX_NAME or not re.sub(f"[{JOINERS}]", "", name).isprintable() or not _folded(name):
         raise InputError(f"A team's name has 1 to {MAX_NAME} characters, all of them visible.")
     return name
 
 
 def _folded(name: str) -> str:
     """So that no team can pass for another by its capitals or its spaces."""
-    return re.sub(rf"[\s{JOINER}]", "", unicodedata.normalize("NFKC", name).casefold())
+    return re.sub(rf"[\s{JOINERS}]", "", unicodedata.normalize("NFKC", name).casefold())

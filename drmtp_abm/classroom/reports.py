@@ -16,7 +16,7 @@ from .game import MAX_ENTRIES, Game
 from .runs import Score
 from .standings import Standing, Standings
 from .store import Team
-from .words import hint_of, label_of
+from .words import FLEET, hint_of, label_of
 
 
 @lru_cache(maxsize=1)
@@ -54,13 +54,20 @@ def for_team(game: Game, team: Team) -> dict[str, Any]:
             entries.append(
                 {"id": entry.id, "design": json.loads(entry.design), "price": entry.price, **figures}
             )
-    return _shared(game) | {"team": team._asdict(), "entries": entries}
+    earlier = [
+        {"round": each.round.number, "design": json.loads(row.entry.design)}
+        for each in game.standings()[:-1]
+        for row in each.rows
+        if row.entry.team == team.id
+    ]
+    return _shared(game) | {"team": team._asdict(), "entries": entries, "earlier": earlier[-1:]}
 
 
 def for_teacher(game: Game) -> dict[str, Any]:
+    entered = {entry.team for entry in game.now.entries}
     return _shared(game) | {
         "joining": game.store.joining,
-        "teams": [team._asdict() for team in game.store.teams()],
+        "teams": [team._asdict() | {"entered": team.id in entered} for team in game.store.teams()],
         "designs": [
             {
                 "entry": row.entry.id,
@@ -68,10 +75,17 @@ def for_teacher(game: Game) -> dict[str, Any]:
                 "name": row.entry.name,
                 "cost": row.practice.cost,
                 "mean": row.practice.mean,
+                "policies": _policies(json.loads(row.entry.design)),
             }
             for row in game.now.scored
         ],
     }
+
+
+def _policies(design: dict[str, Any]) -> str:
+    """All but the fleet and the TPs' places, which a race shows by itself."""
+    chosen = (f"{label_of(key)}: {value}" for key, value in design.items() if key not in (*FLEET, PLACES))
+    return ". ".join(chosen).replace("_", " ")
 
 
 def _shared(game: Game) -> dict[str, Any]:

@@ -142,7 +142,8 @@ class Store:
         self._change("UPDATE teams SET removed = 1 WHERE id = ?", team)
 
     def open_round(self) -> None:
-        self._change("INSERT INTO rounds VALUES (NULL, ?, 1)", secrets.randbelow(2**53))
+        seed = secrets.randbelow(10**15)  # a spreadsheet keeps 15 digits
+        self._change("INSERT INTO rounds VALUES (NULL, ?, 1)", seed)
 
     def close_round(self) -> None:
         self._change("UPDATE rounds SET is_open = 0")

@@ -44,12 +44,14 @@ def test_a_teacher_and_two_teams_play_a_round(person, tmp_path):
         expect(teacher.page.locator("#code")).to_have_text(room.code)
         teacher.page.wait_for_function("() => document.querySelector('aside img').naturalWidth > 0")
         assert room.secret not in teacher.page.url
+        expect(teacher.page.locator("#brief")).to_contain_text("The budget is 600 USD")
         teacher.button("Open round 1").click()
 
         phone = person(f"{hub.url}#{room.code}", 390, 760)  # as the QR code has it
         join(phone, MARKUP)
         phone.button("Submit").click()
         expect(phone.page.locator("#entries")).to_contain_text("counts")
+        expect(phone.page.locator("#verdict")).to_contain_text("Score on 3 practice days")
         assert phone.page.evaluate("document.documentElement.scrollWidth") == 390
 
         laptop = person(hub.url, 1280, 720)
@@ -57,7 +59,8 @@ def test_a_teacher_and_two_teams_play_a_round(person, tmp_path):
         join(laptop, "Owls")
         for _ in range(2):
             laptop.button("Trucks: more").click()
-        expect(laptop.page.locator("#price")).to_have_text("724 of 600 USD: too much")
+        expect(laptop.page.locator("#price")).to_have_text("724 of 600 USD")
+        expect(laptop.page.locator("#verdict")).to_have_text("That is 124 USD too much.")
         expect(laptop.button("Submit")).to_be_disabled()
         laptop.button("Trucks: fewer").click()
         expect(laptop.button("Submit")).to_be_enabled()
@@ -79,15 +82,27 @@ def test_a_teacher_and_two_teams_play_a_round(person, tmp_path):
             expect(screen.page.locator("#heading")).to_have_text("Final standings")
             expect(screen.page.locator("#standings tbody tr:not(.dr-par)")).to_contain_text(["Owls", MARKUP])
             expect(screen.page.locator("#standings")).to_contain_text("±")
+        expect(phone.page.locator("#verdict")).to_contain_text("Your final score is")
 
         teacher.button("Race").click()
         teacher.ready()
         expect(teacher.page.locator(".dr-pane h2")).to_have_text(["Owls", MARKUP])
+        expect(teacher.page.locator("#policies p")).to_have_text(["Truck loading: all"] * 2)
         teacher.until("player.scene.sameOrders && player.clock.speed === 600 && player.clock.time > 0")
         teacher.button("Back to the standings").click()
         with teacher.page.expect_download() as download:
             teacher.page.get_by_text("Results as CSV").click()
         assert re.search(r"^1,Owls,2,.*\[\[57\.", download.value.path().read_text("utf-8"), re.MULTILINE)
+
+        laptop.button("Use the optimiser's places").click()
+        teacher.button("Open round 2").click()
+        laptop.button("Load your best of round 1").click()
+        laptop.button("Submit").click()
+        expect(laptop.page.locator("#placed")).to_have_text("You placed the TPs.")
+        expect(teacher.page.locator("#chart circle")).to_have_count(2)
+        with teacher.page.expect_event("dialog") as asked:
+            teacher.button("Close round 2").click()
+        assert asked.value.message.endswith(f"no entry in this round: {MARKUP}")
 
         teacher.button(f"Remove {MARKUP}").click()
         expect(phone.button("Join")).to_be_visible()

@@ -65,6 +65,8 @@ def test_the_final_can_overturn_the_practice_and_calls_a_tie_a_tie(game):
     game.set_open(True)
     assert (game.now.round.number, game.now.entries) == (2, [])
     assert game.now.round.final_seed != seed
+    (earlier,) = reports.for_team(game, game.store.teams()[1])["earlier"]
+    assert earlier == {"round": 1, "design": game.challenge.checked(design(1))}
 
 
 def test_the_best_entry_counts_and_for_a_time_that_is_the_lowest(edited, tmp_path):
@@ -92,12 +94,19 @@ def test_entries_need_an_open_round_and_are_limited_and_sending_one_twice_is_har
 
 
 @pytest.mark.parametrize(
-    "name", ["", " ", "x" * 25, "a\0", "a\u202eb", "\ud800", "\u200d", None, 7, "PAR", "o WLS"], ids=ascii
+    "name",
+    ["", " ", "x" * 25, "a\0", "a\u202eb", "\ud800", "\u200d", None, 7, "PAR", "o W\u200cLS"],
+    ids=ascii,
 )
 def test_a_name_is_visible_text_and_the_teams_own(game, name):
     game.join("Owls")
     with pytest.raises(dr.InputError, match="name"):
         game.join(name)
+
+
+def test_a_persian_name_keeps_its_half_space(game):
+    name = "\u062a\u06cc\u0645\u200c\u0647\u0627"
+    assert join(game, name).name == name
 
 
 def test_a_full_or_closed_class_takes_no_team_and_a_removed_team_makes_room(game, monkeypatch):

@@ -34,7 +34,7 @@ export function showStandings(rules, state, ownTeam) {
     : `on ${rules.practiceDays} practice days. The final is on other days.`;
   const line = (row) => {
     const place = row.place === null ? "" : `${row.place}${row.tied ? " tie" : ""}`;
-    const name = h("span", {}, h("bdi", {}, row.name), h("small", {}, TO_PAR[row.toPar] ?? ""));
+    const name = h("span", {}, h("bdi", {}, row.name), h("small", {}, row.team === PAR ? "the score to beat" : (TO_PAR[row.toPar] ?? "")));
     const last = isFinal ? finalCell(row.final, rows, rules.goal) : money(row.price);
     const kind = row.team === PAR ? ".par" : row.team === ownTeam ? ".own" : "";
     return h(`tr${kind}`, {}, ...cells(place, name, figure(row.practice.mean, rules.goal), last));

@@ -5,7 +5,7 @@ import { h, iconButton, setText } from "./dom.js";
 import { countText } from "./numbers.js";
 import { drawScatter } from "./scatter.js";
 import { Screen } from "./screen.js";
-import { figure, PAR, showStandings } from "./standings.js";
+import { figure, money, PAR, showStandings } from "./standings.js";
 
 const RACE_SPEED = 600;
 
@@ -21,6 +21,8 @@ function show(next) {
   state = next;
   showStandings(rules, state);
   setText(byId("address"), state.address);
+  byId("alone").hidden = !/^https?:\/\/(127\.|localhost[:/]|\[::1\])/.test(state.address);
+  byId("brief").hidden = state.phase !== "before";
   setText(byId("code"), state.code);
   setText(byId("round"), state.phase === "open" ? `Close round ${state.round}` : `Open round ${state.round + 1}`);
   byId("round").disabled = state.phase === "scoring";
@@ -60,10 +62,12 @@ function showChart() {
 
 async function race() {
   const [left, right] = menus.map((menu) => Number(menu.value));
+  const policies = [left, right].map((entry) => h("p", {}, state.designs.find((design) => design.entry === entry)?.policies ?? ""));
   setText(byId("race"), "Wait…");
   try {
     const scene = await ask("teacher/race", { left, right });
     setText(byId("day"), state.phase === "open" ? "The first practice day" : "The first day of the final");
+    byId("policies").replaceChildren(...policies);
     byId("stage").showModal();
     screen.show(scene);
     screen.player.clock.setSpeed(RACE_SPEED);
@@ -77,11 +81,14 @@ async function race() {
 }
 
 setText(byId("title"), rules.title);
+setText(byId("brief"), `${rules.brief} The budget is ${money(rules.budget)} USD a day.`);
 const change = follow("teacher/state", show);
 byId("round").onclick = (event) => {
   const open = state.phase !== "open";
   if (event.detail > 1) return; // a double click would close the round that it opened
-  if (open || confirm("Close the round, and score each team's best design on new days?")) change("teacher/round", { open });
+  const missing = state.teams.filter((team) => !team.entered).map((team) => team.name).join(", ");
+  const question = "Close the round, and score each team's best design on new days?";
+  if (open || confirm(missing ? `${question}\n\nThese teams have no entry in this round: ${missing}` : question)) change("teacher/round", { open });
 };
 byId("joining").onchange = (event) => change("teacher/joining", { open: event.target.checked });
 menus.forEach((menu, side) => (menu.onchange = () => (picked[side] = Number(menu.value))));

@@ -65,10 +65,9 @@ async function want(design) {
 }
 
 function showPrice(price) {
-  const over = price > rules.budget;
-  setText(byId("price"), `${money(price)} of ${money(rules.budget)} USD${over ? ": too much" : ""}`);
+  setText(byId("price"), `${money(price)} of ${money(rules.budget)} USD`);
   byId("spent").style.setProperty("--share", `${Math.min(100, (100 * price) / rules.budget)}%`);
-  byId("design").classList.toggle("over", over);
+  byId("design").classList.toggle("over", price > rules.budget);
 }
 
 function showDesign() {
@@ -78,10 +77,21 @@ function showDesign() {
   byId("restore").hidden = !wanted.placed_tps;
   setText(byId("placed"), wanted.placed_tps ? "You placed the TPs." : "The optimiser placed the TPs. Drag one on the map to move it.");
   if (shown && !busy) showPrice(shown.price);
-  const sent = state.entries.some((entry) => sameDesign(entry.design, wanted));
+  const sent = state.entries.find((entry) => sameDesign(entry.design, wanted));
   const mayEnter = state.phase === "open" && state.entries.length < rules.maxEntries;
   byId("submit").disabled = busy || !shown || sent || !mayEnter || shown.price > rules.budget;
   setText(byId("submit"), sent ? "Submitted" : "Submit");
+  setText(byId("verdict"), busy || !shown ? "" : verdict(sent));
+}
+
+/** Beside the button, since the tables may be off the screen: the score, or why it cannot be pressed. */
+function verdict(sent) {
+  const own = state.rows.find((row) => row.team === state.team.id);
+  if (shown.price > rules.budget) return `That is ${money(Math.ceil(shown.price - rules.budget))} USD too much.`;
+  if (own?.final) return `Your final score is ${figure(own.final.mean, rules.goal)}: place ${own.place}${own.tied ? ", in a tie" : ""}.`;
+  if (sent) return sent.score ? `Score on ${rules.practiceDays} practice days: ${figure(sent.score.mean, rules.goal)}` : sent.problem || "Scoring…";
+  if (state.phase !== "open") return "You can submit when a round is open.";
+  return state.entries.length < rules.maxEntries ? "Submit it to get its score." : "You have no entries left.";
 }
 
 function showEntries() {
@@ -93,10 +103,11 @@ function showEntries() {
     return h(entry.id === counting ? "tr.own" : "tr", {}, ...cells(String(n + 1), marked, money(entry.price), load));
   };
   const left = `${rules.maxEntries - state.entries.length} of ${rules.maxEntries} left in this round. Your best one counts.`;
-  const hints = { before: "Try designs now. You can submit when the teacher opens a round.", open: left };
+  const hints = { before: "None yet. Try some designs while you wait.", open: left };
   const lines = state.entries.map(line).reverse();
   const hint = h("p.hint", {}, hints[state.phase] ?? "This round takes no more entries.");
-  byId("entries").replaceChildren(hint, lines.length ? table(["", "Practice", "Price", ""], lines) : "");
+  const earlier = state.earlier.map(({ round, design }) => h("button.link", { onclick: () => want(design) }, `Load your best of round ${round}`));
+  byId("entries").replaceChildren(hint, ...earlier, lines.length ? table(["", "Practice", "Price", ""], lines) : "");
 }
 
 // A browser may forbid storage. Then a reload starts from the last entry.
