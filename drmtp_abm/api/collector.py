@@ -8,7 +8,7 @@ import mesa
 import numpy as np
 
 from ..results.result import Result
-from ..view.stages import stays
+from ..results.stages import stays
 
 if TYPE_CHECKING:
     from .model import DeliveryModel

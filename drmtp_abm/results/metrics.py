@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from itertools import pairwise
 from math import fsum
 from typing import Any
 
@@ -13,26 +12,11 @@ from ..layout import Layout
 from ..model.record import PACKAGE_TIMES, VEHICLES, Record
 from ..scenario import Scenario
 from ..scenario.energy import flight_kwh
-from ..storage import Arrays
 from ..units import Floats
 from .costs import cost_figures
 from .stability import is_stable, late_days
+from .stages import stage_minutes
 from .work import Work, work_done
-
-STAGES = {"dc": "At the DC", "air": "In the air", "tp": "At a TP", "truck": "On a truck"}
-
-
-def stage_minutes(packages: Arrays) -> Arrays:
-    """Each package's time in each stage, adding up to its delivery time. NaN until it is delivered."""
-    delivered = packages["delivered_min"]
-    # A stage that a system skips takes no time: it begins when the next one does.
-    on_truck = np.where(np.isnan(packages["on_truck_min"]), delivered, packages["on_truck_min"])
-    at_tp = np.where(np.isnan(packages["at_tp_min"]), on_truck, packages["at_tp_min"])
-    marks = packages["placed_min"], packages["left_dc_min"], at_tp, on_truck, delivered
-    blank = delivered * 0  # NaN stays NaN
-    stages = {stage: end - start + blank for stage, (start, end) in zip(STAGES, pairwise(marks), strict=True)}
-    last_hop = np.fmax(delivered - packages["launched_min"], 0)  # by a drone from the truck; fmax drops NaN
-    return stages | {"air": stages["air"] + last_hop, "truck": stages["truck"] - last_hop}
 
 
 def summarise(record: Record, scenario: Scenario, layout: Layout) -> dict[str, Any]:

@@ -19,8 +19,9 @@ from ..model.record import PACKAGE_NUMBERS, PACKAGE_TIMES, Record
 from ..scenario import Scenario
 from ..scenario.scenario import files_of, inputs_of
 from ..writing import Content, Inputs, no_formula, write_files
-from .metrics import stage_minutes, summarise
+from .metrics import summarise
 from .notes import layout_notes
+from .stages import stage_minutes
 from .unfinished import Unfinished, unfinished
 
 SAVED_FILES = ("packages.csv", "legs.csv", "summary.json", "scenario.toml")

@@ -16,14 +16,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..model.fleet import Roster
-from ..results.metrics import STAGES
 from ..results.result import Result
+from ..results.stages import STAGES, stays
 from ..units import Floats, Ints
 from .figure import LABEL_PT
 from .gantt import draw_gantt, span_h
 from .maps import dot_area, draw_ground, draw_hubs, frame, wait_colours
 from .panels import Panels
-from .stages import stays
 from .theme import WAIT_STOPS_MIN
 
 NO_DELIVERIES = "Nothing is delivered\nin the time measured"

@@ -17,6 +17,7 @@ from ..model.record import ACTIVITIES, VEHICLES
 from ..region.days import DAY_MIN
 from ..region.roads import Roads
 from ..results.result import Result
+from ..results.stages import stage_table
 from ..storage import Arrays, fingerprint
 from ..units import Floats
 from .captions import balance, sentence, subtitle
@@ -24,7 +25,6 @@ from .clip import Clip
 from .drawing_rules import RULES, bay, pile_steps
 from .looks import FleetLooks
 from .marks import KINDS, marks
-from .stages import stage_starts
 from .zones import Plane, closed_areas, zones
 
 COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
@@ -200,7 +200,7 @@ def _packages(packages: Arrays, clip: Clip) -> Arrays:
     return {
         "number": np.flatnonzero(shown),
         **{name: packages[name][shown] for name in ("customer", "tp", "truck", "drone")},
-        **dict(zip(times, stage_starts(packages)[:, shown] - clip.start_min, strict=True)),
+        **dict(zip(times, stage_table(packages)[:, shown] - clip.start_min, strict=True)),
     }
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 
-from ..results.metrics import STAGES
+from ..results.stages import STAGES
 from ..results.wording import figure
 from ..scenario import KEYS, SYSTEMS
 from ..scenario.systems import system_class

@@ -7,10 +7,10 @@ from matplotlib.legend import Legend
 import drmtp_abm as dr
 from drmtp_abm.errors import InputError
 from drmtp_abm.model.record import ACTIVITIES
+from drmtp_abm.results.stages import stays
 from drmtp_abm.scenario import SYSTEMS
 from drmtp_abm.view import charts, gantt
 from drmtp_abm.view.panels import UNSTABLE
-from drmtp_abm.view.stages import stays
 from drmtp_abm.view.theme import DARK, LIGHT
 from tests.towns import at, grid, town
 from tests.view.paper_day import paper_day

@@ -9,6 +9,7 @@ import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.results.capacity import capacities
+from drmtp_abm.results.stages import stage_table
 from drmtp_abm.scenario import SYSTEMS
 from drmtp_abm.view.captions import sentence
 from drmtp_abm.view.clip import cut
@@ -17,7 +18,6 @@ from drmtp_abm.view.looks import FleetLooks
 from drmtp_abm.view.maps import frame
 from drmtp_abm.view.marks import HUB, KINDS, marks
 from drmtp_abm.view.scene import pack_scene
-from drmtp_abm.view.stages import stage_starts
 from drmtp_abm.view.zones import Plane
 from tests.own_systems import MIXED
 from tests.towns import at, grid, town
@@ -68,7 +68,7 @@ def test_a_launched_drone_is_tied_to_its_truck_until_it_delivers(tmp_path):
 def test_the_stages_that_are_drawn_are_those_of_the_table(tmp_path, system):
     run = dr.simulate(busy(tmp_path, system=system, trucks=2, iat_min=3))
     done = run.packages.dropna(subset="delivered_min")
-    dc, flown, tp, truck, launched = np.diff(stage_starts(run._record.packages)[:, done.index], axis=0)
+    dc, flown, tp, truck, launched = np.diff(stage_table(run._record.packages)[:, done.index], axis=0)
     table = done[["dc_time_min", "air_time_min", "tp_time_min", "truck_time_min"]].to_numpy()
     assert len(done) > 20 and np.column_stack([dc, flown + launched, tp, truck]) == pytest.approx(table)
 

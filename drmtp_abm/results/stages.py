@@ -1,7 +1,8 @@
-"""When packages enter each stage, and how many are in it over time."""
+"""A package's stages from order to door: when each begins, how long it takes, and how many are in it."""
 
 from __future__ import annotations
 
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from ..model.record import PACKAGE_TIMES, Record
 from ..storage import Arrays
 from ..units import Floats, Ints
+
+STAGES = {"dc": "At the DC", "air": "In the air", "tp": "At a TP", "truck": "On a truck"}
 
 
 class Stays(NamedTuple):
@@ -25,15 +28,32 @@ class Stays(NamedTuple):
         return np.diff(_minutes_since(self.enter, edges) - _minutes_since(self.leave, edges)) / np.diff(edges)
 
 
-def stage_starts(packages: Arrays) -> Floats:
-    """A row for each of `PACKAGE_TIMES`. A stage that is skipped begins when the next one does."""
-    times = np.array([packages[name] for name in PACKAGE_TIMES])
-    return np.minimum.accumulate(np.where(np.isnan(times), np.inf, times)[::-1])[::-1]
+def stage_starts(packages: Arrays) -> list[Floats]:
+    """One for each of `PACKAGE_TIMES`. A skipped stage begins when the next one does. NaN is "not yet"."""
+    return list(accumulate((packages[name] for name in reversed(PACKAGE_TIMES)), np.fmin))[::-1]
+
+
+def stage_table(packages: Arrays) -> Floats:
+    """The same as rows that can be compared and sorted, with infinity for "not yet"."""
+    return np.nan_to_num(stage_starts(packages), nan=np.inf)
+
+
+def stage_minutes(packages: Arrays) -> Arrays:
+    """Each package's time in each stage, adding up to its delivery time. NaN until it is delivered."""
+    placed, left_dc, at_tp, on_truck, launched, delivered = stage_starts(packages)
+    last_hop = delivered - launched  # by a drone from the truck
+    blank = delivered * 0  # NaN stays NaN
+    return {
+        "dc": left_dc - placed + blank,
+        "air": at_tp - left_dc + last_hop,
+        "tp": on_truck - at_tp + blank,
+        "truck": delivered - on_truck - last_hop,
+    }
 
 
 def stays(record: Record) -> tuple[dict[str, Stays], dict[int, Stays]]:
     """By stage, and by the number of each TP that any package is sent to."""
-    placed, left_dc, at_tp, on_truck, launched, delivered = stage_starts(record.packages)
+    placed, left_dc, at_tp, on_truck, launched, delivered = stage_table(record.packages)
     by_stage = {
         "dc": _sorted(placed, left_dc),
         "air": _sorted(np.append(left_dc, launched), np.append(at_tp, delivered)),
