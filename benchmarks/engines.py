@@ -8,6 +8,7 @@ and computing the summary; the peer is handed its orders.
 
 import argparse
 import gc
+import itertools
 import statistics
 import time
 import warnings
@@ -39,6 +40,8 @@ def main():
     inputs = [lean_simpy.inputs_of(dr.DeliveryModel(scenario, n)) for n in range(PEER_RUNS)]
     window = {"warmup": 3600 * scenario.warmup_h, "until": 3600 * (scenario.warmup_h + scenario.duration_h)}
 
+    seeds = itertools.count(scenario.seed)
+
     def peer():
         return [lean_simpy.simulate(*each, **window)[0] for each in inputs]
 
@@ -46,7 +49,8 @@ def main():
         return [dr.simulate(scenario, n).summary for n in range(MESA_RUNS)]
 
     def replicate():
-        return dr.replicate(scenario, COMPILED_RUNS, workers=1, engine="compiled", progress=False).table
+        unseen = scenario.replace(seed=next(seeds))  # or the orders of the round before would still be there
+        return dr.replicate(unseen, COMPILED_RUNS, workers=1, engine="compiled", progress=False).table
 
     # These checks also warm all three up.
     theirs = peer()[0] / 60

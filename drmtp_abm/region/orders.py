@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..units import Floats, Ints, ticks
 from .days import DAY_MIN
 
 MAX_PACKAGES = 2_000_000
+MOST_ORDERS_KEPT = 20_000  # of each recent run, which is 60 MB in all
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,36 +74,63 @@ class Demand:
         """The same seed and replication give the same orders. A longer run only adds to them."""
         if self.replay is not None:
             return self.replay
-        days, minutes = 1, 60 * (scenario.warmup_h + scenario.duration_h)
+        days, minutes = 0, 60 * (scenario.warmup_h + scenario.duration_h)
         if scenario.working_days:
             days, minutes = count_days(scenario), 60 * _order_hours(scenario)
-        share = self.weight / self.weight.sum()
-        mean_size = self.packages
-        if mean_size is None:
-            mean_size = np.full(len(share), scenario.packages_per_order)
-        iat_min, profile = self.iat_min(scenario), scenario.hourly_demand
-        even_day = _even_minutes(minutes, profile) if profile else minutes
-        if scenario.working_days and not even_day:
-            raise InputError(
-                f"hourly_demand is 0 for all the {minutes / 60:g} h in which a working day takes orders. "
-                "It counts from the opening, so leave out the hours before that."
-            )
-        expected = days * even_day / iat_min
-        if (packages := expected * (share @ mean_size)) > MAX_PACKAGES:
-            raise InputError(
-                f"iat_min = {iat_min:g} over {days * minutes / 60:g} h gives {packages:,.0f} packages; "
-                f"the limit is {MAX_PACKAGES:,}. Raise iat_min, or shorten warmup_h and duration_h."
-            )
-        streams = np.random.SeedSequence([scenario.seed, replication]).spawn(3)
-        when, who, size = map(np.random.default_rng, streams)
-        # Ten standard deviations more gaps than expected always reach past the end.
-        gaps = when.exponential(iat_min, int(expected + 10 * expected**0.5 + 30))
-        day, even = np.divmod(gaps.cumsum(), even_day) if scenario.working_days else (0, gaps.cumsum())
-        placed = ticks((_clock_minutes(even, profile) if profile else even) + DAY_MIN * day)
-        placed = placed[day < days if scenario.working_days else placed <= minutes]
-        customer = _choose(who, share, len(placed))
-        extra = size.poisson(mean_size[customer] - 1) if mean_size.max() > 1 else np.zeros_like(customer)
-        return Orders(placed, customer, 1 + extra)
+        rate = (self.iat_min(scenario), scenario.hourly_demand, scenario.packages_per_order)
+        stream = _Stream(self, scenario.seed, days, minutes, *rate)
+        return (_drawn_once if stream.expected_orders <= MOST_ORDERS_KEPT else _draw)(stream, replication)
+
+
+class _Stream(NamedTuple):
+    """All that random orders depend on."""
+
+    demand: Demand
+    seed: int
+    working_days: int  # 0 in a run with no nights
+    minutes: float  # for which each of them, or else the run, takes orders
+    iat_min: float
+    profile: tuple[float, ...] | None
+    packages_per_order: float
+
+    @property
+    def even_day(self) -> float:
+        return _even_minutes(self.minutes, self.profile) if self.profile else self.minutes
+
+    @property
+    def expected_orders(self) -> float:
+        return (self.working_days or 1) * self.even_day / self.iat_min
+
+
+def _draw(stream: _Stream, replication: int) -> Orders:
+    demand, seed, days, minutes, iat_min, profile, packages_per_order = stream
+    share, mean_size = demand.weight / demand.weight.sum(), demand.packages
+    if mean_size is None:
+        mean_size = np.full(len(share), packages_per_order)
+    even_day, expected = stream.even_day, stream.expected_orders
+    if days and not even_day:
+        raise InputError(
+            f"hourly_demand is 0 for all the {minutes / 60:g} h in which a working day takes orders. "
+            "It counts from the opening, so leave out the hours before that."
+        )
+    if (packages := expected * (share @ mean_size)) > MAX_PACKAGES:
+        raise InputError(
+            f"iat_min = {iat_min:g} over {(days or 1) * minutes / 60:g} h gives {packages:,.0f} packages; "
+            f"the limit is {MAX_PACKAGES:,}. Raise iat_min, or shorten warmup_h and duration_h."
+        )
+    when, who, size = map(np.random.default_rng, np.random.SeedSequence([seed, replication]).spawn(3))
+    # Ten standard deviations more gaps than expected always reach past the end.
+    gaps = when.exponential(iat_min, int(expected + 10 * expected**0.5 + 30))
+    day, even = np.divmod(gaps.cumsum(), even_day) if days else (0, gaps.cumsum())
+    placed = ticks((_clock_minutes(even, profile) if profile else even) + DAY_MIN * day)
+    placed = placed[day < days if days else placed <= minutes]
+    customer = _choose(who, share, len(placed))
+    extra = size.poisson(mean_size[customer] - 1) if mean_size.max() > 1 else np.zeros_like(customer)
+    return Orders(placed, customer, 1 + extra)
+
+
+# The scenarios of a study mostly share their orders, and drawing them is a fifth of a compiled run.
+_drawn_once = lru_cache(maxsize=128)(_draw)
 
 
 def _order_hours(scenario: Scenario) -> float:

@@ -59,9 +59,6 @@ class Roads:
     water_credit: NDArray[np.str_]  # one text, which is empty if the streets' credit covers the water
     notes: tuple[str, ...] = ()  # what was assumed or left out in reading
 
-    def curve(self, edge: int) -> Floats:
-        return self.shape[self.shape_start[edge] : self.shape_start[edge + 1]]
-
     def snap(self, lat: ArrayLike, lon: ArrayLike) -> tuple[Ints, Floats]:
         """For each point, the nearest node where a truck can stop, and how many metres away it is."""
         allowed = np.flatnonzero(self.can_stop)

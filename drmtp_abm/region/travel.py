@@ -138,14 +138,14 @@ class Travel:
 
     def trace(self, origin: int, destination: int, minutes: float) -> tuple[Floats, Floats]:
         """A drive's points (lat, lon), and the share of its time at which the truck passes each."""
-        points, costs = [np.array([[self.roads.lat[origin], self.roads.lon[origin]]])], [np.zeros(1)]
-        for edge in self.path(origin, destination, minutes):
-            curve = self.roads.curve(edge)
-            km = segment_km(curve) + 1e-12
-            points.append(curve[1:])
-            costs.append(km / km.sum() * self.streets.cost[edge])
-        passed = np.concatenate(costs).cumsum()
-        return np.concatenate(points), passed / (passed[-1] or 1)
+        roads, edges = self.roads, self.path(origin, destination, minutes)
+        segments = roads.shape_start[edges + 1] - roads.shape_start[edges] - 1
+        edge = np.arange(len(edges)).repeat(segments)  # of each segment, within the path
+        tails = (roads.shape_start[edges] + segments - segments.cumsum())[edge] + np.arange(len(edge))
+        points = np.vstack([(roads.lat[origin], roads.lon[origin]), roads.shape[tails + 1]])
+        km = segment_km(points) + 1e-12
+        passed = np.append(0, km / np.bincount(edge, km)[edge] * self.streets.cost[edges][edge]).cumsum()
+        return points, passed / (passed[-1] or 1)
 
     def _stored(self, sources: Ints, targets: Ints) -> Arrays:
         key = fingerprint(self.roads.key, self.streets.by_limits, sources, targets)

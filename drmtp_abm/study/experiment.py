@@ -69,11 +69,12 @@ class Experiment:
 
     def summary(self) -> pd.DataFrame:
         """A row per scenario and metric."""
-        rows = []
+        rows, metrics = [], self.metrics
         for name, runs in self.runs.items():
             about = (self.stable(name), self.engines[name])
-            for metric in self.metrics:
-                rows.append((name, metric, *self.estimate(name, metric), runs[metric].count(), *about))
+            for metric, values in zip(metrics, runs[metrics].to_numpy(float).T, strict=True):
+                count = np.count_nonzero(~np.isnan(values))
+                rows.append((name, metric, *statistics.estimate(values), count, *about))
         columns = ["scenario", "metric", *Estimate._fields, "replications", "stable", "engine"]
         return pd.DataFrame(rows, columns=columns)
 
@@ -114,9 +115,8 @@ def run_experiment(
     engines = {name: case.engine for name, case in runner.cases.items()}
     runs = {name: frame(rows[name]) for name in rows}
     columns = list(dict.fromkeys(column for table in runs.values() for column in table))
-    runs = {
-        name: table.reindex(columns=columns) for name, table in runs.items()
-    }  # some have vehicles of their own
+    # A system with vehicles of its own has columns that the others lack.
+    runs = {name: table.reindex(columns=columns) for name, table in runs.items()}
     notes, own = tuple(study_notes(runner)), tuple(options.measure.metrics)
     return Experiment(dict(scenarios), runs, engines, tuple(remarks), notes, own)
 

@@ -1,5 +1,6 @@
 """A map as arrays: what is kept of it, and each street's length, limit and curve."""
 
+import numpy as np
 import pytest
 
 from drmtp_abm import InputError
@@ -50,5 +51,8 @@ def test_a_curve_runs_from_its_edges_tail_to_its_head(roads):
     points = [(0, 0), (0, 1), (2, 1), (2, 0)]
     bends = ", ".join("{lon} {lat}".format(**at(*point)) for point in points)
     kept = roads([((0, 0), (2, 0), {"length": 4000, "geometry": f"LINESTRING ({bends})"})])
-    assert [[xy(*point) for point in kept.curve(edge)] for edge in (0, 1)] == [points, points[::-1]]
+    assert [[xy(*point) for point in curve] for curve in np.split(kept.shape, kept.shape_start[1:-1])] == [
+        points,
+        points[::-1],
+    ]
     assert kept.km.tolist() == [4, 4]
