@@ -7,6 +7,7 @@ import mesa
 import pytest
 
 import drmtp_abm as dr
+from drmtp_abm.api.options import OPTIONS, StudyOptions
 from drmtp_abm.api.shared_help import HELP
 from drmtp_abm.scenario import KEYS, PRESETS
 
@@ -84,4 +85,13 @@ def test_a_scenario_lists_its_keys_and_presets():
 def test_shared_help_fills_only_the_gaps():
     assert f"\nworkers: {HELP['workers']}\n" in dr.frontier.__doc__
     assert HELP["precision"] not in dr.frontier.__doc__  # it has a meaning of its own there
-    assert "\nout:" not in dr.find_warmup.__doc__
+    assert "\nprecision:" not in dr.find_warmup.__doc__
+
+
+def test_editors_are_told_the_same_options_as_help():
+    assert list(StudyOptions.__annotations__) == list(OPTIONS)
+
+
+def test_a_misspelt_option_is_refused_with_the_right_ones():
+    with pytest.raises(TypeError, match=r"replicate\(\): .*'worker'.* takes scenario, .* workers, engine"):
+        dr.replicate(dr.Scenario.load(), worker=1)

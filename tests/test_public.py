@@ -34,7 +34,7 @@ SIGNATURES = {
     "compare": f"scenarios, *others, baseline=None, replications=None, precision=None, {STUDY}",
     "sweep": f"scenario, *, grid=False, replications=None, precision=None, {STUDY}, **values",
     "paper_study": f"dense, sparse=None, *, replications=None, precision=None, {STUDY}",
-    "find_warmup": f"scenario, replications=100, *, {STUDY.replace(' out=None,', '')}",
+    "find_warmup": f"scenario, replications=100, *, {STUDY}",
     "frontier": "scenario, systems=None, *, metric='mean_delivery_h', trucks=None, drones=None, tps=None, "
     f"policies=None, on_update=None, replications=None, precision=None, {STUDY}",
     "find_design": "scenario, *, mean_h=None, deadline_h=None, share=None, trucks=None, drones=None, "

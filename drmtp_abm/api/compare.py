@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
@@ -13,13 +13,11 @@ from ..scenario import Scenario
 from ..study import fairness, formats
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import Experiment, run_experiment, usual_count
-from ..study.measure import Metrics
-from ..study.progress import Listener
 from ..study.variants import all_systems, named
 from ..view.printout import Printout, method
-from .options import study_options
+from .options import StudyOptions, study_options, study_verb
 from .shared_help import with_shared_help
-from .study_result import Files, Folder, StudyResult, saved
+from .study_result import Files, StudyResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -112,19 +110,14 @@ class Comparison(StudyResult):
         ]
 
 
-@with_shared_help
+@study_verb
 def compare(
     scenarios: Scenario | Mapping[str, Scenario] | Sequence[Scenario],
     *others: Scenario,
     baseline: str | None = None,
     replications: int | None = None,
     precision: float | None = None,
-    workers: int | None = None,
-    engine: str = "auto",
-    cluster: Any = None,
-    out: Folder | None = None,
-    progress: Listener = True,
-    metrics: Metrics | None = None,
+    **options: Unpack[StudyOptions],
 ) -> Comparison:
     """Run several scenarios on the same orders, and rank them.
 
@@ -140,8 +133,7 @@ def compare(
     if isinstance(scenarios, Scenario) and not others and replications is None and precision is None:
         replications = usual_count([scenarios], SYSTEM_REPLICATIONS)
     baseline = next(iter(rivals)) if baseline is None else one_of("baseline", baseline, rivals)
-    options = study_options(workers, engine, cluster, out, progress, metrics)
-    return saved(Comparison(run_experiment(rivals, replications, precision, options), baseline), out)
+    return Comparison(run_experiment(rivals, replications, precision, study_options(**options)), baseline)
 
 
 def _rivals(first: object, others: Sequence[Scenario]) -> dict[str, Scenario]:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
 from ..errors import InputError
-from ..results.wording import count, fleet
+from ..notes import count
+from ..results.wording import fleet
 from ..scenario import Scenario
 from ..scenario.fleet import Fleet, fleet_of
 from ..scenario.scenario import inputs_of, is_replay
@@ -18,14 +19,12 @@ from ..study import formats
 from ..study.checks import need_scenario, one_of, positive
 from ..study.design import COST, ON_TIME, Search, Target, design_space, search
 from ..study.experiment import REPLAYED, TIME, usual_count
-from ..study.measure import Metrics
-from ..study.progress import Listener
 from ..study.statistics import Estimate
 from ..view.printout import Printout, method
 from ..writing import protect
-from .options import study_options
+from .options import StudyOptions, study_options, study_verb
 from .shared_help import with_shared_help
-from .study_result import Files, Folder, StudyResult, saved
+from .study_result import Files, StudyResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -139,7 +138,7 @@ def _figure(row: dict[str, Any], metric: str) -> str:
     return formats.percent(found, "") if metric == ON_TIME else formats.plus_minus(found, metric)
 
 
-@with_shared_help
+@study_verb
 def find_design(
     scenario: Scenario,
     *,
@@ -150,12 +149,7 @@ def find_design(
     drones: Iterable[int] | int | None = None,
     tps: Iterable[int] | int | None = None,
     replications: int | None = None,
-    workers: int | None = None,
-    engine: str = "auto",
-    cluster: Any = None,
-    out: Folder | None = None,
-    progress: Listener = True,
-    metrics: Metrics | None = None,
+    **options: Unpack[StudyOptions],
 ) -> DesignSearch:
     """Find the cheapest stable fleet that meets a target.
 
@@ -169,11 +163,10 @@ def find_design(
     """
     target = _target(mean_h, deadline_h, share)
     designs = design_space(need_scenario(scenario), {"trucks": trucks, "drones": drones, "tps": tps})
-    if isinstance(out, str | os.PathLike):
+    if isinstance(out := options.get("out"), str | os.PathLike):
         protect(inputs_of(scenario), [Path(out, "best.toml")])
     replications = usual_count([scenario]) if replications is None else replications
-    options = study_options(workers, engine, cluster, out, progress, metrics)
-    return saved(DesignSearch(search(designs, target, replications, options)), out)
+    return DesignSearch(search(designs, target, replications, study_options(**options)))
 
 
 def _target(mean_h: float | None, deadline_h: float | None, share: float | None) -> Target:

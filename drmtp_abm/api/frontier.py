@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
+from ..notes import count
 from ..results import wording
 from ..scenario import SYSTEMS, Scenario
 from ..scenario.fleet import fleet_of, title_of
@@ -22,17 +23,15 @@ from ..study.frontier.search import FrontierSearch
 from ..study.frontier.shares import by_share
 from ..study.frontier.space import Design, Space, checked_policies
 from ..study.frontier.trials import Trials
-from ..study.measure import Metrics
 from ..study.notes import input_notes
-from ..study.progress import Listener
 from ..study.runner import Runner
 from ..study.statistics import Estimate, estimate, mostly_stable
 from ..study.variants import listed, unused
 from ..view.printout import Printout
 from .live import live_picture
-from .options import study_options
+from .options import StudyOptions, study_options, study_verb
 from .shared_help import with_shared_help
-from .study_result import Files, Folder, StudyResult, saved
+from .study_result import Files, StudyResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -156,7 +155,7 @@ class Frontier(StudyResult):
             ]
         if self.own is not None:
             rows += [[f"Your design: {self.own['title']}"], cells(self.own)]
-        method = f"{len(self._tried):,} designs were tried. " + (
+        method = f"The search tried {count(len(self._tried), 'design')}. " + (
             "The orders are replayed, so there are no fresh ones to confirm them on."
             if is_replay(self.scenario)
             else "These figures are from fresh orders; each ± gives the 95% interval."
@@ -170,7 +169,7 @@ class Frontier(StudyResult):
         ]
 
 
-@with_shared_help
+@study_verb
 def frontier(
     scenario: Scenario,
     systems: Iterable[Any] | None = None,
@@ -183,12 +182,7 @@ def frontier(
     on_update: Callable[[Frontier], object] | None = None,
     replications: int | None = None,
     precision: float | None = None,
-    workers: int | None = None,
-    engine: str = "auto",
-    cluster: Any = None,
-    out: Folder | None = None,
-    progress: Listener = True,
-    metrics: Metrics | None = None,
+    **options: Unpack[StudyOptions],
 ) -> Frontier:
     """Search each system's fleet, TPs and policies for the designs that no other beats on cost and service.
 
@@ -208,7 +202,7 @@ def frontier(
     scenario, metric = need_scenario(scenario), one_of("metric", metric, [TIME, ON_TIME])
     replications = None if replications is None else whole("replications", replications, 1, MOST)
     precision = None if precision is None else checked_precision(precision)
-    options = study_options(workers, engine, cluster, out, progress, metrics)
+    checked = study_options(**options)
     asked = (
         [*SYSTEMS, scenario.system]
         if systems is None
@@ -223,14 +217,14 @@ def frontier(
         for system in sorted(chosen, key=lambda each: each != BASELINE)
     ]
     examples = [scenario, *(space.base.replace(**keys) for space in spaces for keys in policies.values())]
-    names = list(options.measure.metrics)
+    names = list(checked.measure.metrics)
     with (
-        Runner({}, options, examples) as runner,
-        live_picture(progress is True and on_update is None) as draw,
+        Runner({}, checked, examples) as runner,
+        live_picture(checked.progress is True and on_update is None) as draw,
     ):
         search = FrontierSearch(scenario, spaces, metric, replications, precision, Trials(runner, scenario))
         runner.progress.expect(RUNS_PER_SYSTEM * len(spaces))
         show = on_update or draw
         search.run(lambda: show(Frontier(search, names, {}, [])) if show else None)
         shares = by_share(search)
-    return saved(Frontier(search, names, shares, input_notes(runner)), out)
+    return Frontier(search, names, shares, input_notes(runner))

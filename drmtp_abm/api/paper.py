@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
@@ -11,14 +11,12 @@ from ..scenario import Scenario
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import Experiment, run_experiment
 from ..study.findings import findings, tally
-from ..study.measure import Metrics
 from ..study.paper import Trial, is_second_reading, plan
-from ..study.progress import Listener
 from ..study.verdicts import NOT_VALIDATION, SECOND_READING
 from ..view.printout import Printout, method
-from .options import study_options
+from .options import StudyOptions, study_options, study_verb
 from .shared_help import with_shared_help
-from .study_result import Files, Folder, StudyResult, saved
+from .study_result import Files, StudyResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -84,19 +82,14 @@ class PaperStudy(StudyResult):
         return [Printout(f"The paper's findings. {title}", header, rows, [*notes, NOT_VALIDATION], words=4)]
 
 
-@with_shared_help
+@study_verb
 def paper_study(
     dense: Scenario,
     sparse: Scenario | None = None,
     *,
     replications: int | None = None,
     precision: float | None = None,
-    workers: int | None = None,
-    engine: str = "auto",
-    cluster: Any = None,
-    out: Folder | None = None,
-    progress: Listener = True,
-    metrics: Metrics | None = None,
+    **options: Unpack[StudyOptions],
 ) -> PaperStudy:
     """Run the paper's study, and judge its findings.
 
@@ -109,9 +102,8 @@ def paper_study(
     """
     cases = {"dense": need_scenario(dense)} | ({} if sparse is None else {"sparse": need_scenario(sparse)})
     trials = plan(cases)
-    options = study_options(workers, engine, cluster, out, progress, metrics)
     scenarios = {trial.name: scenario for trial, scenario in trials.items()}
-    experiment = run_experiment(scenarios, replications, precision, options)
+    experiment = run_experiment(scenarios, replications, precision, study_options(**options))
     if is_second_reading(dense):
         experiment = replace(experiment, remarks=(*experiment.remarks, SECOND_READING))
-    return saved(PaperStudy(experiment, list(trials)), out)
+    return PaperStudy(experiment, list(trials))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
@@ -11,12 +11,10 @@ from ..scenario import Scenario
 from ..study import formats
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import TIME, Experiment, run_experiment
-from ..study.measure import Metrics
-from ..study.progress import Listener
 from ..view.printout import Printout, method
-from .options import study_options
+from .options import StudyOptions, study_options, study_verb
 from .shared_help import with_shared_help
-from .study_result import Files, Folder, StudyResult, saved
+from .study_result import Files, StudyResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -71,24 +69,19 @@ class Replications(StudyResult):
         ]
         notes = [method([self.engine], len(self.table)), *self._experiment.remarks]
         if unstable := int((~self.table["stable"]).sum()):
-            notes.append(f"Of them, {unstable:,} were unstable.")
+            notes.append(f"Of them, {unstable:,} {'was' if unstable == 1 else 'were'} unstable.")
         if not self.stable:
             notes += [wording.unstable([self.scenario]), wording.bottleneck(means, self.scenario)]
         return [Printout(wording.heading(self.scenario), ("", ""), rows, notes, words=2)]
 
 
-@with_shared_help
+@study_verb
 def replicate(
     scenario: Scenario,
     replications: int | None = None,
     *,
     precision: float | None = None,
-    workers: int | None = None,
-    engine: str = "auto",
-    cluster: Any = None,
-    out: Folder | None = None,
-    progress: Listener = True,
-    metrics: Metrics | None = None,
+    **options: Unpack[StudyOptions],
 ) -> Replications:
     """Run a scenario many times, each time with other orders.
 
@@ -96,6 +89,7 @@ def replicate(
 
     Returns `Replications`, with the figures of each run and their means.
     """
-    options = study_options(workers, engine, cluster, out, progress, metrics)
-    experiment = run_experiment({NAME: need_scenario(scenario)}, replications, precision, options)
-    return saved(Replications(experiment), out)
+    experiment = run_experiment(
+        {NAME: need_scenario(scenario)}, replications, precision, study_options(**options)
+    )
+    return Replications(experiment)

@@ -70,9 +70,3 @@ class StudyResult:
 
     def _repr_html_(self) -> str:
         return "".join(each.html() for each in self._printouts() + self._notes_printout())
-
-
-def saved[T: StudyResult](result: T, out: Folder | None) -> T:
-    if out is not None:
-        result.save(out)
-    return result

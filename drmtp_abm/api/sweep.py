@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -13,14 +13,12 @@ from ..scenario.scenario import value_of
 from ..study import fairness, formats
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import TIME, Experiment, run_experiment
-from ..study.measure import Metrics
-from ..study.progress import Listener
 from ..study.variants import column, shown, spread_extra, vary
 from ..view.printout import Printout, method
 from .compare import HEADER, RANKED
-from .options import study_options
+from .options import OPTIONS, study_options, study_verb
 from .shared_help import with_shared_help
-from .study_result import Files, Folder, StudyResult, saved
+from .study_result import Files, StudyResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -99,20 +97,14 @@ class Sweep(StudyResult):
         return [Printout(title, ("", HEADER[0], "Change", *HEADER[1:], *own), rows, notes)]
 
 
-@with_shared_help
+@study_verb
 def sweep(
     scenario: Scenario,
     *,
     grid: bool = False,
     replications: int | None = None,
     precision: float | None = None,
-    workers: int | None = None,
-    engine: str = "auto",
-    cluster: Any = None,
-    out: Folder | None = None,
-    progress: Listener = True,
-    metrics: Metrics | None = None,
-    **values: Iterable[Any],
+    **values: Any,
 ) -> Sweep:
     """Try values of any keys, as in `sweep(scenario, trucks=[5, 6, 7], tps=range(1, 6))`.
 
@@ -122,8 +114,8 @@ def sweep(
 
     Returns a `Sweep`, with the means for each value.
     """
+    options = study_options(**{name: values.pop(name) for name in OPTIONS if name in values})
     values = spread_extra(values)
     scenarios, varied = vary(need_scenario(scenario), values, grid=grid)
-    options = study_options(workers, engine, cluster, out, progress, metrics)
     experiment = run_experiment(scenarios, replications, precision, options)
-    return saved(Sweep(experiment, list(values), varied), out)
+    return Sweep(experiment, list(values), varied)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
@@ -11,12 +11,10 @@ from ..scenario import Scenario
 from ..study import formats
 from ..study.checks import need_scenario
 from ..study.experiment import REPLICATIONS
-from ..study.measure import Metrics
-from ..study.progress import Listener
 from ..study.statistics import Estimate, estimate
 from ..study.warmup import Settling, analyse
 from ..view.printout import Printout, ran_on
-from .options import study_options
+from .options import StudyOptions, study_options, study_verb
 from .shared_help import with_shared_help
 from .study_result import Files, StudyResult
 
@@ -74,23 +72,20 @@ class Warmup(StudyResult):
         return [Printout(title, ("", ""), rows, [note, ran_on([self.engine], self._replications)])]
 
 
-@with_shared_help
+@study_verb
 def find_warmup(
     scenario: Scenario,
     replications: int = REPLICATIONS,
-    *,
-    workers: int | None = None,
-    engine: str = "auto",
-    cluster: Any = None,
-    progress: Listener = True,
-    metrics: Metrics | None = None,
+    **options: Unpack[StudyOptions],
 ) -> Warmup:
     """Find when delivery times settle after the empty start.
 
     scenario: the `Scenario` whose `warmup_h` is to be checked.
     replications: how many runs to average.
+    out: a folder to save the result in.
 
     Returns a `Warmup`, with the advised `warmup_h`.
     """
-    options = study_options(workers, engine, cluster, None, progress, metrics)
-    return Warmup(scenario, analyse(need_scenario(scenario), replications, options), replications)
+    options["out"] = None  # these runs hold more than a summary, so they are not kept to resume from
+    found = analyse(need_scenario(scenario), replications, study_options(**options))
+    return Warmup(scenario, found, replications)

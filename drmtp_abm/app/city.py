@@ -11,6 +11,7 @@ import solara
 from solara import v
 
 from ..layout import build_layout
+from ..notes import count
 from ..results import wording
 from ..scenario import PRESETS, Scenario
 from ..scenario.memory_file import MemoryFile
@@ -56,9 +57,9 @@ def preview(request: tuple[Draft, bool], progress: Progress) -> Preview:
     orders = region.demand.replay
     facts = [
         f"{len(region.roads.lat):,} junctions and {len(region.roads.km):,} one-way stretches of street.",
-        f"{wording.count(layout.depot, 'customer')}{', made up' if made_up else ''}; "
-        f"{wording.count(len(region.sites), 'candidate site')}.",
-        f"{wording.count(len(orders.customer), 'order')} to replay."
+        f"{count(layout.depot, 'customer')}{', made up' if made_up else ''}; "
+        f"{count(len(region.sites), 'candidate site')}.",
+        f"{count(len(orders.customer), 'order')} to replay."
         if orders
         else f"{60 / region.demand.iat_min(scenario):.3g} orders an hour.",
         f"{wording.heading(scenario)}.",

@@ -12,9 +12,9 @@ import pandas as pd
 from joblib import cpu_count
 
 from ..api.options import study_options
+from ..notes import count
 from ..region import Region, build_region
 from ..results.unfinished import MATTERS, Unfinished
-from ..results.wording import count
 from ..scenario import Scenario
 from ..scenario.scenario import is_fixed, is_replay
 from ..study import statistics
@@ -90,7 +90,7 @@ def many_runs(scenario: Scenario, progress: Progress) -> Runs:
 
 
 def _run(scenario: Scenario, number: int, workers: int, progress: Progress) -> list[Row]:
-    options = study_options(workers, progress=lambda *_: progress.pause(0))
+    options = study_options(workers=workers, progress=lambda *_: progress.pause(0))
     with Runner({"side": scenario}, options) as runner:
         runner.cases["side"].rows = _rows(scenario, build_region(scenario))
         return runner.run(range(number))["side"]

@@ -11,6 +11,7 @@ from ..api.design import find_design
 from ..api.frontier import Frontier, frontier
 from ..api.sweep import sweep
 from ..errors import InputError
+from ..notes import count
 from ..results import wording
 from ..scenario import KEYS, Scenario
 from ..scenario.kinds import Number
@@ -51,7 +52,7 @@ class Request:
 
     @property
     def method(self) -> str:
-        runs = wording.count(self.replications, "run")
+        runs = count(self.replications, "run")
         return f"Means of {runs} on the same orders. ± gives the 95% interval, and blue is the lowest."
 
 
@@ -94,7 +95,7 @@ def run_cheapest(request: Request, progress: Progress) -> Outcome:
         lines.append(design_line(wording.fleet(design) + " ★" * (row["verdict"] == "winner"), design, row))
 
     goal = f"{request.choice.lower()} within {minutes:g} min"
-    tried = wording.count(len(found.table), "fleet")
+    tried = count(len(found.table), "fleet")
     sentence = (
         f"The cheapest of {tried} with {goal}: {wording.fleet(found.best)}."
         if found.best

@@ -234,11 +234,7 @@ def warmup(args: argparse.Namespace) -> None:
     scenario = load_scenario(args)
     from ..api.warmup import find_warmup
 
-    given = options(args)
-    out = given.pop("out", None)
-    result = find_warmup(scenario, **given)
-    if out is not None:
-        result.save(out)
+    result = find_warmup(scenario, **options(args))
     show(args, result, {"warmup_h": result.warmup_h, "stable": result.stable})
 
 

@@ -10,7 +10,7 @@ from ..files.columns import squash
 from ..files.limits import check_count
 from ..files.points import Points
 from ..files.sheet import columns_line
-from ..notes import Caution
+from ..notes import Caution, count
 from ..scenario import Scenario
 from ..scenario.city import MAX_CUSTOMERS, MAX_SITES
 from ..units import Ints
@@ -71,7 +71,7 @@ def _one_for_each_place(name: str, rows: pd.DataFrame, notes: list[str]) -> pd.D
     notes.append(
         Caution(
             f"{name} has over {MAX_CUSTOMERS:,} rows, so those with the same coordinates are one customer "
-            f"with their weights added up: {len(merged):,} customers."
+            f"with their weights added up: {count(len(merged), 'customer')}."
         )
     )
     return merged
@@ -81,4 +81,5 @@ def merge_advice(rows: pd.DataFrame) -> str:
     """The least rounding that leaves few enough places."""
     places = rows[["lat", "lon"]]
     decimals = next((n for n in (4, 3, 2) if len(places.round(n).drop_duplicates()) <= MAX_CUSTOMERS), 1)
-    return f"Merge neighbours by rounding the coordinates to {decimals} decimals, or keep a smaller area."
+    digits = count(decimals, "decimal")
+    return f"Merge neighbours by rounding the coordinates to {digits}, or keep a smaller area."

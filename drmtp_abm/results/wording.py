@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..model.fleet import Roster
+from ..notes import count
 from ..scenario import Scenario
 from ..scenario.fleet import fleet_of, title_of
 from ..scenario.scenario import is_replay
@@ -56,10 +57,6 @@ def listed(figures: Mapping[str, Any]) -> list[str]:
     """Those worth a line, with the ones that are not ours last."""
     names = [*FIGURES, *(name for name in figures if name not in (*FIGURES, *UNLISTED))]
     return [name for name in names if name not in RARE or figures[name]]
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def fleet(scenario: Scenario) -> str:

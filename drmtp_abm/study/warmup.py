@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..notes import count
 from ..results.result import Result
 from ..scenario import Scenario
 from ..scenario.scenario import is_replay
@@ -49,8 +50,8 @@ def analyse(scenario: Scenario, replications: int, options: Options) -> Settling
     length = min(len(row["time_h"]) for row in rows)
     if length < LEAST_DELIVERIES:
         raise InputError(
-            f"A run delivers only {length} packages, and a warm-up analysis needs {LEAST_DELIVERIES}. "
-            f"Raise duration_h from {scenario.duration_h:g}."
+            f"A run delivers only {count(length, 'package')}, and a warm-up analysis needs "
+            f"{LEAST_DELIVERIES}. Raise duration_h from {scenario.duration_h:g}."
         )
     table = pd.DataFrame(index=pd.RangeIndex(length, name="delivery"))
     for name in ("time_h", "delivery_h"):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from ..notes import count
 from ..results import wording
 from ..results.capacity import capacities
 from ..results.result import Result
@@ -43,11 +44,7 @@ def run_note(run: Result) -> dict[str, str]:
         mean += ", unstable"
     elif run._unfinished.understated > MATTERS:
         mean += ", without the slowest"
-    span = (
-        wording.count(int(summary["days"]), "day")
-        if run.scenario.working_days
-        else f"the {hours:,.0f} h measured"
-    )
+    span = count(int(summary["days"]), "day") if run.scenario.working_days else f"the {hours:,.0f} h measured"
     return {
         "text": f"Over {span}: {mean}",
         "warning": overload_warning(summary, run.scenario),

@@ -15,8 +15,8 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from ..layout import Layout
+from ..notes import count
 from ..region.roads import Roads
-from ..results.wording import count
 from ..units import Floats
 from .figure import TICK_PT, legend_style, new_figure, palette
 from .theme import CREDIT, WAIT_STOPS_MIN

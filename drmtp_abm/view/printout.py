@@ -9,7 +9,7 @@ from html import escape
 
 import pandas as pd
 
-from ..results.wording import count
+from ..notes import count
 from ..writing import no_formula
 
 WIDTH = 110

@@ -12,6 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
+from ..notes import count
 from ..study.design import COST, Target
 from ..study.experiment import TIME, Experiment
 from ..study.statistics import estimate, mostly_stable
@@ -89,7 +90,7 @@ def comparison_chart(study: Experiment, names: Sequence[str], metrics: Sequence[
         ax.tick_params(axis="y", length=0, labelcolor=colours["ink"])
         ax.spines["bottom"].set_visible(False)
         ax.grid(visible=False)
-    note = f"Means with 95% intervals over {study.replications:,} runs. Blue ranks first."
+    note = f"Means with 95% intervals over {count(study.replications, 'run')}. Blue ranks first."
     figure.supxlabel(note, color=colours["muted"], fontsize=TICK_PT)
     return figure
 

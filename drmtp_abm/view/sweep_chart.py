@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from ..notes import count
 from ..scenario.scenario import value_of
 from ..study.experiment import Experiment
 from ..study.variants import label, shown
@@ -60,7 +61,7 @@ def lines_chart(
         handles.append(Line2D([], [], label="Unstable: the backlog keeps growing", **cross(colours)))
     if handles:
         figure.legend(handles=handles, loc="outside upper center", ncols=4 if many else 2)
-    note = f"Means with 95% intervals over {study.replications:,} runs"
+    note = f"Means with 95% intervals over {count(study.replications, 'run')}"
     figure.supxlabel(note, color=colours["muted"], fontsize=TICK_PT)
     return figure
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import Any
 
-from ..results.wording import count
+from ..notes import count
 from ..scenario import EMBEDDED, KEYS, PRESETS, Scenario
 from ..scenario.fleet import title_of
 from ..scenario.text import literal
