@@ -90,7 +90,6 @@ def Experiment(kind: ExperimentKind, scenario: Scenario, dark: bool, watch: Edit
     with Tag("div", "experiment" if visible else "away"):
         if not visible:
             return
-        Tag("p", "hint", f"{kind.about} It starts from the right map.")
         with Tag("div", "row inputs"):
             if kind.menu:
                 Menu(kind.labels[0], list(kind.menu), choice.value, choose)
@@ -102,7 +101,10 @@ def Experiment(kind: ExperimentKind, scenario: Scenario, dark: bool, watch: Edit
                 Tag("button", "action quiet", "Cancel", on_click=lambda: set_request(None))
             else:
                 Tag("button", "action", "Run", on_click=run)
-        Status(job, "Running…")
+            with Tag("div", "about"):  # in the row, which leaves the height to the chart
+                if not job.busy:
+                    Tag("p", "hint", f"{kind.about} It starts from the right map.")
+                Status(job, "Running…")
         if job.value:
             Found(job.value, job.asked.scenario, scenario, picture.value if chart else None, watch)
 
@@ -117,8 +119,8 @@ def Found(outcome: Outcome, origin: Scenario, now: Scenario, image: str | None, 
                 Tag("span", "", f"The settings have changed since (they were: {changed}).")
                 Tag("button", "more", "Go back to them", on_click=lambda: watch(lambda s: s.opened(origin)))
         with Tag("div", "gist"):
-            if image:  # no smaller than this, so that its labels have 14 pixels
-                Tag("img", "", srcset=f"{image} 1.8x", alt="A chart of cost against delivery time")
+            if image:
+                Tag("img", "", src=image, alt="A chart of cost against delivery time")
             with Tag("div", ""):
                 for number, sentence in enumerate(outcome.sentences):
                     Tag("p" if number else "h2", "", sentence)

@@ -27,7 +27,7 @@ def frontier_chart(
     dark: bool,
 ) -> Figure:
     """`tried` are the short runs, which are faint. While the search goes on, they are all that there is."""
-    colours, figure = palette(dark), new_figure(11 if len(shares) else 8.5, 5.6, dark=dark)
+    colours, figure = palette(dark), new_figure(10 if len(shares) else 8.5, 5.6, dark=dark)
     ax, *beside = figure.subplots(
         1, 1 + bool(len(shares)), sharey=True, squeeze=False, width_ratios=[3, 1][: 1 + bool(len(shares))]
     )[0]

@@ -153,7 +153,7 @@ def test_an_experiment_can_be_cancelled_and_its_outcome_stays_with_its_settings(
     page.get_by_label("Runs of each").fill("5")
     quiet.button("Run").click()
     winner = re.search(r": (\d+ truck.*?TPs?)\.", page.get_by_text("The cheapest of").inner_text())[1]
-    expect(page.locator(".outcome img")).to_be_visible()
+    expect(page.locator(".outcome img")).to_be_in_viewport(ratio=1)
     quiet.button("Watch the winner").click()
     expect(fleets(quiet).last).to_have_text(winner)
 
