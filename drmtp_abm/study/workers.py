@@ -139,7 +139,11 @@ atexit.register(_spare.clear)  # while Loky is still whole enough to tidy up aft
 
 
 class Processes(Remote):
-    """Loky starts clean processes on every platform, and needs no `__main__` guard."""
+    """Loky starts clean processes on every platform, and needs no `__main__` guard.
+
+    `joblib.Parallel` would not do. Its one pool serves all the studies in a process, so cancelling one of the
+    app's kills the others, and while it waits for a long task the caller gets no chance to cancel.
+    """
 
     def __init__(self, size: int, *, reuse: bool) -> None:
         from joblib.externals.loky import ProcessPoolExecutor
