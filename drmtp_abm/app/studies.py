@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -114,10 +113,9 @@ def run_frontier(request: Request, progress: Progress) -> Outcome:
     systems = None if request.choice == RIVALS[1] else [BASELINE, rival]
     found = frontier(scenario, systems, progress=progress, on_update=show)
     lines = [design_line(label, found.scenarios[label], row) for label, row in found.table.iterrows()]
-    sentences = [re.sub(r"drone_share = ([\d.]+)", r"\1", each) for each in found.sentences]
     note = "Each design is the fastest of its system for its cost. ± gives the 95% interval, on fresh orders."
     return Outcome(
-        sentences or ["No design that was tried keeps up."], lines, [note, *found.notes], found.plot
+        found.sentences or ["No design that was tried keeps up."], lines, [note, *found.notes], found.plot
     )
 
 

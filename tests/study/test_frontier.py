@@ -109,7 +109,7 @@ def test_a_system_that_flies_to_the_door_is_shown_at_other_shares(busy):
     hours = found.shares.set_index("drone_share").mean_delivery_h
     assert hours.index.tolist() == [0.2, 0.5, 0.8, 1.0]
     assert hours[0.2] > hours[0.8]
-    assert "That rests on drone_share = 0.8" in " ".join(found.sentences)
+    assert "a drone may take 80% of the packages" in " ".join(found.sentences)
     assert found.plot().axes[1].get_title() == "At your cost"
 
 

@@ -66,15 +66,12 @@ def sentences(scenario: Scenario, own: pd.Series, lines: list[Line], shares: pd.
         yield from _against(scenario, line, base, budget)
         if len(rows := shares[shares["title"] == line.title]):
             found = [
-                f"{line.words(row[line.metric])} at {row['drone_share']:g}"
-                if row["stable"]
-                else f"overload at {row['drone_share']:g}"
+                f"{line.words(row[line.metric]) if row['stable'] else 'overload'} at {row['drone_share']:.0%}"
                 for _, row in rows.iterrows()
             ]
             yield (
-                f"That rests on drone_share = {scenario.drone_share:g}, the share of packages that a drone "
-                f"may take to the door. With the best fleet for the cost of your design, it is "
-                f"{', '.join(found)}."
+                f"That assumes that a drone may take {100 * scenario.drone_share:g}% of the packages to the "
+                f"door. For what your design costs, the best fleet gives {', '.join(found)}."
             )
     for line in lines:
         best, given = line.at(own[COST]), own[line.metric]
