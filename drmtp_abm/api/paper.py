@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
+from ..layout import build_layout
 from ..scenario import Scenario
 from ..study.checks import need_scenario, one_of
 from ..study.experiment import Experiment, run_experiment
@@ -103,7 +105,16 @@ def paper_study(
     cases = {"dense": need_scenario(dense)} | ({} if sparse is None else {"sparse": need_scenario(sparse)})
     trials = plan(cases)
     scenarios = {trial.name: scenario for trial, scenario in trials.items()}
-    experiment = run_experiment(scenarios, replications, precision, study_options(**options))
+    checked = study_options(**options)
+    if checked.out is not None:
+        checked = replace(checked, chores=_report_maps(trials))
+    experiment = run_experiment(scenarios, replications, precision, checked)
     if is_second_reading(dense):
         experiment = replace(experiment, remarks=(*experiment.remarks, SECOND_READING))
     return PaperStudy(experiment, list(trials))
+
+
+def _report_maps(trials: dict[Trial, Scenario]) -> Iterator[str]:
+    from ..view.report import has_map, map_picture
+
+    yield from (map_picture(build_layout(scenario)) for trial, scenario in trials.items() if has_map(trial))

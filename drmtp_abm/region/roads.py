@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -79,7 +80,8 @@ def roads_file(scenario: Scenario) -> Path | MemoryFile:
 
 def load_roads(scenario: Scenario) -> Roads:
     given = roads_file(scenario)
-    key = fingerprint(STEP, content_key(given), scenario.crs, scenario.road_columns)
+    content = _embedded_key() if scenario.roads == EMBEDDED else content_key(given)
+    key = fingerprint(STEP, content, scenario.crs, scenario.road_columns)
 
     def build() -> Arrays:
         log.info("Reading the roads in %s", given.name)
@@ -100,6 +102,12 @@ def load_roads(scenario: Scenario) -> Roads:
     roads = _recent.get(key, load)
     _check_speeds(roads.notes, scenario)
     return roads
+
+
+@cache
+def _embedded_key() -> str:
+    """A user's file may change at any time, but ours need not be read for each scenario of a study."""
+    return content_key(embedded_map())
 
 
 def road_network(scenario: Scenario) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
@@ -22,6 +23,10 @@ type Metrics = Mapping[str, Callable[[Any], Any]]
 UNFINISHED = "_unfinished"  # in a row, for the study's notes
 TAKEN = ("scenario", "replication", "replications", "varied", "case", "demand", "value", "verdict", *KEYS)
 
+# NumPy lets go of the interpreter in every step, so threads that are all in NumPy spend their time passing it
+# to and fro. They hold this instead, and work side by side only in compiled code.
+taking_turns = threading.RLock()
+
 
 class Simulator(Protocol):
     def __call__(
@@ -40,8 +45,11 @@ class Measure:
         self, scenario: Scenario, layout: Layout, replications: Sequence[int], engine: str
     ) -> list[Row]:
         runs = (self.simulator(scenario, layout, n, engine, bool(self.metrics)) for n in replications)
-        # All the runs first is faster. But a user's metric may read what their code noted in the last run.
-        return list(map(self._row, runs if self.metrics else list(runs)))
+        if self.metrics:  # one may read what the user's code noted in the last run
+            return list(map(self._row, runs))
+        finished = list(runs)
+        with taking_turns:
+            return list(map(self._row, finished))
 
     def _row(self, run: Result) -> Row:
         row = run.summary | {UNFINISHED: list(run._unfinished)} | (self.more(run) if self.more else {})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,3 +19,4 @@ class Options:
     cluster: Any = None
     out: str | os.PathLike[str] | None = None
     progress: Listener = True
+    chores: Iterable[object] = ()  # other work, of which the caller does a step whenever it would wait

@@ -40,7 +40,6 @@ from .workers import Pool, Processes, Task, Threads, warn_of_no_workers
 PACKAGES_PER_TASK = {"compiled": 100_000, "mesa": 3_000}  # a few hundredths or tenths of a second
 # With fewer packages than this, starting processes costs more time than it saves.
 WORTH_PROCESSES = {"compiled": 20_000_000, "mesa": 60_000}
-CORES_FOR_THREADS = 2  # Python's share of a compiled run lets threads keep about so many busy
 LAYOUT_BYTES = 600e6  # kept in memory; others are built again from the cache
 WORKER_BYTES = 250e6  # for Python and the libraries in a worker process
 HEARTBEAT_S = 0.1
@@ -91,6 +90,7 @@ class Runner:
         places = [case.customers for case in self.cases.values()] or [_checked_size(examples[0])[0]]
         self._layout_bytes = 16 * (max(places) + 10) ** 2
         self._layouts = Recent[Layout](max(1, int(LAYOUT_BYTES / self._layout_bytes)))
+        self._chores = iter(options.chores)
         self._pools: dict[str, Pool] = {}
         self._next_save = time.monotonic() + SAVE_EVERY_S
 
@@ -172,6 +172,7 @@ class Runner:
 
         def collect(leave: int) -> None:
             while len(running) > leave:
+                next(self._chores, None)
                 done, _ = wait(running, HEARTBEAT_S, FIRST_COMPLETED)
                 for pool in self._pools.values():
                     pool.watch(done)
@@ -206,8 +207,7 @@ class Runner:
         size, long = self.workers or _cores(), packages > WORTH_PROCESSES[engine]
         if size == 1 or (engine == "mesa" and self.workers is None and not (long or self._is_search)):
             return Pool()
-        threads_will_do = engine == "compiled" and (size <= CORES_FOR_THREADS or not long)
-        self._pools[engine] = Threads(size) if threads_will_do else self._processes(size)
+        self._pools[engine] = self._processes(size) if engine == "mesa" or long else Threads(size)
         return self._pools[engine]
 
     def _processes(self, wanted: int) -> Pool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import copy
+import gc
 import logging
 import os
 import pickle
@@ -207,6 +208,7 @@ def start_worker(caller: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
+    gc.set_threshold(100_000)  # as in the command: importing and simulating make little garbage
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the caller's to handle
     if os.name == "posix":  # elsewhere an orphan keeps its parent's number, and leaves after IDLE_S
         threading.Thread(target=leave_with_the_caller, daemon=True).start()

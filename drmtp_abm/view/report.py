@@ -17,6 +17,7 @@ from ..layout import Layout, build_layout
 from ..results import wording
 from ..scenario import EMBEDDED, KEYS, Scenario
 from ..scenario.operations import OperationKeys
+from ..storage import Recent, fingerprint
 from ..study import formats, verdicts
 from ..study.experiment import TIME, Experiment
 from ..study.findings import KM, ROUTES, tally
@@ -30,6 +31,8 @@ from .theme import CREDIT, LIGHT
 from .words import heading, key_heading, plus_minus
 
 METRICS = (TIME, "p90_delivery_h", KM, "drone_km_per_day", ROUTES)
+
+_recent_maps = Recent[str](10)
 
 
 def report(study: Experiment, trials: Sequence[Trial], findings: pd.DataFrame) -> str:
@@ -75,7 +78,7 @@ def sensitivity_chart(study: Experiment, trials: Sequence[Trial], case: str, dar
 
 def _case(study: Experiment, trials: Sequence[Trial], case: str) -> dict[str, Any]:
     scenario = study.scenarios[Trial(case, "normal", "baseline").name]
-    layouts = [build_layout(study.scenarios[t.name]) for t in trials if t[:3] == (case, "normal", "tps")]
+    layouts = [build_layout(study.scenarios[t.name]) for t in trials if t.case == case and has_map(t)]
     region, own = layouts[0].region, [trial for trial in trials if trial.case == case]
     return {
         "name": case,
@@ -91,7 +94,7 @@ def _case(study: Experiment, trials: Sequence[Trial], case: str) -> dict[str, An
         "headline": [_row(study, trial) for trial in own if trial.value is None],
         "sweeps": {key_heading(key): [_row(study, t) for t in own if t.varied == key] for key in SWEPT},
         "chart": _embedded(sensitivity_chart(study, trials, case)),
-        "maps": [_embedded(_map(layout)) for layout in layouts],
+        "maps": list(map(map_picture, layouts)),
     }
 
 
@@ -116,6 +119,17 @@ def _keys(scenarios: Sequence[Scenario]) -> list[dict[str, Any]]:
     ]
 
 
+def has_map(trial: Trial) -> bool:
+    return (trial.demand, trial.varied) == ("normal", "tps")
+
+
+def map_picture(layout: Layout) -> str:
+    """It needs no runs, so a study can ask for it while the workers start."""
+    region = layout.region
+    key = fingerprint(region.roads.key, region.zones_key, region.sites, layout.nodes, layout.customer_tp)
+    return _recent_maps.get(key, lambda: _embedded(_map(layout)))
+
+
 def _map(layout: Layout) -> Figure:
     width, height = frame([layout]).size
     figure = new_figure(5.2, 5.2 * height / width)
@@ -128,6 +142,9 @@ def _map(layout: Layout) -> Figure:
 
 
 def _embedded(figure: Figure) -> str:
+    if engine := figure.get_layout_engine():  # `savefig` would draw it all twice for this
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     picture = io.BytesIO()
     figure.savefig(picture, format="webp", dpi=150, pil_kwargs={"quality": 88, "method": 2})
     return f"data:image/webp;base64,{base64.b64encode(picture.getvalue()).decode()}"

@@ -27,7 +27,7 @@ def test_a_long_compiled_study_gives_the_same_in_processes(tmp_path, monkeypatch
     in_threads = dr.replicate(city(tmp_path), 30, workers=2).table
     monkeypatch.setitem(runner.WORTH_PROCESSES, "compiled", 0)
     monkeypatch.delattr(runner, "Threads")
-    pd.testing.assert_frame_equal(dr.replicate(city(tmp_path), 30, workers=3).table, in_threads)
+    pd.testing.assert_frame_equal(dr.replicate(city(tmp_path), 30, workers=2).table, in_threads)
 
 
 def test_each_region_and_matrix_is_sent_once(tmp_path, monkeypatch):

@@ -15,6 +15,7 @@ from ...routing.jit import compiled
 from ...scenario import Scenario
 from ...storage import Arrays, fingerprint
 from ...units import TICKS_PER_MIN, tick
+from ..measure import taking_turns
 from . import legs, route, rules, state, structures
 
 
@@ -27,9 +28,10 @@ def run(scenario: Scenario, layout: Layout, replication: int, whole: bool = True
     start, end = tick(60 * scenario.warmup_h), tick(60 * (scenario.warmup_h + scenario.duration_h))
     if replay:
         start, end = 0.0, sys.float_info.max
-    packages = _packages(scenario, layout, replication)
-    columns = state.Packages(*(packages[name] for name in state.Packages._fields))
-    arrays = state.at_time_zero(scenario, layout, columns, (start, end), keeps_legs=whole or replay)
+    with taking_turns:
+        packages = _packages(scenario, layout, replication)
+        columns = state.Packages(*(packages[name] for name in state.Packages._fields))
+        arrays = state.at_time_zero(scenario, layout, columns, (start, end), keeps_legs=whole or replay)
     _run(arrays)
     if not arrays.params.keeps_legs:
         return Record(packages, {}, start, end, totals=_totals(arrays.vehicles))
