@@ -13,7 +13,7 @@ from ...model.record import VEHICLES
 from ...scenario import Scenario
 from ...scenario.fleet import fleet_of
 from ...units import Floats, Ints
-from .structures import QUEUE, TURN
+from .structures import INDEX, QUEUE, TURN
 
 type Rows = NDArray[Any]
 
@@ -22,16 +22,16 @@ type Rows = NDArray[Any]
 MOST_LEGS_PER_PACKAGE = 9
 
 TOTALS = ("km", "package_km", "loads", "busy_min")
-STOP = np.dtype([("package", int), ("place", int), ("minutes", float), ("km", float)])
+STOP = np.dtype([("package", INDEX), ("place", INDEX), ("minutes", float), ("km", float)])
 # Mesa records legs in the order of their start, then of the turn, and within a turn of the step.
 LEG = np.dtype([*logbook.COLUMNS, ("turn", int), ("step", int)])
-FLIGHT = np.dtype([("unloaded_min", float), ("drone", int), ("step", int), ("first", int), ("load", int)])
+FLIGHT = np.dtype([("unloaded_min", float), ("drone", int), ("step", int), ("first", INDEX), ("load", int)])
 VEHICLE = np.dtype(
     [
         ("vehicle", int),  # an index of VEHICLES
         ("number", int),
         ("time", float),  # its own clock: when its last leg ends
-        ("place", int),  # where it is then
+        ("place", INDEX),  # where it is then
         ("load", int),
         ("state", int),  # of a truck, then
         ("turn", int),  # whose turn starts its next leg
@@ -116,13 +116,13 @@ def at_time_zero(
         leg_count=np.zeros(1, int),
         vehicles=vehicles,
         agenda=np.zeros(2 * fleet, TURN),
-        oldest=np.full(tps, count),
-        next_package=np.empty(count, int),
+        oldest=np.full(tps, count, INDEX),
+        next_package=np.empty(count, INDEX),
         flights=np.empty(count, FLIGHT),
         at_tp=np.zeros(tps, QUEUE),
         requests=np.zeros(1, QUEUE),
-        next_flight=np.empty(count, int),
-        next_tp=np.zeros(tps, int),
+        next_flight=np.empty(count, INDEX),
+        next_tp=np.zeros(tps, INDEX),
         route=np.empty(count, STOP),
     )
 

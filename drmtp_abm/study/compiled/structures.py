@@ -14,6 +14,9 @@ OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 HELPER_OPTIONS: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
 inlined = numba.njit(**OPTIONS, **HELPER_OPTIONS)
 
+# Unsigned, or Numba would check each index for counting from the end, which takes a tenth of the time.
+INDEX = np.uint32
+
 
 def codes(*numbers: int) -> Any:
     """NumPy's integers, because Numba would compile a function anew for each of Python's."""
@@ -21,7 +24,7 @@ def codes(*numbers: int) -> Any:
 
 
 # An item is in one queue at a time, so one array, `behind`, links all the queues of its kind.
-QUEUE = np.dtype([("first", int), ("last", int), ("count", int)])
+QUEUE = np.dtype([("first", INDEX), ("last", INDEX), ("count", int)])
 
 
 @inlined
@@ -42,7 +45,7 @@ def pop(queue: Any, behind: Ints) -> int:
     return item
 
 
-TURN = np.dtype([("due", float), ("vehicle", int)])
+TURN = np.dtype([("due", float), ("vehicle", INDEX)])
 
 
 @inlined
