@@ -14,6 +14,7 @@ from ..scenario.timing import count_days
 from ..units import Floats, Ints, ticks
 from .days import DAY_MIN
 
+WHEN, WHO, SIZE = range(3)  # each has random numbers of its own
 MAX_PACKAGES = 2_000_000
 MOST_ORDERS_KEPT = 20_000  # of each recent run, which is 60 MB in all
 
@@ -118,15 +119,19 @@ def _draw(stream: _Stream, replication: int) -> Orders:
             f"iat_min = {iat_min:g} over {(days or 1) * minutes / 60:g} h gives {packages:,.0f} packages; "
             f"the limit is {MAX_PACKAGES:,}. Raise iat_min, or shorten warmup_h and duration_h."
         )
-    when, who, size = map(np.random.default_rng, np.random.SeedSequence([seed, replication]).spawn(3))
+
+    def rng(purpose: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence([seed, replication], spawn_key=[purpose]))
+
     # Ten standard deviations more gaps than expected always reach past the end.
-    gaps = when.exponential(iat_min, int(expected + 10 * expected**0.5 + 30))
+    gaps = rng(WHEN).exponential(iat_min, int(expected + 10 * expected**0.5 + 30))
     day, even = np.divmod(gaps.cumsum(), even_day) if days else (0, gaps.cumsum())
     placed = ticks((_clock_minutes(even, profile) if profile else even) + DAY_MIN * day)
-    placed = placed[day < days if days else placed <= minutes]
-    customer = _choose(who, share, len(placed))
-    extra = size.poisson(mean_size[customer] - 1) if mean_size.max() > 1 else np.zeros_like(customer)
-    return Orders(placed, customer, 1 + extra)
+    placed = placed[day < days] if days else placed[: placed.searchsorted(minutes, "right")]
+    customer = _choose(rng(WHO), share, len(placed))
+    if mean_size.max() <= 1:
+        return Orders(placed, customer, np.ones_like(customer))
+    return Orders(placed, customer, 1 + rng(SIZE).poisson(mean_size[customer] - 1))
 
 
 # The scenarios of a study mostly share their orders, and drawing them is a fifth of a compiled run.

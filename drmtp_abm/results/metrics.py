@@ -91,7 +91,7 @@ def _quantile(values: Floats, share: float) -> float | None:
     below, part = divmod(share * (len(values) - 1), 1)
     split = np.partition(values, int(below))
     low, high = split[int(below)], split[int(below) + 1 :].min()
-    return float(np.interp(part, (0, 1), (low, high)))
+    return float((high - low) * part + low)
 
 
 def _ratio(total: Any, count: float) -> float | None:

@@ -37,7 +37,7 @@ from .progress import Progress
 from .resume import Row, SavedRuns
 from .workers import Pool, Processes, Task, Threads, warn_of_no_workers
 
-PACKAGES_PER_TASK = {"compiled": 100_000, "mesa": 3_000}  # a few hundredths or tenths of a second
+PACKAGES_PER_TASK = {"compiled": 200_000, "mesa": 3_000}  # a few hundredths or tenths of a second
 # With fewer packages than this, starting processes costs more time than it saves.
 WORTH_PROCESSES = {"compiled": 20_000_000, "mesa": 60_000}
 LAYOUT_BYTES = 600e6  # kept in memory; others are built again from the cache
@@ -172,8 +172,8 @@ class Runner:
 
         def collect(leave: int) -> None:
             while len(running) > leave:
-                next(self._chores, None)
-                done, _ = wait(running, HEARTBEAT_S, FIRST_COMPLETED)
+                was_busy = next(self._chores, None) is not None
+                done, _ = wait(running, 0 if was_busy else HEARTBEAT_S, FIRST_COMPLETED)
                 for pool in self._pools.values():
                     pool.watch(done)
                 runs = 0
