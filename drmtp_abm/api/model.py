@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -88,14 +89,24 @@ def simulate(scenario: Scenario, replication: int = 0) -> Run:
     return run
 
 
-def run_on(scenario: Scenario, layout: Layout, replication: int, engine: str, whole: bool = True) -> Run:
-    """A study's run. On Mesa it is the very code of `simulate`."""
-    if engine == "mesa":
-        with laid_out(scenario, layout):
-            return _run_to_the_end(scenario, replication)
-    from ..study import compiled
+def runs_on(
+    scenario: Scenario, layout: Layout, replications: Iterable[int], engine: str, whole: bool = True
+) -> Iterator[Run]:
+    """A study's runs, each made when it is asked for. On Mesa it is the very code of `simulate`."""
+    if engine == "compiled":
+        from ..study import compiled
 
-    return Run(scenario, layout, compiled.run(scenario, layout, replication, whole))
+        for record in compiled.runs(scenario, layout, replications, whole):
+            yield Run(scenario, layout, record)
+        return
+    for replication in replications:
+        with laid_out(scenario, layout):
+            run = _run_to_the_end(scenario, replication)
+        yield run
+
+
+def run_on(scenario: Scenario, layout: Layout, replication: int, engine: str, whole: bool = True) -> Run:
+    return next(runs_on(scenario, layout, [replication], engine, whole))
 
 
 def _run_to_the_end(scenario: Scenario, replication: int) -> Run:

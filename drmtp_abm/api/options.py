@@ -10,7 +10,7 @@ from typing import Any, TypedDict
 from ..study.measure import Measure, Metrics, checked_metrics
 from ..study.options import Options
 from ..study.progress import Listener
-from .model import run_on
+from .model import runs_on
 from .shared_help import with_shared_help
 from .study_result import Folder, StudyResult
 
@@ -35,7 +35,7 @@ def study_options(
     progress: Listener = True,
     metrics: Metrics | None = None,
 ) -> Options:
-    return Options(Measure(run_on, checked_metrics(metrics)), workers, engine, cluster, out, progress)
+    return Options(Measure(runs_on, checked_metrics(metrics)), workers, engine, cluster, out, progress)
 
 
 OPTIONS = inspect.signature(study_options).parameters

@@ -13,6 +13,7 @@ from ..storage import Arrays
 from ..units import Ints
 
 if TYPE_CHECKING:
+    from .fleet import Squad
     from .order import Package
 
 VEHICLES = ("truck", "drone")  # the two families: on the road, and in the air
@@ -59,6 +60,7 @@ class Record:
     end_min: float
     activities: tuple[str, ...] = ACTIVITIES  # and after them any of the system's own
     totals: Arrays | None = None  # of each vehicle's legs in the window, if the legs themselves were not kept
+    squads: list[Squad] | None = None  # the scenario's, if they were at hand
 
 
 def vehicle_index(legs: Any) -> Ints:

@@ -11,6 +11,8 @@ from ..units import Floats, Ints
 
 BATCHES = 8
 SAMPLES_PER_BATCH = 32
+MIDDLES = (np.arange(BATCHES) - (BATCHES - 1) / 2) / BATCHES  # of the batches, on a span from -1/2 to 1/2
+SPREAD = MIDDLES @ MIDDLES
 SHORTEST_RUN_MIN = 240  # before then a healthy fleet is still filling up, and looks overloaded
 NEVER_CLEARS_MIN = 240  # a backlog that always holds the orders of so many minutes
 
@@ -43,10 +45,10 @@ def late_days(record: Record, days: Days) -> int:
 
 def _steady_rise(samples: Ints) -> float:
     """By how much the backlog grows along a line, or 0 if it does not do so beyond doubt."""
-    means = samples.reshape(BATCHES, -1).mean(axis=1)
+    means = samples.reshape(BATCHES, -1).sum(axis=1) / SAMPLES_PER_BATCH
     rise, error = _trend(means)
     # Growth in proportion to time is a rise of 2/3 of the mean, and a settled backlog has none.
-    return rise if rise - 2 * error > means.mean() / 3 else 0.0
+    return rise if rise - 2 * error > means.sum() / BATCHES / 3 else 0.0
 
 
 def _rise_through_swings(record: Record, samples: Ints) -> float:
@@ -70,10 +72,9 @@ def _backlog_on_grid(record: Record, minutes: Floats) -> Ints:
 
 def _trend(means: Floats) -> tuple[float, float]:
     """The rise of the least-squares line from the first batch's start to the last's end, and its error."""
-    x = (np.arange(BATCHES) - (BATCHES - 1) / 2) / BATCHES
-    rise = x @ means / (x @ x)
-    residuals = means - means.mean() - rise * x
-    return rise, np.sqrt(residuals @ residuals / (BATCHES - 2) / (x @ x))
+    rise = MIDDLES @ means / SPREAD
+    residuals = means - means.sum() / BATCHES - rise * MIDDLES
+    return rise, (residuals @ residuals / (BATCHES - 2) / SPREAD) ** 0.5
 
 
 def _demand_noise(record: Record, start_min: float, end_min: float) -> float:

@@ -48,7 +48,7 @@ def work_done(record: Record, scenario: Scenario, days: Days | None) -> tuple[fl
             regular_min * len(squad.numbers),
             **{name: fsum(column[_rows(squad)]) for name, column in columns.items()},
         )
-        for squad in squads_of(scenario)
+        for squad in record.squads or squads_of(scenario)
     ]
 
 

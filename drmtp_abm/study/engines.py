@@ -29,7 +29,7 @@ RULES = (
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "dc584d49e981fcd46c3406d2e7e92e2c"
+TWIN_OF = "a7776a197b201fba2585f9665de9be1e"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..scenario import Scenario
 from ..scenario.scenario import is_fixed, is_replay
+from ..storage import Arrays
 from . import statistics
 from .checks import positive, whole
 from .measure import UNFINISHED
@@ -44,17 +46,22 @@ class Experiment:
     def metrics(self) -> list[str]:
         return [name for name in next(iter(self.runs.values())) if name != "stable"]
 
+    @cached_property
+    def _values(self) -> dict[str, Arrays]:
+        """`runs` as arrays, since pandas takes longer to find a column than we take over its statistics."""
+        return {name: dict(zip(t, t.to_numpy(float).T.copy(), strict=True)) for name, t in self.runs.items()}
+
     def stable(self, name: str) -> bool:
-        return statistics.mostly_stable(self.runs[name]["stable"])
+        return statistics.mostly_stable(self._values[name]["stable"])
 
     def estimate(self, name: str, metric: str) -> Estimate:
-        return statistics.estimate(self.runs[name][metric])
+        return statistics.estimate(self._values[name][metric])
 
     def difference(self, name: str, baseline: str, metric: str) -> Estimate:
-        return statistics.difference(self.runs[name][metric], self.runs[baseline][metric])
+        return statistics.difference(self._values[name][metric], self._values[baseline][metric])
 
     def change(self, name: str, baseline: str, metric: str) -> Estimate:
-        return statistics.change(self.runs[name][metric], self.runs[baseline][metric])
+        return statistics.change(self._values[name][metric], self._values[baseline][metric])
 
     def rank(self, name: str, metric: str) -> int | None:
         """One more than the number of stable scenarios that are surely lower. Too close to call is a tie."""
@@ -70,11 +77,11 @@ class Experiment:
     def summary(self) -> pd.DataFrame:
         """A row per scenario and metric."""
         rows, metrics = [], self.metrics
-        for name, runs in self.runs.items():
+        for name, values in self._values.items():
             about = (self.stable(name), self.engines[name])
-            for metric, values in zip(metrics, runs[metrics].to_numpy(float).T, strict=True):
-                count = np.count_nonzero(~np.isnan(values))
-                rows.append((name, metric, *statistics.estimate(values), count, *about))
+            for metric in metrics:
+                count = np.count_nonzero(~np.isnan(values[metric]))
+                rows.append((name, metric, *self.estimate(name, metric), count, *about))
         columns = ["scenario", "metric", *Estimate._fields, "replications", "stable", "engine"]
         return pd.DataFrame(rows, columns=columns)
 

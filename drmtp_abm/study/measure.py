@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, Protocol
@@ -30,9 +30,9 @@ taking_turns = threading.RLock()
 
 class Simulator(Protocol):
     def __call__(
-        self, scenario: Scenario, layout: Layout, replication: int, engine: str, whole: bool, /
-    ) -> Result:
-        """One run. Unless it is `whole`, it need have no legs."""
+        self, scenario: Scenario, layout: Layout, replications: Sequence[int], engine: str, whole: bool, /
+    ) -> Iterator[Result]:
+        """Unless they are `whole`, the runs need have no legs."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Measure:
     def __call__(
         self, scenario: Scenario, layout: Layout, replications: Sequence[int], engine: str
     ) -> list[Row]:
-        runs = (self.simulator(scenario, layout, n, engine, bool(self.metrics)) for n in replications)
+        runs = self.simulator(scenario, layout, replications, engine, bool(self.metrics))
         if self.metrics:  # one may read what the user's code noted in the last run
             return list(map(self._row, runs))
         finished = list(runs)

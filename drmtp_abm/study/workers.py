@@ -15,7 +15,7 @@ import time
 from collections.abc import Hashable, Iterable, Sequence
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from dataclasses import fields
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -215,7 +215,16 @@ def start_worker(caller: int) -> None:
 
 
 def _work_from_files(region: Path, matrices: Path, job: bytes) -> list[Row]:
-    return work(_load(region), _load(matrices), job)
+    rows = work(_load(region), _load(matrices), job)
+    _freeze_libraries()
+    return rows
+
+
+@cache
+def _freeze_libraries() -> None:
+    """Or they would be searched for garbage again and again: by Loky as it works, and by Python at exit."""
+    gc.collect()
+    gc.freeze()
 
 
 @lru_cache(maxsize=3)

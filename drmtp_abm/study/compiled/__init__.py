@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from ...layout import Layout
+from ...model.fleet import squads_of
 from ...model.record import ACTIVITIES, PACKAGE_NUMBERS, PACKAGE_TIMES, Leg, Record, vehicle_index
 from ...routing.jit import compiled
 from ...scenario import Scenario
@@ -19,28 +20,35 @@ from ..measure import taking_turns
 from . import legs, route, rules, state, structures
 
 
-def run(scenario: Scenario, layout: Layout, replication: int, whole: bool = True) -> Record:
+def runs(scenario: Scenario, layout: Layout, replications: Iterable[int], whole: bool) -> Iterator[Record]:
     """Exactly what Mesa's `World.record()` gives after `run_model()`.
 
-    Unless it is `whole`, it may have the vehicles' totals in place of their legs: enough for a summary.
+    Unless they are `whole`, they may have the vehicles' totals in place of their legs: enough for a summary.
     """
     replay = layout.region.demand.replay is not None
     start, end = tick(60 * scenario.warmup_h), tick(60 * (scenario.warmup_h + scenario.duration_h))
     if replay:
         start, end = 0.0, sys.float_info.max
-    with taking_turns:
-        packages = _packages(scenario, layout, replication)
-        columns = state.Packages(*(packages[name] for name in state.Packages._fields))
-        arrays = state.at_time_zero(scenario, layout, columns, (start, end), keeps_legs=whole or replay)
-    _run(arrays)
-    if not arrays.params.keeps_legs:
-        return Record(packages, {}, start, end, totals=_totals(arrays.vehicles))
-    end = float(columns.delivered_min.max()) if replay else end
+    at_time_zero = state.set_up(scenario, layout, (start, end), keeps_legs=whole or replay)
+    squads = squads_of(scenario)
+    for replication in replications:
+        with taking_turns:
+            packages = _packages(scenario, layout, replication)
+            arrays = at_time_zero(state.Packages(*(packages[name] for name in state.Packages._fields)))
+        _run(arrays)
+        if arrays.params.keeps_legs:
+            last = float(packages["delivered_min"].max()) if replay else end
+            yield Record(packages, _legs(arrays, last), start, last, squads=squads)
+        else:
+            yield Record(packages, {}, start, end, totals=_totals(arrays.vehicles), squads=squads)
+
+
+def _legs(arrays: state.State, end: float) -> Arrays:
     rows = arrays.legs[: arrays.leg_count[0]]
     # No event causes another with an earlier turn at the same instant, so Mesa's are sorted by time and turn.
     order = np.lexsort((rows["step"], rows["turn"], rows["start_min"]))
     begun = order[rows["start_min"][order] <= end]
-    return Record(packages, {name: rows[name][begun] for name in Leg._fields}, start, end)
+    return {name: rows[name][begun] for name in Leg._fields}
 
 
 def _totals(vehicles: state.Rows) -> Arrays:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,45 +87,43 @@ class State(NamedTuple):
     route: Rows  # of the one truck whose tour is being worked out
 
 
-def at_time_zero(
-    scenario: Scenario, layout: Layout, packages: Packages, window: tuple[float, float], *, keeps_legs: bool
-) -> State:
-    """With every vehicle at the DC."""
+def set_up(
+    scenario: Scenario, layout: Layout, window: tuple[float, float], *, keeps_legs: bool
+) -> Callable[[Packages], State]:
+    """Gives a function that starts a replication, with every vehicle at the DC."""
     trucks, drones, tps = fleet_of(scenario)
-    fleet, count = drones + trucks, len(packages.customer)
-    vehicles = np.zeros(fleet, VEHICLE)
+    vehicles = np.zeros(drones + trucks, VEHICLE)
     vehicles["vehicle"] = [VEHICLES.index("drone")] * drones + [VEHICLES.index("truck")] * trucks
     vehicles["number"] = [*range(drones), *range(trucks)]
     vehicles["place"] = layout.depot
-    return State(
-        params=Params(
-            drones,
-            scenario.drone_capacity,
-            scenario.drone_speed_kmh,
-            scenario.handling_s,
-            scenario.park_s,
-            scenario.service_s,
-            layout.depot,
-            *window,
-            keeps_legs,
-        ),
-        minutes=_read_only(layout.minutes),
-        km=_read_only(layout.km),
-        flight_km=_read_only(layout.flights.straight_from_depot),
-        packages=packages,
-        legs=np.empty(MOST_LEGS_PER_PACKAGE * count * keeps_legs, LEG),
-        leg_count=np.zeros(1, int),
-        vehicles=vehicles,
-        agenda=np.zeros(2 * fleet, TURN),
-        oldest=np.full(tps, count, INDEX),
-        next_package=np.empty(count, INDEX),
-        flights=np.empty(count, FLIGHT),
-        at_tp=np.zeros(tps, QUEUE),
-        requests=np.zeros(1, QUEUE),
-        next_flight=np.empty(count, INDEX),
-        next_tp=np.zeros(tps, INDEX),
-        route=np.empty(count, STOP),
-    )
+    times = (scenario.handling_s, scenario.park_s, scenario.service_s)
+    drone = (scenario.drone_capacity, scenario.drone_speed_kmh)
+    params = Params(drones, *drone, *times, layout.depot, *window, keeps_legs)
+    minutes, km, flight_km = map(_read_only, (layout.minutes, layout.km, layout.flights.straight_from_depot))
+
+    def at_time_zero(packages: Packages) -> State:
+        count = len(packages.customer)
+        return State(
+            params,
+            minutes,
+            km,
+            flight_km,
+            packages,
+            legs=np.empty(MOST_LEGS_PER_PACKAGE * count * keeps_legs, LEG),
+            leg_count=np.zeros(1, int),
+            vehicles=vehicles.copy(),
+            agenda=np.zeros(2 * len(vehicles), TURN),
+            oldest=np.full(tps, count, INDEX),
+            next_package=np.empty(count, INDEX),
+            flights=np.empty(count, FLIGHT),
+            at_tp=np.zeros(tps, QUEUE),
+            requests=np.zeros(1, QUEUE),
+            next_flight=np.empty(count, INDEX),
+            next_tp=np.zeros(tps, INDEX),
+            route=np.empty(count, STOP),
+        )
+
+    return at_time_zero
 
 
 def _read_only(matrix: Floats) -> Floats:
