@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -10,6 +11,7 @@ import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.study import progress, runner, workers
+from drmtp_abm.view import report
 
 from .small import Stop, city, stop_at
 
@@ -139,3 +141,29 @@ def test_an_invalid_scenario_is_refused_before_any_work(tmp_path, monkeypatch, v
 def test_what_siting_or_the_model_refuses_comes_before_any_run(tmp_path, values):
     with pytest.raises(dr.InputError, match="In the scenario"):
         dr.sweep(city(tmp_path), progress=stop_at(1), workers=1, **values)
+
+
+def test_the_reports_maps_are_drawn_once_each_while_the_workers_start(tmp_path, monkeypatch):
+    drawn, done, draw = [], [0], report._map
+    monkeypatch.setattr(report, "_recent_maps", report.Recent(10))
+    monkeypatch.setattr(report, "_map", lambda on: drawn.append((len(on.tp_places), done[-1])) or draw(on))
+    dr.paper_study(
+        city(tmp_path, duration_h=2),
+        replications=1,
+        workers=1,
+        out=tmp_path / "paper",
+        progress=lambda runs, _: done.append(runs),
+    )
+    assert [tps for tps, _ in drawn] == [1, 2, 3, 4, 5]
+    assert max(runs for _, runs in drawn) < done[-1]
+    page = (tmp_path / "paper" / "report.html").read_text(encoding="utf-8")
+    assert len(set(re.findall(r"data:image/webp[^\"]+", page))) == 5 + 1  # and the chart
+
+
+def test_a_warm_up_analysis_is_saved_and_takes_no_other_studys_runs(tmp_path):
+    scenario, out = city(tmp_path), tmp_path / "out"
+    dr.replicate(scenario, 3, out=out)
+    found = dr.find_warmup(scenario, 3, out=out)
+    saved = pd.read_csv(out / "warmup.csv")
+    assert saved["delivery_h"].tolist() == pytest.approx(found.table["delivery_h"].tolist())
+    assert found.table.equals(dr.find_warmup(scenario, 3).table)
