@@ -283,3 +283,29 @@ def test_dates_in_two_orders_are_not_dropped_as_broken():
 def test_dates_that_a_spreadsheet_swapped_are_swapped_back_but_others_are_not():
     for cells in (["2024-11-03 09:00", "2024-12-03 09:00"], ["2024-03-11 09:00", "2024-03-12 09:00"]):
         assert placed({"time": [*cells, "13/03/2024 09:00"]}) == [540, DAY + 540, 2 * DAY + 540]
+
+
+@pytest.mark.parametrize(
+    ("columns", "days"),
+    [
+        ({"date": ["28 Feb", "29 Feb", "1 Mar"]}, [0, 1, 2]),
+        ({"month": [2, 2, 3], "day": [28, 29, 1]}, [0, 1, 2]),
+        ({"date": ["31 Dec", "29 Feb", "1 Mar"]}, [0, 60, 61]),
+        ({"year": [2023, 2023, 2024], "week": 10, "weekday": ["Mon", "Tue", "Mon"]}, [0, 1, 364]),
+        ({"year": [2020, 2020, 2021], "week": [53, 53, 1], "weekday": ["Wed", "Thu", "Mon"]}, [0, 1, 5]),
+        ({"week": [52, 52, 1], "weekday": ["Sat", "Sun", "Mon"]}, [0, 1, 2]),
+        ({"year": [2023, 2023, 2024], "day_of_year": [100, 101, 100]}, [0, 1, 365]),
+        ({"year": [24, 24, 25], "doy": [365, 366, 1]}, [0, 1, 2]),
+        ({"doy": [364, 365, 1]}, [0, 1, 2]),
+        ({"year": [2023, 2023, 2024], "day": [60, 61, 62]}, [0, 1, 2]),
+        ({"day": [1, 2, 300]}, [0, 1, 299]),
+    ],
+)
+def test_days_stay_apart_and_in_order_over_a_leap_day_and_a_new_year(columns, days):
+    assert placed(columns | {"time": ["10:00", "10:00", "10:00"]}) == [DAY * day + 600 for day in days]
+
+
+def test_weeks_that_start_again_each_month_are_refused():
+    columns = {"month": [3, 3, 4], "week": 1, "weekday": ["Mon", "Tue", "Mon"], "time": ["10:00"] * 3}
+    with pytest.raises(InputError, match="'week' starts again each month"):
+        placed(columns)

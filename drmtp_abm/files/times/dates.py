@@ -38,6 +38,7 @@ WEEKDAYS = (
 # The lenient parser would fill in a missing date from today's, and swap an impossible month with the day.
 WHOLE = re.compile(r"\d{4}[-/.](?:0?\d|1[0-2])[-/.]\d|^\d{8}|[A-Za-z]{3}.*\d{4}")
 LEAP_YEAR = 2000  # for dates that have none
+HALF_YEAR = 183  # days
 
 
 def date_orders(texts: pd.Series) -> list[str]:
@@ -113,7 +114,7 @@ def _in_one_run(dates: pd.Series) -> pd.Series:
     """January follows December if that is shorter, and February has 29 days only if one is named."""
     days = dates.dropna().drop_duplicates().sort_values()
     gaps = days.diff()
-    new_year = days[gaps.idxmax()] if gaps.max() > pd.Timedelta(days=183) else days.iloc[0]
+    year_before = dates >= days[gaps.idxmax()] if gaps.max() > pd.Timedelta(days=HALF_YEAR) else False
     if not ((days.dt.month == 2) & (days.dt.day == 29)).any():
-        dates, new_year = dates + pd.DateOffset(years=2), new_year + pd.DateOffset(years=2)
-    return dates.where(dates < new_year, dates - pd.DateOffset(years=1)) if gaps.any() else dates
+        dates = dates + pd.DateOffset(years=2)
+    return dates.mask(dates.notna() & year_before, dates - pd.DateOffset(years=1))

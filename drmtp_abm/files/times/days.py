@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
+from ...errors import InputError
 from ...notes import count
 from ..columns import words
 from ..numbers import as_numbers
 from ..sheet import Sheet
 from .clocks import DAY_MIN
-from .dates import MONTHS, month_of, weekday_of
+from .dates import HALF_YEAR, MONTHS, month_of, weekday_of
 from .timestamps import SOME_DAY, read_times
 
 NUMBERED_WEEKDAY = r"\bdow\b|week ?day|day ?of ?(the )?week|wochentag|veckodag|semana|semaine"
 BUSINESS_DAY = r"business|trading|shift|operat|service|geschaft|betrieb"
 MAX_DAY_NUMBER = 10_000
+LONGEST_YEAR = 7 * 54 + 7  # the last weekday of week 54, which a year has if its first week is a single day
 
 
 def read_days(sheet: Sheet) -> pd.Series:
@@ -86,7 +89,7 @@ def _from_parts(sheet: Sheet, day: pd.Series) -> pd.Series:
 
 def _from_weekdays(sheet: Sheet, weekdays: pd.Series) -> pd.Series:
     if "week" in sheet.found:
-        return 7 * as_numbers(sheet.texts(sheet.found["week"])) + weekdays
+        return _from_weeks(sheet, weekdays)
     days = _counted_on(weekdays, 7)
     weeks = (
         "all its orders are taken to be of one week" if days is None else "its rows are taken in their order"
@@ -95,8 +98,55 @@ def _from_weekdays(sheet: Sheet, weekdays: pd.Series) -> pd.Series:
     return weekdays if days is None else days
 
 
+def _from_weeks(sheet: Sheet, weekdays: pd.Series) -> pd.Series:
+    found = sheet.found
+    weeks = as_numbers(sheet.texts(found["week"]))
+    days = 7 * weeks + weekdays
+    if "year" in found:
+        days = _with_years(sheet, days, lambda year: date.fromisocalendar(year, 1, 1))
+    elif weeks.max() <= 53:
+        days = _past_new_year(sheet, found["week"], days, 7 * max(weeks.max(), 52))
+    if "month" in found and weeks.max() <= 6:
+        months = sheet.texts(found["month"])
+        if months[months != ""].groupby(days).nunique().max() > 1:
+            raise InputError(
+                f"In {sheet.name}, {found['week']!r} starts again each month, so it does not tell the days "
+                "apart. Add a column named date, with dates such as 2024-03-15."
+            )
+    return days
+
+
+def _with_years(sheet: Sheet, days: pd.Series, first_day: Callable[[int], date]) -> pd.Series:
+    """Days that start again each year, counted on through the years. Other days stay as they are."""
+    years = as_numbers(sheet.texts(sheet.found["year"]))
+    spans = days.groupby(years).agg(["min", "max"])
+    if days.max() > LONGEST_YEAR or not (spans["min"] <= spans["max"].shift()).any():
+        return days
+    starts = {
+        year: first_day(int(year) + (2000 if year < 100 else 0)).toordinal()
+        for year in spans.index
+        if 0 <= year <= 2100
+    }
+    return days + years.map(starts)
+
+
+def _past_new_year(sheet: Sheet, column: str, days: pd.Series, year_days: float) -> pd.Series:
+    """With no year to go by, January follows December if that is shorter."""
+    distinct = np.unique(days.dropna())
+    gaps = np.diff(distinct)
+    if gaps.max(initial=0) <= HALF_YEAR:
+        return days
+    sheet.caution(f"{column!r} starts again from 1, which is taken for a new year.")
+    return days + year_days * (days <= distinct[gaps.argmax()])
+
+
 def _from_day_numbers(sheet: Sheet, numbers: pd.Series) -> pd.Series:
-    """They may be days of the month, which start again at 1."""
+    """They may be days of the year or of the month, which start again at 1."""
+    column = sheet.found["date"]
+    if "year" in sheet.found:
+        numbers = _with_years(sheet, numbers, lambda year: date(year, 1, 1))
+    elif re.search(r"\bdoy\b|year", words(column)) and numbers.max() <= 366:
+        return _past_new_year(sheet, column, numbers, max(numbers.max(), 365))
     last = numbers.max()
     if not 28 <= last <= 31:
         return numbers
@@ -105,7 +155,7 @@ def _from_day_numbers(sheet: Sheet, numbers: pd.Series) -> pd.Series:
         days = numbers + last * (numbers <= distinct[gaps.argmax()])
     if days is None or (days - numbers).nunique() == 1:
         return numbers
-    sheet.caution(f"{sheet.found['date']!r} starts again from 1, which is taken for a new month.")
+    sheet.caution(f"{column!r} starts again from 1, which is taken for a new month.")
     return days
 
 
