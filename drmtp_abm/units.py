@@ -1,4 +1,4 @@
-"""Time is in minutes, kept to the microsecond."""
+"""Kinds of array, and the measures that every part shares. Time is in minutes, kept to the microsecond."""
 
 from typing import Any
 
@@ -7,6 +7,10 @@ from numpy.typing import NDArray
 
 type Floats = NDArray[np.float64]
 type Ints = NDArray[np.integer[Any]]
+type Flags = NDArray[np.bool_]
+
+DAY_MIN = 24 * 60
+EARTH_RADIUS_KM = 6371.009
 
 # Three times 20 seconds must be the same instant as one minute, or rounding error would settle ties.
 TICKS_PER_MIN = 60e6

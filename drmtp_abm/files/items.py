@@ -7,10 +7,10 @@ import re
 import pandas as pd
 
 from ..notes import count
+from ..units import DAY_MIN
 from .amounts import choose_amount
 from .columns import USUAL, squash
 from .sheet import Sheet
-from .times.clocks import DAY_MIN
 
 ORDER = r"(sales|purchase)?(order|invoice|receipt|basket|bestell(ung)?s?|auftrags?|pedido|commande|ordine?)"
 NUMBER = r"(id|no|nr|num|number|nummer|numero|ref|reference|code|key|name|uuid)(de|du|do)?"

@@ -12,13 +12,12 @@ import numpy as np
 from ..errors import InputError
 from ..notes import Caution, count
 from ..scenario.memory_file import MemoryFile
-from ..units import Floats
+from ..units import EARTH_RADIUS_KM, Floats
 from .crs import to_degrees
 from .formats.source import open_source, reading
 from .limits import MAX_POINTS, check_count
 from .no_fly_formats import Drawn, read_layers
 
-EARTH_RADIUS_KM = 6371.009
 SIDES = 72  # of a circle's polygon, whose corners then stand out by less than 0.1%
 LARGEST_RADIUS_KM = 1000
 CIRCLES = "give no_fly as a list of circles, as in no_fly = [{ lat = 57.7, lon = 11.97, radius_km = 0.5 }]"

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..region.days import DAY_MIN
 from ..region.orders import Days
+from ..units import DAY_MIN
 from .alarm import CLOSING_TURN, OPENING_TURN, Alarm
 
 if TYPE_CHECKING:

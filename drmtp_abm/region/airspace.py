@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..units import Floats
-from .geo import EARTH_RADIUS_KM, great_circle_km
+from ..units import EARTH_RADIUS_KM, Floats
+from .geo import great_circle_km
 
 if TYPE_CHECKING:
     from ..files.no_fly import Zone

@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from ..units import Floats, Ints
-from .geo import EARTH_RADIUS_KM, on_sphere
-from .outlines import Flags, Outline, polygons, without_dents
+from ..units import EARTH_RADIUS_KM, Flags, Floats, Ints
+from .geo import on_sphere
+from .outlines import Outline, polygons, without_dents
 
 KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 STEP_DEGREES = 0.001  # a zone's sides are straight in degrees, so they curve a little on the chart

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..units import Floats, Ints
+from ..units import DAY_MIN, Floats, Ints
 
-DAY_MIN = 24 * 60
 BY_CHANCE = 1e-4  # a quiet stretch is a night if even demand would leave one so long less often than this
 SHORTEST_NIGHT_MIN = 4 * 60  # where there are too few orders for that test
 

@@ -14,10 +14,10 @@ import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ..units import Floats, Ints
+from ..units import Flags, Floats, Ints
 from .chart import Chart
 from .geo import great_circle_km
-from .outlines import Flags, Outline, cross, grown
+from .outlines import Outline, cross, grown
 
 TREES_BYTES = 128e6
 BLOCK = 100_000  # pairs of a point and a corner that are looked at together

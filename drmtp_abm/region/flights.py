@@ -10,8 +10,8 @@ import numpy as np
 
 from ..scenario import Scenario
 from ..storage import Recent, fingerprint
-from ..units import Floats, Ints
-from .geo import EARTH_RADIUS_KM, great_circle_km, on_sphere
+from ..units import EARTH_RADIUS_KM, Floats, Ints
+from .geo import great_circle_km, on_sphere
 
 if TYPE_CHECKING:
     from .airspace import Airspace

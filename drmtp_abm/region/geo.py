@@ -5,9 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..units import Floats, Ints
-
-EARTH_RADIUS_KM = 6371.009
+from ..units import EARTH_RADIUS_KM, Floats, Ints
 
 
 def great_circle_km(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike) -> Floats:

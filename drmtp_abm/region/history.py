@@ -13,8 +13,8 @@ from ..notes import Caution
 from ..scenario import Scenario
 from ..scenario.city import MAX_CUSTOMERS
 from ..scenario.timing import MAX_HOURS
-from ..units import Floats, Ints, ticks
-from .days import DAY_MIN, first_orders, on_the_clock, parting_time
+from ..units import DAY_MIN, Floats, Ints, ticks
+from .days import first_orders, on_the_clock, parting_time
 from .orders import MAX_PACKAGES, Demand, Orders
 from .own import merge_advice
 from .rate import busiest_minutes, far_in_time, fit_rate

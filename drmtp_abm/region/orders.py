@@ -11,8 +11,7 @@ import numpy as np
 from ..errors import InputError
 from ..scenario import Scenario
 from ..scenario.timing import count_days
-from ..units import Floats, Ints, ticks
-from .days import DAY_MIN
+from ..units import DAY_MIN, Floats, Ints, ticks
 
 WHEN, WHO, SIZE = range(3)  # each has random numbers of its own
 MAX_PACKAGES = 2_000_000

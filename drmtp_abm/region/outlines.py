@@ -6,11 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from ..units import Floats, Ints
-
-type Flags = NDArray[np.bool_]
+from ..units import Flags, Floats, Ints
 
 FINEST_KM = 3e-5  # ways bend at about twice this distance from a zone
 MANY_CORNERS = 4000

@@ -6,12 +6,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..units import Floats, Ints
-from .days import DAY_MIN, day_numbers, quietest
-
-type Flags = NDArray[np.bool_]
+from ..units import DAY_MIN, Flags, Floats, Ints
+from .days import day_numbers, quietest
 
 # The mean gaps that 1, 2 or 3 orders at an edge must add to the open time. Chance does so under once in 100.
 UNLIKELY_GAPS = (5, 10, 15)

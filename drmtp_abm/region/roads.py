@@ -25,7 +25,7 @@ from ..scenario import EMBEDDED, Scenario
 from ..scenario.memory_file import MemoryFile
 from ..scenario.text import literal
 from ..storage import Arrays, Recent, cached, fingerprint
-from ..units import Floats, Ints
+from ..units import Flags, Floats, Ints
 from . import tags
 from .geo import great_circle_km, nearest
 
@@ -43,8 +43,8 @@ class Roads:
     # For each node:
     lat: Floats
     lon: Floats
-    can_stop: NDArray[np.bool_]  # not on motorways and their ramps alone
-    has_homes: NDArray[np.bool_]
+    can_stop: Flags  # not on motorways and their ramps alone
+    has_homes: Flags
     # For each directed edge:
     tail: Ints
     head: Ints

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.record import forget_after
-from ..region.days import DAY_MIN
+from ..units import DAY_MIN
 from .result import Result
 
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.record import Record
-from ..region.days import DAY_MIN
 from ..region.orders import Days
-from ..units import Floats, Ints
+from ..units import DAY_MIN, Floats, Ints
 
 BATCHES = 8
 SAMPLES_PER_BATCH = 32

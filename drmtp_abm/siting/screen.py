@@ -9,9 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..units import Floats, Ints
+from ..units import Flags, Floats, Ints
 from .problem import Problem, Solution
 from .search import swap
 
@@ -70,7 +69,7 @@ def gains(cost: Floats, prices: Floats, capacity: int | None) -> Floats:
     return reduced[:, :capacity]
 
 
-def takers(cost: Floats, prices: Floats, capacity: int | None) -> NDArray[np.bool_]:
+def takers(cost: Floats, prices: Floats, capacity: int | None) -> Flags:
     """For each site and customer, whether the site would take the customer at these prices."""
     taken = cost < prices
     if capacity:

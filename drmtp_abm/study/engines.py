@@ -29,7 +29,7 @@ RULES = (
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "a7776a197b201fba2585f9665de9be1e"
+TWIN_OF = "c8ae7d36fa33cdb315b951b4a3f06994"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

@@ -14,12 +14,11 @@ import shapely
 from ..layout import Layout
 from ..model.conditions import Traffic
 from ..model.record import ACTIVITIES, VEHICLES
-from ..region.days import DAY_MIN
 from ..region.roads import Roads
 from ..results.result import Result
 from ..results.stages import stage_table
 from ..storage import Arrays, fingerprint
-from ..units import Floats
+from ..units import DAY_MIN, Floats
 from .captions import balance, sentence, subtitle
 from .clip import Clip
 from .drawing_rules import RULES, bay, pile_steps

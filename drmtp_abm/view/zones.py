@@ -9,10 +9,9 @@ import shapely
 from numpy.typing import ArrayLike
 
 from ..layout import Layout
-from ..region.geo import EARTH_RADIUS_KM
 from ..region.roads import Roads
 from ..storage import Recent, fingerprint
-from ..units import Floats, Ints
+from ..units import EARTH_RADIUS_KM, Floats, Ints
 
 METRES_PER_DEGREE = 1000 * EARTH_RADIUS_KM * np.pi / 180
 AROUND_M = 20_000  # beyond the streets; a national file has zones that nobody will see

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import re
 
-DAY_MIN = 24 * 60
+from ...units import DAY_MIN
+
 CLOCK = re.compile(
     r"(?i)(?<![\d:+])(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?: ?([ap])\.? ?m\b\.?)?(?![\d:])",
 )

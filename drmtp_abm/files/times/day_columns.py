@@ -7,10 +7,10 @@ import re
 import pandas as pd
 
 from ...errors import InputError
+from ...units import DAY_MIN
 from ..columns import words
 from ..numbers import as_numbers
 from ..sheet import Sheet
-from .clocks import DAY_MIN
 from .days import NUMBERED_WEEKDAY
 from .time_kinds import CUSTOMER_EVENT, LIKELY, OTHER, PARTS, UNKNOWN, is_date, part_columns, rank
 from .time_rivals import CLOCK_ROLES, Kinds, likeliest, take, varies

@@ -11,10 +11,10 @@ import pandas as pd
 
 from ...errors import InputError
 from ...notes import count
+from ...units import DAY_MIN
 from ..columns import words
 from ..numbers import as_numbers
 from ..sheet import Sheet
-from .clocks import DAY_MIN
 from .dates import HALF_YEAR, MONTHS, month_of, weekday_of
 from .timestamps import SOME_DAY, read_times
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import pandas as pd
 
+from ...units import DAY_MIN
 from ..amounts import read_amounts
 from ..numbers import clean, read_numbers
 from ..sheet import Sheet
-from .clocks import DAY_MIN
 from .days import past_midnight, read_days
 from .time_columns import choose_time_columns
 from .time_rivals import CLOCK_ROLES, TIME_ROLES

@@ -8,10 +8,10 @@ from typing import NoReturn
 import pandas as pd
 
 from ...errors import InputError
+from ...units import DAY_MIN
 from ..columns import USUAL, listing, squash, words
 from ..numbers import as_numbers
 from ..sheet import Sheet
-from .clocks import DAY_MIN
 from .day_columns import choose_date
 from .time_kinds import (
     CUSTOMER_EVENT,

@@ -6,10 +6,10 @@ import re
 
 import pandas as pd
 
+from ...units import DAY_MIN
 from ..columns import words
 from ..numbers import as_numbers
 from ..sheet import Sheet
-from .clocks import DAY_MIN
 
 MINUTES = {"placed_day": DAY_MIN, "placed_h": 60, "placed_min": 1, "placed_s": 1 / 60}  # in each unit
 UNIT_WORDS = {
