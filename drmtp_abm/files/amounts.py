@@ -14,6 +14,7 @@ from .numbers import EITHER_WAY, clean, read_numbers
 from .sheet import Sheet
 
 RANGES = {"weight": (0, 1e15), "packages": (1, 1e3), "placed_min": (0, 1e9)}
+IN_WORDS = r"(?!\d+ ?(pcs?|st|x)\W*$).*[^\W\d_]{2}.*"  # "2 apples", but not "2 pcs"
 DIMENSION = r"\b(length|width|height|depth|volume|lange|breite|hohe|largo|ancho|alto)\b"
 
 
@@ -23,11 +24,7 @@ def choose_amount(sheet: Sheet, role: str, names: str | None = None) -> None:
         return
     usual = [column for column in sheet.free() if re.fullmatch(names or USUAL[role], squash(column))]
     # A list of what was ordered is no count of it.
-    usual = [
-        c
-        for c in usual
-        if not sheet.mostly(c, r"(?!\d+ ?(pcs?|st|x)\W*$).*[^\W\d_]{2}.*") or squash(c) == role
-    ]
+    usual = [column for column in usual if not sheet.mostly(column, IN_WORDS) or squash(column) == role]
     usual = [column for column in usual if squash(column) == role] or usual
     if len(usual) > 1:
         choices = (sheet.line(**{role: column}) for column in usual[:4])

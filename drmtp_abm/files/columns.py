@@ -23,7 +23,7 @@ USUAL = {
 
 
 def squash(name: object) -> str:
-    """Lower-case letters and digits, so that "Drop-off Lat" is "dropoff_lat"."""
+    """Lower-case letters and digits, so that "Drop-off Lat" and "dropoff_lat" are the same."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", str(name)).casefold()))
 
 

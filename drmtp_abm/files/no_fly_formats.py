@@ -5,20 +5,20 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element, fromstring
+from xml.etree.ElementTree import Element
 
 from ..errors import InputError
 from ..notes import Caution
-from .formats.gis import Table, parse_json
+from .formats.gis import Table, geojson_crs, parse_json
+from .formats.kml import coordinates, extended_data, parse_kml
 from .formats.recognise import decode
-from .formats.source import Source, plain_xml
-from .formats.tables import read_tables, with_shapes
+from .formats.source import Source
+from .formats.tables import SHAPE_COLUMNS, read_tables
 from .limits import check_rows
 
 type Part = tuple[Any, float | None]  # a Shapely shape; for a circle, its centre and its radius in km
 
 NAMES = ("name", "zone_name", "title", "label", "zone", "identifier", "designator", "id")
-SHAPES = ("geometry", "wkt", "geom", "the_geom")
 LAYERS = ("no_fly", "zones")
 LIMITS = re.compile(
     r"(?i)upper|lower|ceiling|floor|height|altitude"
@@ -47,15 +47,15 @@ def read_layers(source: Source) -> list[Layer]:
     if source.kind == "JSON" and (layer := _read_json(source)):
         return [layer]
     tables = read_tables(source, _known_names, "GeoJSON, a GeoPackage, a shapefile, KML or a table with WKT")
-    return _read_tables(source.name, {title: with_shapes(table) for title, table in tables.items()})
+    return _read_tables(source.name, tables)
 
 
 def _known_names(header: list[str]) -> int:
-    return sum(str(cell).strip().lower() in NAMES + SHAPES for cell in header)
+    return sum(str(cell).strip().lower() in NAMES + SHAPE_COLUMNS for cell in header)
 
 
 def _drawn(number: int, fields: Mapping[Any, Any], parts: list[Part], limited: bool = False) -> Drawn:
-    texts = {str(key).lower(): _text(value) for key, value in fields.items() if key not in SHAPES}
+    texts = {str(key).lower(): _text(value) for key, value in fields.items() if key not in SHAPE_COLUMNS}
     name = next(filter(None, map(texts.get, NAMES)), f"zone {number}")
     if len(name) > LONGEST_NAME:
         name = name[: LONGEST_NAME - 3] + "..."
@@ -112,7 +112,7 @@ def _read_json(source: Source) -> Layer | None:
     features, crs = document, None
     if isinstance(document, dict):
         features = next((document[key] for key in ("features", "UASZoneList") if key in document), [document])
-        crs = (document.get("crs") or {}).get("properties", {}).get("name")
+        crs = geojson_crs(document)
     features = [{"geometry": f} if "coordinates" in f or "geometries" in f else f for f in features or ()]
     if features and not any(isinstance(feature.get("geometry"), dict | list) for feature in features):
         return None
@@ -166,9 +166,8 @@ def _read_kml(source: Source) -> Layer:
     """The reader of tables would drop a polygon's holes, and all polygons if there is a pin among them."""
     import shapely
 
-    check_rows(source.name, source.content.count(b"Placemark>") // 2)
     rows = []
-    for number, mark in enumerate(fromstring(plain_xml(source)).iterfind(".//{*}Placemark"), 1):
+    for number, mark in enumerate(parse_kml(source).iterfind(".//{*}Placemark"), 1):
         shapes = [
             shapely.Polygon(_rings(area, "outerBoundaryIs")[0], _rings(area, "innerBoundaryIs"))
             for area in mark.iterfind(".//{*}Polygon")
@@ -176,8 +175,7 @@ def _read_kml(source: Source) -> Layer:
         if not shapes:  # beside a polygon, a pin only carries its label
             shapes = [shapely.Point(xy[0]) for xy in _rings(mark, "Point")]
             shapes += [shapely.LineString(xy) for xy in _rings(mark, "LineString")]
-        fields = {data.get("name"): data.findtext("{*}value") for data in mark.iterfind(".//{*}Data")}
-        fields |= {data.get("name"): data.text for data in mark.iterfind(".//{*}SimpleData")}
+        fields = extended_data(mark)
         if name := mark.findtext("{*}name"):
             fields["name"] = name
         limited = mark.find("{*}TimeSpan") is not None or mark.findtext(".//{*}extrude") == "1"
@@ -186,6 +184,4 @@ def _read_kml(source: Source) -> Layer:
 
 
 def _rings(element: Element, tag: str) -> list[list[list[float]]]:
-    texts = (found.text or "" for found in element.iterfind(f".//{{*}}{tag}//{{*}}coordinates"))
-    tight = (",".join(part.strip() for part in text.split(",")) for text in texts)
-    return [[[float(number) for number in point.split(",")[:2]] for point in text.split()] for text in tight]
+    return [coordinates(found) for found in element.iterfind(f".//{{*}}{tag}//{{*}}coordinates")]

@@ -41,14 +41,12 @@ def holds_places(sheet: Sheet, column: str) -> bool:
 
 def read_xy(sheet: Sheet, place: Place, rows: int | None = None) -> tuple[np.ndarray, str | None]:
     """Each row's x and y as the file has them, or NaN; and their system, if the file declares one."""
-    lat, lon = (sheet.some(column, rows) for column in place)
+    lat, lon = (sheet.spread(column, rows) for column in place)
     if place == SHAPES and has_shapes(sheet.cells):
         return _centres(lat.to_numpy()), sheet.crs
     if place[0] == place[1]:
         return _from_one_column(sheet, lat)
-    return np.column_stack(
-        [read_numbers(sheet.name, cells, None, degrees=True) for cells in (lon, lat)]
-    ), None
+    return _as_xy(sheet, lon, lat), None
 
 
 def read_places(sheet: Sheet, place: Place) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -82,6 +80,10 @@ def _check_decimal_mark(sheet: Sheet, place: Place, row: int) -> None:
         )
 
 
+def _as_xy(sheet: Sheet, x: pd.Series, y: pd.Series) -> np.ndarray:
+    return np.column_stack([read_numbers(sheet.name, cells, None, degrees=True) for cells in (x, y)])
+
+
 def _centres(shapes: np.ndarray) -> np.ndarray:
     import shapely
 
@@ -101,14 +103,11 @@ def _from_one_column(sheet: Sheet, cells: pd.Series) -> tuple[np.ndarray, str | 
     if sheet.mostly(cells.name, WKT):
         found = [WKT.fullmatch(text) for text in texts]
         code = next((wkt[1] for wkt in found if wkt), None)
-        return _centres(
-            shapely.from_wkt([wkt and wkt[2] for wkt in found], "ignore")
-        ), code and f"EPSG:{code}"
+        shapes = shapely.from_wkt([wkt and wkt[2] for wkt in found], "ignore")
+        return _centres(shapes), f"EPSG:{code}" if code else None
     lon_first = bool(re.search(f"({LON}).*({LAT})|xy", squash(cells.name)))
     halves = pd.DataFrame([_halves(text, lon_first) for text in texts], columns=["x", "y"], dtype=object)
-    return np.column_stack(
-        [read_numbers(sheet.name, halves[axis], None, degrees=True) for axis in "xy"]
-    ), None
+    return _as_xy(sheet, halves["x"], halves["y"]), None
 
 
 def _halves(text: str, lon_first: bool) -> tuple[str, str]:

@@ -15,7 +15,7 @@ from .amounts import choose_amount, described, read_amounts
 from .columns import coordinate_pairs, header_score, listing
 from .formats.gis import Table
 from .formats.source import open_source, reading
-from .formats.tables import choose, read_tables, with_shapes
+from .formats.tables import choose_table, read_tables
 from .items import merge_items, order_numbers
 from .numbers import clean, decimal_mark, read_numbers
 from .place_columns import choose_place
@@ -72,8 +72,8 @@ def read_points(scenario: Scenario, key: str) -> Points:
 def _open_sheet(scenario: Scenario, key: str) -> Sheet:
     source = open_source(getattr(scenario, key), MAX_MB)
     score = partial(header_score, named=dict(scenario.columns or ()))
-    tables = {layer: with_shapes(table) for layer, table in read_tables(source, score, ACCEPTED).items()}
-    layer = choose(source.name, tables, partial(_has_points, scenario=scenario), key)
+    tables = read_tables(source, score, ACCEPTED)
+    layer = choose_table(source.name, tables, partial(_has_points, scenario=scenario), key)
     name, table = f"{source.name} ({layer})" if len(tables) > 1 else source.name, tables[layer]
     if table.cells.empty and (table.cells.columns.empty or score(list(table.cells))):
         raise InputError(f"{name} is empty: it has no rows of {key}. Add them under the header.")

@@ -49,13 +49,13 @@ class Sheet:
     def leave_out(self, rows: list[int]) -> None:
         self.cells, self._samples = self.cells.drop(rows), {}
 
-    def some(self, column: str, rows: int | None) -> pd.Series:
+    def spread(self, column: str, rows: int | None) -> pd.Series:
         """Up to that many cells, evenly spread, and from the same rows in every column."""
         return self.cells[column].iloc[:: len(self.cells) // rows + 1 if rows else 1]
 
     def texts(self, column: str, rows: int | None = None) -> pd.Series:
         """The column's cells as text, or those of about so many `rows`."""
-        cells = self.some(column, rows)
+        cells = self.spread(column, rows)
         return pd.Series(
             [" ".join(clean(cell).split()) for cell in cells.tolist()], cells.index, object, column
         )
@@ -77,6 +77,7 @@ class Sheet:
         return any(fits) and 2 * sum(fits) >= len(fits)
 
     def line(self, **roles: str) -> str:
+        """The setting that gives these roles these columns, for the user to paste."""
         return columns_line(self.scenario, roles)
 
     def ask(self, problem: str, choices: Iterable[str]) -> NoReturn:

@@ -85,13 +85,13 @@ def build_layout(scenario: Scenario) -> Layout:
     if (given := _given.get()) and given[0] is scenario:
         return given[1]
     region = build_region(scenario)
-    travel = Travel(region.roads, scenario.truck_speed_kmh, scenario.traffic_factor)
+    speed = (scenario.truck_speed_kmh, scenario.traffic_factor)
+    travel = Travel(region.roads, *speed)
     siting, tps, customer_tp = None, region.sites[:0], np.full(len(region.customers), -1)
     if fleet_of(scenario).tps:
         sites, siting = site_tps(scenario)
         tps, customer_tp = sites[siting.sites], np.searchsorted(siting.sites, siting.assignment)
     hubs = np.append(region.depot, tps)
-    speed = (scenario.truck_speed_kmh, scenario.traffic_factor)
     key = fingerprint(region.roads.key, speed, region.customers, hubs)
     recent = _recent if len(region.customers) <= 3_000 else _recent_large
     minutes, km = recent.get(key, lambda: travel.among(region.customers, hubs))

@@ -32,13 +32,13 @@ log = logging.getLogger(__name__)
 
 
 class _Choice(NamedTuple):
-    """What siting needs to know. Each array but the last two has a row for every candidate site."""
+    """What siting needs to know. The trips are in minutes or in USD, as `siting_objective` says."""
 
-    sites: Ints
-    by_truck: Floats
-    by_drone: Floats
-    in_reach: Ints
-    weights: Floats | None
+    sites: Ints  # each candidate's road node
+    by_truck: Floats  # from each site to each customer
+    by_drone: Floats  # from the DC to each site
+    in_reach: Ints  # the rows of the sites that a drone can serve
+    weights: Floats | None  # of the customers
 
 
 def _choice(scenario: Scenario) -> _Choice:
@@ -62,8 +62,12 @@ def site_tps(scenario: Scenario) -> tuple[Ints, Siting]:
 
     def solve() -> Arrays:
         if not scenario.placed_tps:
-            sizes = (scenario.tps, len(in_reach), by_truck.shape[1])
-            log.info("Choosing %s among %s for %s", *map(count, sizes, ("TP", "site", "customer")))
+            sizes = (
+                count(scenario.tps, "TP"),
+                count(len(in_reach), "site"),
+                count(by_truck.shape[1], "customer"),
+            )
+            log.info("Choosing %s among %s for %s", *sizes)
         siting = locate(
             by_truck[in_reach],
             scenario.tps,
@@ -82,8 +86,7 @@ def site_tps(scenario: Scenario) -> tuple[Ints, Siting]:
     ruled = [rules.key()] if rules else []
     stored = cached("siting-1", fingerprint(by_truck, by_drone, in_reach, weights, options, *ruled), solve)
     plain: dict[str, Any] = {name: value if value.ndim else value.item() for name, value in stored.items()}
-    siting = Siting(**plain)
-    return sites, siting
+    return sites, Siting(**plain)
 
 
 def write_model(scenario: Scenario, path: str | os.PathLike[str]) -> None:
@@ -91,10 +94,8 @@ def write_model(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     from ..siting.pairs import write_lp
 
     sites, by_truck, by_drone, in_reach, weights = _choice(scenario)
-    cost, opening = (
-        by_truck * (1 if weights is None else weights),
-        scenario.alpha * np.nan_to_num(by_drone, posinf=0),
-    )
+    cost = by_truck * (1 if weights is None else weights)
+    opening = scenario.alpha * np.nan_to_num(by_drone, posinf=0)
     problem = Problem(cost[in_reach], opening[in_reach], scenario.tps, scenario.tp_capacity, math.inf)
     rules = _rules(scenario, sites).only(in_reach)
     with whole_file(path) as draft:

@@ -21,16 +21,18 @@ def home_nodes(roads: Roads, area: Area | None) -> Ints:
     if km.min() > area.radius_km:
         remedy = 'Move or widen it, or set area = "none" for the whole map.'
         turned = Area(area.lon, area.lat, area.radius_km)
-        if (
-            great_circle_km(turned.lat, turned.lon, roads.lat[nodes], roads.lon[nodes]).min()
-            <= area.radius_km
-        ):
+        if has_homes(roads, turned):
             remedy = f"Its latitude and longitude look swapped. Set area = {literal(turned)}."
         raise InputError(
             f"The area {literal(area)} holds no residential street; the nearest is {km.min():,.1f} km from "
             f"its centre. {remedy}"
         )
     return nodes[km <= area.radius_km]
+
+
+def has_homes(roads: Roads, area: Area) -> bool:
+    km = great_circle_km(area.lat, area.lon, roads.lat[roads.has_homes], roads.lon[roads.has_homes])
+    return bool(km.min() <= area.radius_km)
 
 
 def draw_customers(homes: Ints, count: int, seed: int) -> Ints:

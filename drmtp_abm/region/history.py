@@ -9,17 +9,17 @@ import numpy as np
 from ..errors import InputError
 from ..files.limits import check_count
 from ..files.points import Points
-from ..notes import Caution
+from ..notes import Caution, count
 from ..scenario import Scenario
 from ..scenario.city import MAX_CUSTOMERS
 from ..scenario.timing import MAX_HOURS
 from ..units import DAY_MIN, Floats, Ints, ticks
 from .days import first_orders, on_the_clock, parting_time
 from .orders import MAX_PACKAGES, Demand, Orders
-from .own import merge_advice
 from .rate import busiest_minutes, far_in_time, fit_rate
 from .roads import Roads
 from .snapping import rows_on_map
+from .user_tables import merge_advice
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,8 +62,8 @@ def _from_start(clock: Floats, calendar: bool) -> Floats:
 
 
 def _extent(placed: Floats, addresses: int) -> str:
-    orders, places = "order" + "s" * (len(placed) != 1), "address" + "es" * (addresses != 1)
-    return f"{len(placed):,} {orders} from {addresses:,} {places} over {placed[-1] / 60:,.1f} h"
+    places = "address" if addresses == 1 else "addresses"
+    return f"{count(len(placed), 'order')} from {addresses:,} {places} over {placed[-1] / 60:,.1f} h"
 
 
 def _listed(rows: pd.Index) -> str:

@@ -16,8 +16,7 @@ from ..scenario import EMBEDDED, Scenario
 from ..scenario.city import CityKeys
 from ..storage import Recent, fingerprint
 from ..units import Ints
-from . import generate, history, own
-from .geo import great_circle_km
+from . import generate, history, user_tables
 from .no_fly import read_no_fly
 from .orders import Demand
 from .roads import Roads, load_roads, roads_file
@@ -59,7 +58,7 @@ def build_region(scenario: Scenario) -> Region:
 
 
 def move_to_map(scenario: Scenario, keep: Collection[str] = ()) -> tuple[Scenario, list[str]]:
-    """Unset the depot, area and placed TPs if they belong to another map, bar those in `keep`, and say so."""
+    """Unset the depot, area and placed TPs if they belong to another map, and say so. `keep` spares some."""
     stray = [name for name in _off_the_map(scenario, load_roads(scenario)) if name not in keep]
     if not stray:
         return scenario, []
@@ -70,10 +69,8 @@ def move_to_map(scenario: Scenario, keep: Collection[str] = ()) -> tuple[Scenari
 def _off_the_map(scenario: Scenario, roads: Roads) -> Iterator[str]:
     if scenario.depot and not is_on_map(*scenario.depot, roads, scenario):
         yield "depot"
-    if area := scenario.area:
-        km = great_circle_km(area.lat, area.lon, roads.lat[roads.has_homes], roads.lon[roads.has_homes])
-        if km.min() > area.radius_km:
-            yield "area"
+    if scenario.area and not generate.has_homes(roads, scenario.area):
+        yield "area"
     if not all(is_on_map(lat, lon, roads, scenario) for lat, lon in scenario.placed_tps or ()):
         yield "placed_tps"
 
@@ -91,35 +88,27 @@ def _build(scenario: Scenario, roads: Roads) -> Region:
 
     source = "orders" if scenario.orders else "customers"  # a history brings its own customers
     tables = {key: read_points(scenario, key) for key in (source, "sites") if getattr(scenario, key)}
-    own.check_columns(scenario, list(tables.values()))
+    user_tables.check_columns(scenario, list(tables.values()))
     for table in tables.values():
         notes += table.notes
     homes = generate.home_nodes(roads, None if source in tables else scenario.area)
     if source in tables:
-        read = history.from_orders if scenario.orders else own.from_customers
+        read = history.from_orders if scenario.orders else user_tables.from_customers
         customers, demand = read(tables[source], roads, scenario, notes)
     else:
         customers = generate.draw_customers(homes, scenario.customer_count, scenario.layout_seed)
         demand = Demand(np.ones(len(customers)))
 
     if scenario.sites:
-        sites = own.from_sites(tables["sites"], roads, scenario, notes)
+        sites = user_tables.from_sites(tables["sites"], roads, scenario, notes)
     else:
         sites = generate.spread_sites(roads, homes, customers, scenario.site_count)
     for note in notes:
         if not isinstance(note, Caution):
             log.info("%s", note)
     warn(notes)
-    return Region(
-        roads,
-        depot,
-        customers,
-        sites,
-        demand,
-        tuple(notes),
-        zones,
-        fingerprint(content_key(scenario.no_fly), scenario.crs),
-    )
+    zones_key = fingerprint(content_key(scenario.no_fly), scenario.crs)
+    return Region(roads, depot, customers, sites, demand, tuple(notes), zones, zones_key)
 
 
 def _road_notes(scenario: Scenario, roads: Roads) -> list[str]:

@@ -32,7 +32,7 @@ from .geo import great_circle_km, nearest
 log = logging.getLogger(__name__)
 
 STEP = "roads-4"
-NOTE_KINDS = (str, Caution, SpeedQuestion)  # the cache keeps each note's as its place in this list
+NOTE_KINDS = (str, Caution, SpeedQuestion)  # the cache keeps a note's kind as its place here
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -37,10 +37,8 @@ class Highs(pulp.HiGHS):
     def callSolver(self, lp: pulp.LpProblem, **_: Any) -> None:
         highs: Any = lp.solverModel
         if self.mip and highs.getNumNz() > LARGE:
-            names = {"log_to_console", "mip_rel_gap", "time_limit", *self.optionsDict} - {
-                "warmStart",
-                "logPath",
-            }
+            names = {"log_to_console", "mip_rel_gap", "time_limit", *self.optionsDict}
+            names -= {"warmStart", "logPath"}  # PuLP's own, which HiGHS does not know
             options = {name: highs.getOptionValue(name)[1] for name in names}
             given = lp.variables() if self.optionsDict.get("warmStart") else []
             start = {each.id: each.varValue for each in given if each.varValue is not None}

@@ -13,7 +13,7 @@ from ..notes import count
 from .highs import Variables
 
 
-def apply(
+def apply_rules(
     function: Callable[..., object], name: str, problem: pulp.LpProblem, y: Variables, more: tuple[Any, ...]
 ) -> None:
     """Let the function change the problem, and refuse any change that solving would not honour."""

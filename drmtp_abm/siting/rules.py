@@ -21,7 +21,7 @@ from ..notes import count
 from ..storage import fingerprint
 from ..units import Ints
 from .highs import Highs, Variables, dot, values
-from .own_rules import apply
+from .own_rules import apply_rules
 from .problem import Problem, Solution
 
 FIRST_LAYOUT_S = 10  # There is nothing to return without a layout, so a shorter time limit gives way.
@@ -40,7 +40,7 @@ class Rules:
         problem = pulp.LpProblem("siting", pulp.LpMinimize)
         y = [problem.add_variable(f"y_{s}", 0, 1, "Integer") for s in range(count)]  # (5)
         if function is not None:
-            apply(function, name, problem, y, more)
+            apply_rules(function, name, problem, y, more)
         return Rules("" if function is None else name, problem, count, np.arange(count))
 
     def only(self, rows: Ints) -> Rules:

@@ -38,7 +38,7 @@ class _Case:
         return replace(self, sites=self.sites[keep], district=self.district[keep], share=self.share[keep])
 
 
-def shortlist(problem: Problem, best: Solution, split: bool = True) -> Shortlist:
+def shortlist(problem: Problem, best: Solution, *, split: bool) -> Shortlist:
     """The sites that are left, with a bound and the best layout met on the way."""
     count, customers = problem.cost.shape
     paid = problem.cost[best.assignment, np.arange(customers)]

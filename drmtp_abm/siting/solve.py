@@ -43,7 +43,7 @@ def optimise(problem: Problem, rules: Rules, start: Ints | None = None) -> tuple
 def _choose(problem: Problem, rules: Rules, best: Solution) -> tuple[Solution, float]:
     """Improve on `best`, which obeys the rules. The prices ignore them, but their bound still holds."""
     by_model = by_pairs if problem.capacity else by_cuts
-    short = shortlist(problem, best, not rules.name)
+    short = shortlist(problem, best, split=not rules.name)
     best = min(rules.repair(problem, short.best), best, key=lambda layout: layout.cost)
     bound = short.bound
     if best is short.best and not rules.name:

@@ -87,7 +87,11 @@ def _read_features(document: dict[str, Any]) -> dict[str, Table]:
     cells = pd.DataFrame([feature.get("properties") or {} for feature in features], dtype=object)
     cells["geometry"] = [shape(f["geometry"]) if f.get("geometry") else None for f in features]
     cells.index += 1
-    return {"": Table(cells, (document.get("crs") or {}).get("properties", {}).get("name"))}
+    return {"": Table(cells, geojson_crs(document))}
+
+
+def geojson_crs(document: dict[str, Any]) -> str | None:
+    return (document.get("crs") or {}).get("properties", {}).get("name")
 
 
 def read_geopackage(source: Source) -> dict[str, Table]:

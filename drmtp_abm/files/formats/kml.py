@@ -21,10 +21,14 @@ KEYS = {"customers", "sites", "orders", "roads"}
 DESCRIBED = re.compile(r"(?i)<tr[^<>]*>\s*<t[dh][^<>]*>([^<]+)</t[dh]>\s*<td[^<>]*>([^<]*)</td>\s*</tr>")
 
 
+def parse_kml(source: Source) -> Element:
+    check_rows(source.name, source.content.count(b"Placemark>") // 2)
+    return fromstring(plain_xml(source))
+
+
 def read_kml(source: Source) -> dict[str, Table]:
     """A folder named for a scenario key is a layer. The rest make one of lines and one of places."""
-    check_rows(source.name, source.content.count(b"Placemark>") // 2)
-    marks = list(_placemarks(fromstring(plain_xml(source)), ""))
+    marks = list(_placemarks(parse_kml(source), ""))
     if not marks:
         raise InputError(
             f"{source.name} holds no places, and links to other files are not followed. "
@@ -35,9 +39,8 @@ def read_kml(source: Source) -> dict[str, Table]:
         shape = _shape(mark)
         kind = getattr(shape, "geom_type", "Point")
         layer = "lines" if "Line" in kind else "areas" if "Polygon" in kind else "points"
-        layer = (
-            folder if folder.lower() in KEYS and (layer == "lines") == (folder.lower() == "roads") else layer
-        )
+        if folder.lower() in KEYS and (layer == "lines") == (folder.lower() == "roads"):
+            layer = folder
         layers.setdefault(layer, {})[number] = folder, {**_fields(mark), "geometry": shape}
     areas = layers.pop("areas", {}) if "points" in layers else {}  # drawn round the points
     tables = {}
@@ -69,9 +72,14 @@ def _fields(mark: Element) -> dict[str, str]:
     fields = {"name": mark.findtext("{*}name"), "timestamp": mark.findtext("{*}TimeStamp/{*}when")}
     for name, value in DESCRIBED.findall(mark.findtext("{*}description", "")):
         fields[html.unescape(name).strip()] = html.unescape(value).replace("<Null>", "")
-    fields |= {data.get("name", ""): data.findtext("{*}value") for data in mark.iterfind(".//{*}Data")}
-    fields |= {data.get("name", ""): data.text for data in mark.iterfind(".//{*}SimpleData")}
+    fields |= extended_data(mark)
     return {name: value.strip() for name, value in fields.items() if value and value.strip()}
+
+
+def extended_data(mark: Element) -> dict[str, str | None]:
+    """A placemark's named values, which KML can write in two ways."""
+    fields = {data.get("name", ""): data.findtext("{*}value") for data in mark.iterfind(".//{*}Data")}
+    return fields | {data.get("name", ""): data.text for data in mark.iterfind(".//{*}SimpleData")}
 
 
 def _shape(mark: Element) -> Any:
@@ -84,7 +92,7 @@ def _shape(mark: Element) -> Any:
         ("outerBoundaryIs/{*}LinearRing", shapely.Polygon, shapely.MultiPolygon),
     ):
         try:
-            parts = [one(_xy(part.text or "")) for part in mark.iterfind(f".//{{*}}{path}/{{*}}coordinates")]
+            parts = [one(coordinates(part)) for part in mark.iterfind(f".//{{*}}{path}/{{*}}coordinates")]
             if parts:
                 return parts[0] if len(parts) == 1 else several(parts)
         except (ValueError, shapely.errors.ShapelyError):
@@ -92,6 +100,7 @@ def _shape(mark: Element) -> Any:
     return None
 
 
-def _xy(text: str) -> list[list[float]]:
-    points = ",".join(part.strip() for part in text.split(",")).split()
+def coordinates(element: Element) -> list[list[float]]:
+    """The lon and lat of each point in a <coordinates> element."""
+    points = ",".join(part.strip() for part in (element.text or "").split(",")).split()
     return [[float(number) for number in point.split(",")[:2]] for point in points]

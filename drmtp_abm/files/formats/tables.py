@@ -29,11 +29,16 @@ type Rows = dict[int, list[Any]]  # by their numbers in the file
 
 HEADER_WITHIN = 50  # rows
 SAMPLE = 32_768  # bytes, by which the encoding and the delimiter are judged
+SHAPE_COLUMNS = ("geometry", "wkt", "geom", "the_geom")
 CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp932", "gbk", "cp949", "cp850", "mac_roman")
 
 
 def read_tables(source: Source, score: HeaderScore, accepted: str) -> dict[str, Table]:
-    """The file's sheets or layers, by name."""
+    """The file's sheets or layers, by name. `accepted` says what to give, if this file is no table."""
+    return {name: _with_shapes(table) for name, table in _read_any(source, score, accepted).items()}
+
+
+def _read_any(source: Source, score: HeaderScore, accepted: str) -> dict[str, Table]:
     match kind := source.kind:
         case "a text table":
             return {"": _read_text(source, score)}
@@ -52,7 +57,7 @@ def read_tables(source: Source, score: HeaderScore, accepted: str) -> dict[str, 
     raise InputError(f"{source.name} is {kind}, which cannot be read here. Give {accepted}.")
 
 
-def choose(name: str, tables: dict[str, Table], fits: Callable[[Table], bool], role: str) -> str:
+def choose_table(name: str, tables: dict[str, Table], fits: Callable[[Table], bool], role: str) -> str:
     """The one sheet or layer that fits, or else the one named for its role."""
     names = [layer for layer, table in tables.items() if fits(table)] or list(tables)[:1]
     names = [layer for layer in names if layer.strip().lower() == role] or names
@@ -64,10 +69,10 @@ def choose(name: str, tables: dict[str, Table], fits: Callable[[Table], bool], r
     return names[0]
 
 
-def with_shapes(table: Table) -> Table:
+def _with_shapes(table: Table) -> Table:
     """The table with a `geometry` column of shapes, if it has one of WKT."""
     for column in table.cells.columns:
-        if str(column).lower() in ("geometry", "wkt", "geom", "the_geom") and _is_wkt(table.cells[column]):
+        if str(column).lower() in SHAPE_COLUMNS and _is_wkt(table.cells[column]):
             import shapely
 
             shapes = shapely.from_wkt([cell or None for cell in table.cells[column]], on_invalid="ignore")
@@ -129,7 +134,8 @@ def _under_header(
     if not kept:
         return Table(pd.DataFrame())
     head = {number: _names(kept[number]) for number in islice(kept, HEADER_WITHIN)}
-    top = max(head, key=lambda number: (score(head[number]), sum(map(bool, head[number])) > 1))  # not a title
+    # Between rows that score alike, one with a single cell is only a title.
+    top = max(head, key=lambda number: (score(head[number]), sum(map(bool, head[number])) > 1))
     header = head[top]
     body = {number: cells for number, cells in kept.items() if number > top and cells != kept[top]}
     if delimiter:

@@ -46,7 +46,7 @@ def stated_codes(table: StreetTable) -> dict[str, Steps]:
 
 
 def clear_codes(table: StreetTable, columns: list[str]) -> dict[str, Steps]:
-    """Of those codes in the columns that are clear."""
+    """The meaning of each code in the columns, leaving out the codes that are not clear."""
     codes, name = Counter(table.joined(columns)), squash(columns[0])
     known = {} if TWOWAY_NAME.search(name) or FORBIDDEN_NAME.search(name) else dict(CODES)
     if "t" in codes and "b" not in codes and not table.find("fclass"):  # T and F may be true and false
@@ -63,6 +63,7 @@ def clear_codes(table: StreetTable, columns: list[str]) -> dict[str, Steps]:
 
 
 def advice(table: StreetTable, columns: list[str]) -> str:
+    """For a refusal: the `road_columns` line that would read these columns, by our best guess."""
     direction, codes = columns[0] if len(columns) == 1 else columns, set(table.joined(columns))
     if is_compass(codes) and "geometry" in table.cells:
         line = table.setting(direction=direction)

@@ -67,6 +67,7 @@ def place_file(place: str | Area) -> MemoryFile:
         try:
             return MemoryFile(name, cached("places-2", key, build)["graphml"].tobytes())
         except ServiceError as error:
+            # An earlier release may have kept this place. If it has not, the error stands.
             content = cached("places-1", key, partial(_fail, error))["graphml"].tobytes()
             if isinstance(place, str) and _is_building(content):
                 raise

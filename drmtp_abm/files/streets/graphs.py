@@ -16,7 +16,7 @@ from ...scenario.memory_file import MemoryFile
 from ..crs import to_degrees
 from ..formats.gis import Table
 from ..formats.source import Source, open_source, plain_xml, reading
-from ..formats.tables import choose, read_tables, with_shapes
+from ..formats.tables import choose_table, read_tables
 from ..limits import check_map_size
 from . import water
 from .standard_graph import standard_graph
@@ -86,10 +86,9 @@ def _read_layers(source: Source, crs: str | None, stated: ColumnNames | None) ->
 
     name = source.name
     tables = read_tables(source, _header_score, ACCEPTED)
-    tables = {layer: with_shapes(table) for layer, table in tables.items()}
     # GDAL turns an OSM file into several layers of lines, of which one has the streets.
     tagged = "roads" not in map(str.lower, tables) and any(map(_has_highways, tables.values()))
-    streets = tables[choose(name, tables, _has_highways if tagged else _has_lines, "roads")]
+    streets = tables[choose_table(name, tables, _has_highways if tagged else _has_lines, "roads")]
     if not _has_lines(streets):
         raise InputError(f"{name} holds no street lines. Give {ACCEPTED}.")
     check_map_size(name, 0, len(streets.cells))

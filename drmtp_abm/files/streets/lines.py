@@ -15,7 +15,7 @@ from ..limits import check_points
 from .osm_rules import Tags, is_barrier
 from .street_table import StreetTable
 from .street_tags import plain_tags, street_tags
-from .ways import Way, join
+from .ways import Way, graph_of_ways
 
 TOUCHING = 1e-5  # degrees: about a metre
 DECIMALS = 7  # points that agree to so many are the same
@@ -37,7 +37,7 @@ def line_graph(table: StreetTable, barriers: Collection[Any]) -> tuple[Any, list
         lines = _through(lines, crossings)
         graph = _join_lines(name, lines, tags, ())
         table.notes.append(Caution("Few of its lines share a point, so every crossing counts as a junction."))
-    # Barriers come last, lest the pieces that they make be taken for lines that fail to meet.
+    # Barriers come last, or the pieces that they make would be taken for lines that fail to meet.
     return _join_lines(name, lines, tags, barriers) if barriers else graph, table.notes
 
 
@@ -57,7 +57,9 @@ def _ids(points: Any) -> list[Any]:
 def _join_lines(name: str, lines: Any, tags: list[Tags], barriers: Collection[Any]) -> Any:
     """Lines meet where they have a point in common."""
     points = map(shapely.get_coordinates, lines)
-    return join(name, [Way(_ids(xy), xy, own) for xy, own in zip(points, tags, strict=True)], barriers)
+    return graph_of_ways(
+        name, [Way(_ids(xy), xy, own) for xy, own in zip(points, tags, strict=True)], barriers
+    )
 
 
 def _is_in_pieces(graph: Any) -> bool:

@@ -15,7 +15,7 @@ from ..formats.source import Source, plain_xml
 from ..limits import check_points
 from .osm_rules import WAY_TAGS, is_barrier, is_public_road
 from .water import Box, Waters
-from .ways import Way, join
+from .ways import Way, graph_of_ways
 
 MANY_MISSING = 0.2  # of the roads' nodes; an extract's edge loses fewer
 
@@ -64,7 +64,7 @@ def osm_graph(source: Source) -> tuple[Any, list[str]]:
         notes.append(f"Bollards, closed gates and other barriers that trucks cannot pass: {len(barriers):,}.")
     if (missing := len(wanted) - len(at)) > MANY_MISSING * len(wanted):
         notes.append(Caution(f"The file lacks {missing:,} of its streets' {len(wanted):,} nodes."))
-    graph = join(source.name, ways, barriers)
+    graph = graph_of_ways(source.name, ways, barriers)
     waters.add_to(graph, _bounds(scan(osmium.osm.NODE).header.box()))
     return graph, notes
 

@@ -59,9 +59,8 @@ def standard_graph(
     centre = np.median(list(places.values()), axis=0)
     tags = street_tags(table, centre, has_directions=has_directions(given))
     _check_streets(given, table, tags)
-    for edge, row, shape, steps in zip(
-        edges, tags, shapes, edge_steps(given, edges, tags, table), strict=True
-    ):
+    directions = edge_steps(given, edges, tags, table)
+    for edge, row, shape, steps in zip(edges, tags, shapes, directions, strict=True):
         for step in steps:
             graph.add_edge(*edge[:2][::step], **_attributes(name, edge, row or {}, shape))
     graph.remove_nodes_from([node for node in nx.isolates(graph) if given.degree(node)])  # those of footways

@@ -10,7 +10,7 @@ from ...notes import Caution
 from ..columns import squash
 from .class_codes import CARS_NAME, is_census, is_osm, not_roads, unclear
 from .osm_rules import DRIVABLE, NOT_FOR_CARS, OTHER_THINGS, Tags, is_public_road, parts
-from .street_table import NO, StreetTable, some
+from .street_table import NO, StreetTable, quoted
 
 CLASS_NAME = re.compile(
     r"(road|rd|rw|street|st|str|strassen|way|link|seg|segment|feat|feature|carto|vag|weg|veg|nat|net)?"
@@ -33,9 +33,9 @@ def read_classes(table: StreetTable, tags: list[Tags]) -> tuple[list[str], list[
     classes = set(codes) - {""}
     barred = set(table.stated.get("no_trucks", ()))
     if missing := sorted(barred - classes):
-        remedy = f"Its classes are {some(sorted(classes))}." if classes else 'Add class = "its column".'
+        remedy = f"Its classes are {quoted(sorted(classes))}." if classes else 'Add class = "its column".'
         raise InputError(
-            f"no_trucks lists {some(missing)}, but no line of {table.name} has that class. {remedy}"
+            f"no_trucks lists {quoted(missing)}, but no line of {table.name} has that class. {remedy}"
         )
     if _has_osm_classes(table, columns) if classes else "highway" in table.columns:
         keep = _by_osm_rules(table, tags, codes, barred)
@@ -117,7 +117,7 @@ def _barred(table: StreetTable, columns: list[str], classes: set[str]) -> set[st
     if barred:
         table.notes.append(
             Caution(
-                f"Trucks keep off the lines whose {some(columns)} is {some(sorted(barred))}. "
+                f"Trucks keep off the lines whose {quoted(columns)} is {quoted(sorted(barred))}. "
                 "To change that, give the list as no_trucks in road_columns."
             )
         )
@@ -128,8 +128,9 @@ def _question(table: StreetTable, columns: list[str]) -> InputError:
     classes = set(table.joined(columns)) - {""}
     barred = sorted(not_roads(columns[0], classes))
     line = table.setting(no_trucks=barred, **{"class": columns[0] if len(columns) == 1 else columns})
+    own = quoted(sorted(classes), 60)
     return InputError(
-        f"{table.name} has a column {some(columns)} with classes of its own: {some(sorted(classes), 60)}. "
+        f"{table.name} has a column {quoted(columns)} with classes of its own: {own}. "
         "Some may be footways or railways. List those that trucks may not drive as no_trucks, "
         f"{'checking our guess' if barred else 'or leave it empty if they may drive all'}, in this line: "
         f'{line}. If no column gives the class, write class = "none".'

@@ -20,7 +20,7 @@ from .direction_codes import (
     stated_codes,
 )
 from .osm_rules import BOTH, Steps
-from .street_table import NO, YES, StreetTable, some
+from .street_table import NO, YES, StreetTable, quoted
 
 USUAL_NAMES = ("oneway", "onewaydir", "isoneway")
 DIRECTION_NAME = re.compile(
@@ -40,7 +40,9 @@ def read_directions(table: StreetTable, *, may_ask: bool = True) -> tuple[list[s
         return [], [None] * len(table)
     codes = table.joined(columns)
     if is_compass(set(codes)) and "geometry" in table.cells and not stated_codes(table):
-        table.notes.append(Caution(f"{some(columns)} is taken for the compass direction of one-way streets."))
+        table.notes.append(
+            Caution(f"{quoted(columns)} is taken for the compass direction of one-way streets.")
+        )
         return columns, list(map(by_compass, codes, table.cells["geometry"]))
     meanings = clear_codes(table, columns)
     unclear = [row for row, code in enumerate(codes) if code and code not in meanings]
@@ -66,14 +68,14 @@ def _find(table: StreetTable, may_ask: bool) -> list[str]:
         # NVDB has a column for each direction. Elsewhere, one that knows "against the line" says most.
         best = [name for name in rivals if FORBIDDEN_NAME.search(squash(name))] or (plain or rivals)[:1]
         raise InputError(
-            f"{table.name} has several columns that may give the direction of traffic: {some(rivals)}. "
+            f"{table.name} has several columns that may give the direction of traffic: {quoted(rivals)}. "
             f"Name the right one, or a list of those that belong together. {advice(table, best)}"
         )
     if rivals and not usual:
         if not plain:
             raise InputError(
                 f"{table.name} has a column {rivals[0]!r} that may give the direction of traffic, with the "
-                f"values {some(table.counts(rivals[0]))}. {advice(table, rivals)}"
+                f"values {quoted(table.counts(rivals[0]))}. {advice(table, rivals)}"
             )
         table.notes.append(
             Caution(

@@ -7,7 +7,7 @@ from statistics import median
 
 from ...notes import Caution
 from ..columns import squash
-from .street_table import StreetTable, some
+from .street_table import StreetTable, quoted
 
 USUAL_NAMES = ("maxspeed", "speedkph", "speedkmh", "speedmph")
 SPEED_NAME = re.compile(
@@ -40,7 +40,7 @@ def read_speeds(table: StreetTable, lon: float, lat: float, *, from_osm: bool) -
             table.notes.append(f"The speeds in {usual[1]!r} are not used. To use them, set {line}.")
         if not usual and columns and (len(columns) > 1 or not _unit(table, columns)):
             likeliest = max(columns, key=lambda name: bool(re.search("lim|post|max", squash(name))))
-            problem = f"{table.name} may have speed limits in {some(columns)}. Say which column it is"
+            problem = f"{table.name} may have speed limits in {quoted(columns)}. Say which column it is"
             table.notes.append(_question(table, f"{problem}, and its unit", [likeliest], in_miles))
             return nothing
     if not columns:
@@ -50,12 +50,12 @@ def read_speeds(table: StreetTable, lon: float, lat: float, *, from_osm: bool) -
     is_osm = squash(columns[0]) == "maxspeed"  # whose plain numbers are km/h
     if not unit and (numbers := _numbers(table, columns[0])):
         if in_miles and (not is_osm or (median(numbers) <= 35 and not (from_osm or table.is_graph))):
-            problem = f"{table.name} does not say whether {some(columns)} is in km/h or mph. Give the unit"
+            problem = f"{table.name} does not say whether {quoted(columns)} is in km/h or mph. Give the unit"
             table.notes.append(_question(table, problem, columns, in_miles))
             return nothing
         if not (is_osm and from_osm):
             line = table.setting(speed_unit="mph")
-            note = f"{some(columns)} is taken to be in km/h. If it is not, set {line}."
+            note = f"{quoted(columns)} is taken to be in km/h. If it is not, set {line}."
             table.notes.append(note if is_osm else Caution(note))
     limits = [[_limit(code, unit) for code in table.codes(column)] for column in columns]
     return columns, [";".join(filter(None, row)) for row in zip(*limits, strict=True)]

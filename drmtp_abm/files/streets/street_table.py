@@ -101,7 +101,7 @@ class StreetTable:
         if name not in alike and len(alike) != 1:
             raise InputError(
                 f"road_columns has {role} = {literal(name)}, but {self.name} has no such column."
-                f"{did_you_mean(name, self.columns)} Its columns are {some(self.columns, 60) or 'none'}. "
+                f"{did_you_mean(name, self.columns)} Its columns are {quoted(self.columns, 60) or 'none'}. "
                 f"Name one of them, or take {role} out of road_columns."
             )
         return name if name in alike else alike[0]
@@ -116,7 +116,7 @@ class StreetTable:
                 self.columns.append(column)
 
 
-def some(values: Iterable[str], most: int = 20) -> str:
+def quoted(values: Iterable[str], most: int = 20) -> str:
     """A list for a message."""
     shown = [repr(value[:40]) for value in values]
     return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if len(shown) > most else "")

@@ -8,7 +8,7 @@ from .osm_rules import ONEWAYS, Tags
 from .street_class import read_classes
 from .street_direction import read_directions
 from .street_speed import read_speeds
-from .street_table import TAGS, StreetTable, some
+from .street_table import TAGS, StreetTable, quoted
 
 AS_TAG = {steps: value for value, steps in reversed(ONEWAYS.items())}
 MUCH = 0.5  # of a map's lines; with more than this left out, the wrong file may have been given
@@ -41,7 +41,7 @@ def street_tags(table: StreetTable, centre: Floats, *, has_directions: bool = Fa
             row["maxspeed"] = limit
 
     used = {"the direction": direction, "the class": classes, "the speed limit": speed}
-    if read := [f"{role} ({some(columns)})" for role, columns in used.items() if columns]:
+    if read := [f"{role} ({quoted(columns)})" for role, columns in used.items() if columns]:
         table.notes.insert(0, f"The map gives {', '.join(read)}.")
     if not direction and not table.is_graph:
         table.notes.append("The map has no column for the direction, so its streets are two-way.")

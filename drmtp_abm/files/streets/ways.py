@@ -20,7 +20,7 @@ class Way(NamedTuple):
     tags: Tags
 
 
-def join(name: str, ways: list[Way], barriers: Collection[Any] = ()) -> Any:
+def graph_of_ways(name: str, ways: list[Way], barriers: Collection[Any] = ()) -> Any:
     """A graph with a node wherever ways end or meet. No street leads through the ids in `barriers`."""
     ways = [way for way in ways if directions(way.tags)]
     uses = Counter(node for way in ways for node in (*way.ids, way.ids[0], way.ids[-1]))

@@ -124,9 +124,8 @@ def _count_from_start(sheet: Sheet, minutes: str, rival: str, kind: str) -> bool
         return bool(numbers.max() >= 60)
     elapsed = (times - times.min()) / pd.Timedelta(minutes=1)
     lead = (elapsed - numbers).dropna()
-    if (
-        (lead - lead.median() + DAY_MIN / 2) % DAY_MIN - DAY_MIN / 2
-    ).abs().max() <= 1:  # the same time of day
+    off_min = (lead - lead.median() + DAY_MIN / 2) % DAY_MIN - DAY_MIN / 2
+    if off_min.abs().max() <= 1:  # both give the same time of day
         return bool(kind == "clock" or lead.max() - lead.min() <= 2)
     # The rival may be the time of something else, such as the delivery.
     as_long = numbers.max() > 4 * 60 or numbers.max() - numbers.min() >= elapsed.max() / 2 - 30

@@ -46,6 +46,7 @@ PART_RANGES = {
 
 
 def rank(column: str) -> int:
+    """How likely its name makes it the time of ordering: from OTHER, such as delivery, to USUAL_NAME."""
     name = words(column)
     if re.fullmatch(USUAL["timestamp"], squash(column)):
         return USUAL_NAME

@@ -160,10 +160,7 @@ def _unswapped(sheet: Sheet, texts: pd.Series, spelt: pd.Series, dates: pd.Serie
     swapped = pd.to_datetime({"year": cells.dt.year, "month": cells.dt.day, "day": cells.dt.month})
     mended = dates.copy()
     mended[cells.index] = swapped + (cells - cells.dt.normalize())
-    if (
-        mended.drop_duplicates().sort_values().diff().max()
-        >= dates.drop_duplicates().sort_values().diff().max()
-    ):
+    if _longest_gap(mended) >= _longest_gap(dates):
         return dates
     row = (mended != dates)[cells.index].idxmax()
     sheet.caution(
@@ -171,6 +168,10 @@ def _unswapped(sheet: Sheet, texts: pd.Series, spelt: pd.Series, dates: pd.Serie
         f"swapped back, so that row {row} is on {mended[row]:%Y-%m-%d}."
     )
     return mended
+
+
+def _longest_gap(dates: pd.Series) -> pd.Timedelta:
+    return dates.drop_duplicates().sort_values().diff().max()
 
 
 def _refuse(sheet: Sheet, texts: pd.Series, rows: pd.Series, why: str) -> NoReturn:
