@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from starlette.types import ASGIApp, Receive, Scope, Send
 
 HOST = "127.0.0.1"
+# Not from `mimetypes`, which on Windows may call scripts plain text.
+MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".woff2": "font/woff2"}
 LOCAL_NAMES = (HOST, "localhost", "[::1]")
 POLL_S = 0.1
 STOP_S = 2

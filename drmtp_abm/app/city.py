@@ -22,13 +22,8 @@ from .picker import Picker
 from .stage import Edit, Stage
 from .uploads import files_of, open_scenario, read_keys
 
-NEW_MAP = {
-    "depot": None,
-    "area": None,
-    "placed_tps": None,
-    "road_columns": None,
-    "no_fly": None,
-}  # these belonged to the old one
+# A new map unsets these, since they belonged to the old one.
+NEW_MAP = dict.fromkeys(("depot", "area", "placed_tps", "road_columns", "no_fly"))
 TABLES = {"customers": "Customers", "orders": "Order history", "sites": "Candidate sites"}
 
 
@@ -51,7 +46,7 @@ def preview(request: tuple[Draft, bool], progress: Progress) -> Preview:
     draft, dark = request
     scenario = Scenario(**merge(draft.values, read_keys(draft.typed, "More keys", files_of(draft.values))))
     layout = build_layout(scenario)
-    progress(0, 0)
+    progress.stop_if_overtaken()
     region = layout.region
     made_up = scenario.customers is None and scenario.orders is None
     orders = region.demand.replay
@@ -121,18 +116,12 @@ def City(stage: Stage, edit: Edit, dark: bool, visible: bool, on_done: Callable[
             )
             Heading("Your own tables")
             for key, label in TABLES.items():
-                Upload(
-                    label,
-                    draft.values.get(key),
-                    partial(change_file, key),
-                    set_problem,
-                    True,
-                )
+                Upload(label, draft.values.get(key), partial(change_file, key), set_problem, optional=True)
             Entry(
                 "More keys, as drop_far = true",
                 "Apply",
                 lambda typed: set_edited(replace(draft, typed=typed)),
-                True,
+                lines=True,
             ).key(f"keys {starts}")
         with Tag("div", "form"):
             Heading("What was read")

@@ -50,7 +50,7 @@ def Conditions(start: Scenario, sides: Sequence[Scenario], change: Callable[...,
         (0, 315, 45),
         compass,
         lambda deg: change(wind_from_deg=deg),
-        not now.wind_kmh,
+        disabled=not now.wind_kmh,
     )
 
     circles = now.no_fly if isinstance(now.no_fly, tuple) else ()
@@ -61,7 +61,7 @@ def Conditions(start: Scenario, sides: Sequence[Scenario], change: Callable[...,
         change(no_fly=[*([first._replace(radius_km=km)] if km else []), *circles[1:]])
 
     text = "file" if from_file else f"{km:g} km" if km else "none"
-    Slider("No-fly zone", km, (0, max(km, WIDEST_ZONE_KM), 0.25), text, set_zone, from_file)
+    Slider("No-fly zone", km, (0, max(km, WIDEST_ZONE_KM), 0.25), text, set_zone, disabled=from_file)
 
 
 def _in_the_way(scenario: Scenario) -> Area:

@@ -10,6 +10,7 @@ import solara
 
 from ..region import build_region
 from ..scenario import Scenario
+from ..scenario.scenario import is_replay
 from .conditions import Conditions
 from .parts import Choices, Heading, Menu, Slider, Tag
 from .sliders import KeySlider
@@ -62,12 +63,12 @@ def WhatIf(stage: Stage, edit: Edit) -> None:
 
 @solara.component
 def Demand(start: Scenario, scenario: Scenario, on_iat: Callable[[float], None]) -> None:
-    replay = start.orders is not None and not start.fit_orders
+    replay = is_replay(start)
     gap = _iat_min(scenario)
-    rates = [_iat_min(start) / factor for factor in DEMAND_STEPS]
-    now = min(range(len(rates)), key=lambda step: abs(rates[step] - gap))
+    gaps = [_iat_min(start) / factor for factor in DEMAND_STEPS]
+    now = min(range(len(gaps)), key=lambda step: abs(gaps[step] - gap))
     text = "replay" if replay else f"{60 / gap:,.{int(gap > 6)}f}/h"
-    Slider("Orders", now, (0, len(rates) - 1, 1), text, lambda step: on_iat(rates[step]), replay)
+    Slider("Orders", now, (0, len(gaps) - 1, 1), text, lambda step: on_iat(gaps[step]), disabled=replay)
 
 
 def _iat_min(scenario: Scenario) -> float:

@@ -90,7 +90,7 @@ def many_runs(scenario: Scenario, progress: Progress) -> Runs:
 
 
 def _run(scenario: Scenario, number: int, workers: int, progress: Progress) -> list[Row]:
-    options = study_options(workers=workers, progress=lambda *_: progress.pause(0))
+    options = study_options(workers=workers, progress=lambda *_: progress.stop_if_overtaken())
     with Runner({"side": scenario}, options) as runner:
         runner.cases["side"].rows = _rows(scenario, build_region(scenario))
         return runner.run(range(number))["side"]

@@ -32,19 +32,22 @@ class Progress:
         self._update, self._request, self._shown_at = update, request, time.monotonic()
 
     def __call__(self, done: int, total: int) -> None:
-        self.pause(0)
+        self.stop_if_overtaken()
         if total and time.monotonic() > self._shown_at + PROGRESS_EVERY_S:
             self._shown_at = time.monotonic()
             self._update(share_done=done / total)
 
     def so_far(self, value: Any) -> None:
         """Show an early result, while the job goes on."""
-        self.pause(0)
+        self.stop_if_overtaken()
         self._update(value=value, asked=self._request)
 
     def count_down(self, text: str) -> None:
-        self.pause(0)
+        self.stop_if_overtaken()
         self._update(waiting=text)
+
+    def stop_if_overtaken(self) -> None:
+        self.pause(0)
 
     def pause(self, seconds: float) -> None:
         if self.overtaken.wait(seconds):

@@ -50,9 +50,8 @@ class App:
         self._process.stdin.write(job)
         self._process.stdin.flush()
         line = self._process.stdout.readline().decode(errors="replace").strip()
-        threading.Thread(
-            target=self._process.stdout.read, daemon=True
-        ).start()  # or a full pipe would stop it
+        # Go on reading, or a full pipe would stop the app.
+        threading.Thread(target=self._process.stdout.read, daemon=True).start()
         if not (addresses := [word for word in line.split() if word.startswith("http://127.")]):
             self.stop()
             raise InputError(
@@ -90,14 +89,14 @@ def open_app(
     Returns at once in a notebook, with the app's `address` and `stop()`. A script serves until Ctrl-C.
     """
     given = [Scenario.load() if scenario is None else scenario]
-    sides = tried(given if against is None else [against, *given])
+    sides = checked_sides(given if against is None else [against, *given])
     if in_a_notebook():
         return App(sides, port, open_browser)  # Solara's server would take over the notebook's widgets
     serve(sides, port=port, open_browser=open_browser)
     return None
 
 
-def tried(given: Sequence[Scenario]) -> list[Scenario]:
+def checked_sides(given: Sequence[Scenario]) -> list[Scenario]:
     """Run their first day, so that bad input is reported now, and the page opens ready."""
     sides = [need_scenario(side) for side in given]
     pack_scene(simulate_day(sides, warm=True))

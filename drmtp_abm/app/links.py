@@ -80,7 +80,7 @@ def read(address: str, home: Stage) -> Stage:
         if stage.step != CHALLENGE:
             return stage
     elif base is None:
-        stage = replace(home.left_lesson(), warm=warm)
+        stage = replace(home.without_lesson(), warm=warm)
     else:
         start = _with(Scenario.load(base), layers["start"])
         stage = replace(home.raced(as_system(start, BASELINE), start), warm=warm)

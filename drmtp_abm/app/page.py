@@ -19,19 +19,19 @@ from .browser import Browser
 from .city import City
 from .controls import WhatIf
 from .downloads import Downloads
-from .duel import YourLayout
 from .estimates import note, use_runs
 from .experiments import Experiments
 from .lesson import ASK, VERDICT
 from .lesson_files import built_in
-from .parts import Choices, Tag
-from .session import Session, use_session
+from .parts import Choices, Tag, Toasts
+from .session import use_session
 from .solo import Solo
 from .stage import Stage
 from .teaching import Lessons, Strip
 from .tried import Tried, Try, try_of, with_try
 from .verdict import Verdict
 from .watch import Watch
+from .your_layout import YourLayout
 
 TABS = WATCH, ANALYSIS, EXPERIMENTS, CITY, GAME = ("Watch", "Analysis", "Experiments", "City", "Game")
 STYLES = ("page.css", "teaching.css", "screens.css", "solo.css")
@@ -41,8 +41,7 @@ def style() -> str:
     rules = [Path(__file__).with_name("css").joinpath(name).read_text(encoding="utf-8") for name in STYLES]
     for name, colours in (("light", theme.LIGHT), ("dark", theme.DARK)):
         named = colours | dict(zip(("left", "right"), colours["series"], strict=False))
-        variables = (f"--{key}: {value};" for key, value in named.items() if isinstance(value, str))
-        rules.append(f".theme--{name} {{ {' '.join(variables)} }}")
+        rules.append(f".theme--{name} {{ {theme.css_variables(named)} }}")
     return "\n".join(rules)
 
 
@@ -153,7 +152,7 @@ def Page() -> None:
                         Watch(day.value, notes, shown.step, presenting, session.refusals, wants_dark, edit)
                     if settled and wanted.step == VERDICT:
                         Verdict(wanted, runs)
-            Toasts(session)
+            Toasts(day, session.problem, session.set_problem)
             with Tag("div", "" if tab == ANALYSIS else "away"):
                 if shown and ANALYSIS in opened:
                     Analysis(shown, dark, tab == ANALYSIS)
@@ -166,13 +165,3 @@ def Page() -> None:
             with Tag("div", "" if tab == GAME else "away"):
                 if GAME in opened:
                     Solo(wants_dark)
-
-
-@solara.component
-def Toasts(session: Session) -> None:
-    with Tag("div", "toasts"):
-        if session.day.busy:
-            Tag("p", "busy", session.day.waiting or "Preparing the day…", role="status")
-        if session.problem:
-            with Tag("p", "problem", session.problem, role="alert"):
-                Tag("button", "", "OK", on_click=lambda: session.set_problem(""))

@@ -117,6 +117,17 @@ def Status(job: Job[Any], doing: str) -> None:
             Tag("p", "problem", job.error, role="alert")
 
 
+@solara.component
+def Toasts(day: Job[Any], problem: str, set_problem: Callable[[str], None]) -> None:
+    """Messages over the maps: that their day is being prepared, and what went wrong."""
+    with Tag("div", "toasts"):
+        if day.busy:
+            Tag("p", "busy", day.waiting or "Preparing the day…", role="status")
+        if problem:
+            with Tag("p", "problem", problem, role="alert"):
+                Tag("button", "", "OK", on_click=lambda: set_problem(""))
+
+
 def as_image(figure: Any) -> str:
     """A Matplotlib figure as the `src` of an image. Call it in a job, since drawing takes a while."""
     png = io.BytesIO()

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from .. import serving
 from ..scenario import Scenario
-from ..serving import HOST
+from ..serving import HOST, MEDIA_TYPES
 from ..storage import cache_folder
 from . import frontend
 
@@ -24,8 +24,6 @@ if TYPE_CHECKING:
 PAGE = "drmtp_abm.app.page"
 DEFAULT_PORT = 8765
 FRONTEND_URL = "/frontend"
-# Not from `mimetypes`, which on Windows may call scripts plain text.
-MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".woff2": "font/woff2"}
 
 opening: list[Scenario] = []  # what a new tab shows: a scenario, or a rival and a scenario
 lessons: list[Lesson] = []  # the teacher's own; a new tab opens on the first

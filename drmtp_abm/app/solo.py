@@ -23,8 +23,8 @@ from ..study.variants import unused
 from ..view.player import Player
 from . import server
 from .jobs import Job, Progress, use_job
-from .parts import Heading, Menu, Slider, Status, Tag
-from .watch import Day, prepare_day
+from .parts import Heading, Menu, Slider, Status, Tag, Toasts
+from .watch import THEMES, Day, prepare_day
 
 VERDICTS = {1: "You beat the par.", 0: "A tie: the difference could be luck.", -1: "The par wins."}
 
@@ -120,18 +120,13 @@ def Play(title: str, choose: Callable[[str], None], dark: solara.Reactive[bool |
                 Player.element(
                     maps=day.value.maps,
                     scene=day.value.scene,
-                    theme={None: "auto", True: "dark", False: "light"}[dark.value],
+                    theme=THEMES[dark.value],
                     on_is_dark=dark.set,
                     editable=True,
                     refusals=refusals,
                     on_move=moved,
                 )
-        with Tag("div", "toasts"):
-            if day.busy:
-                Tag("p", "busy", "Preparing the day…", role="status")
-            if problem:
-                with Tag("p", "problem", problem, role="alert"):
-                    Tag("button", "", "OK", on_click=lambda: set_problem(""))
+        Toasts(day, problem, set_problem)
 
 
 @solara.component
@@ -149,14 +144,13 @@ def Lever(key: str, options: tuple[Any, ...], value: Any, change: Callable[..., 
 @solara.component
 def Scores(challenge: Challenge, design: Design) -> None:
     """On the practice days and, when asked, on new ones."""
-    final, set_final = solara.use_state(("", 0))  # the design that went into it, and its seed
+    (final_design, final_seed), set_final = solara.use_state(("", 0))
     text, price = text_of(design), challenge.price(design)
-    affordable, is_final = price <= challenge.budget, final[0] == text
-    days = challenge.scenario.seed, challenge.practice_days
-    if is_final:
-        days = final[1], challenge.final_days
-    yours = use_score(challenge, design if affordable else None, *days)
-    mine, theirs = yours.value, use_score(challenge, challenge.par, *days).value
+    affordable, is_final = price <= challenge.budget, final_design == text
+    seed = final_seed if is_final else challenge.scenario.seed
+    days = challenge.final_days if is_final else challenge.practice_days
+    yours = use_score(challenge, design if affordable else None, seed, days)
+    mine, theirs = yours.value, use_score(challenge, challenge.par, seed, days).value
 
     def figure(score: Score | None) -> str:
         if not score:
@@ -168,7 +162,7 @@ def Scores(challenge: Challenge, design: Design) -> None:
         spent = f"{price:,.0f} of {challenge.budget:,.0f} USD"
         Tag("p", "spent" if affordable else "problem", spent if affordable else f"{spent}: too much")
         if affordable:
-            Heading(f"On {days[1]} new days" if is_final else f"On {days[1]} practice days")
+            Heading(f"On {days} new days" if is_final else f"On {days} practice days")
             Tag("p", "hint", challenge.goal_label)
             with Tag("table", ""):
                 for name, score in (("You", mine), *[("Par", theirs)] * bool(challenge.par)):

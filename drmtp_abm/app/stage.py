@@ -80,12 +80,12 @@ class Stage:
         steps = self.lesson.steps
         if (to := max(0, steps.index(self.step) + by)) < len(steps):
             return self.at(steps[to])
-        return self.teach(following) if (following := self.next_lesson()) else self.left_lesson()
+        return self.teach(following) if (following := self.next_lesson()) else self.without_lesson()
 
     def next_lesson(self) -> Lesson | None:
         return dict(pairwise(self.lessons)).get(self.lesson) if self.lesson else None
 
-    def left_lesson(self) -> Stage:
+    def without_lesson(self) -> Stage:
         """The same settings, with every control free."""
         return replace(self, lesson=None, step="", guess=None)
 

@@ -78,7 +78,7 @@ def Strip(stage: Stage, runs: Sequence[Runs], edit: Edit) -> None:
             with Tag("div", ""):
                 if step != ASK:
                     Tag("button", "more", "Back", on_click=partial(turn, -1))
-                Tag("button", "more", "Leave", on_click=lambda: edit(Stage.left_lesson))
+                Tag("button", "more", "Leave", on_click=lambda: edit(Stage.without_lesson))
 
 
 @solara.component

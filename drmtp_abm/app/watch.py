@@ -16,6 +16,8 @@ from .day import simulate_day
 from .jobs import Progress
 from .stage import Edit, Stage
 
+THEMES = {None: "auto", True: "dark", False: "light"}  # the player's, by whether the page is dark
+
 _maps = Recent[bytes](2)
 
 
@@ -34,7 +36,7 @@ def day_of(stage: Stage) -> tuple[Any, ...]:
 def prepare_day(request: tuple[Any, ...], progress: Progress) -> Day:
     sides, warm, titles, take = request
     clip = simulate_day(sides, warm=warm, titles=titles)
-    progress(0, 0)
+    progress.stop_if_overtaken()
     key = " ".join(dict.fromkeys(run._layout.region.roads.key for run in clip.runs))
     return Day(clip, _maps.get(key, lambda: pack_maps(clip)), pack_scene(clip, take))
 
@@ -65,7 +67,7 @@ def Watch(
         maps=day.maps,
         scene=day.scene,
         notes=notes,
-        theme={None: "auto", True: "dark", False: "light"}[dark.value],
+        theme=THEMES[dark.value],
         on_is_dark=dark.set,
         editable=True,
         refusals=refusals,

@@ -26,9 +26,8 @@ class Door:
         now = self._clock()
         self._forgiven_at = {each: at for each, at in self._forgiven_at.items() if at > now}
         forgiven_at = self._forgiven_at.get(address, now)
-        if (
-            forgiven_at - now > (FREE_GUESSES - 1) * GUESS_S
-        ):  # even the right code must wait, or it would show
+        # Even the right code must wait, or a guesser could tell it from the wrong ones.
+        if forgiven_at - now > (FREE_GUESSES - 1) * GUESS_S:
             raise Refusal("There have been too many wrong codes. Wait a few seconds, and try again.", 429)
         if not _same("".join(str(given).split()).upper(), self.store.code):
             self._forgiven_at[address] = forgiven_at + GUESS_S

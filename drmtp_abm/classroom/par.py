@@ -63,7 +63,8 @@ class ParSearch:
             fleet = self.best | dict(zip(keys, numbers, strict=True)) | {PLACES: None}
             if not self.challenge.may_place:
                 del fleet[PLACES]
-            yield from list(self._allowed(fleet | each for each in drones or [{}]))[-1:]
+            if affordable := list(self._allowed(fleet | each for each in drones or [{}])):
+                yield affordable[-1]
 
     def _moves(self, tp: int, step_m: float) -> Iterator[Design]:
         places = runs.places(self.challenge, self.best)

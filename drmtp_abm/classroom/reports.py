@@ -150,10 +150,6 @@ def _result(row: Standing, standings: Standings) -> dict[str, Any]:
 
 
 def _cell(value: object) -> object:
-    return (
-        no_formula(value)
-        if isinstance(value, str)
-        else round(value, 4)
-        if isinstance(value, float)
-        else value
-    )
+    if isinstance(value, str):
+        return no_formula(value)
+    return round(value, 4) if isinstance(value, float) else value

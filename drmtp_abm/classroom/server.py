@@ -18,6 +18,7 @@ from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
 from ..errors import InputError
+from ..serving import MEDIA_TYPES
 from . import reports, static
 from .door import Door
 from .game import Game, Refusal
@@ -104,7 +105,7 @@ class Server:
             self._member(request)
         if name not in self.files:
             raise Refusal("There is no such file.", 404)
-        return Response(self.files[name], media_type=static.MEDIA_TYPES[PurePosixPath(name).suffix])
+        return Response(self.files[name], media_type=MEDIA_TYPES[PurePosixPath(name).suffix])
 
     async def join(self, request: Request) -> Response:
         code, name = await _fields(request, "code", "name")

@@ -8,8 +8,6 @@ from ..view import theme
 from ..view.player import JS, STYLE
 
 PAGES = Path(__file__).with_name("pages")
-# Not from `mimetypes`, which on Windows may call scripts plain text.
-MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html"}
 FOR_ANYONE = ("door.js", "ask.js", "class.css")
 
 
@@ -17,14 +15,10 @@ def static_files() -> dict[str, str]:
     """By name. The player's scripts are served beside ours, which import them."""
     paths = [*JS.glob("*.js"), *PAGES.glob("*.js"), *PAGES.glob("*.css")]
     files = {path.name: path.read_text(encoding="utf-8") for path in paths}
-    colours = f":root {{ {_variables(theme.LIGHT)} }}"
-    colours += f"\n@media (prefers-color-scheme: dark) {{ :root {{ {_variables(theme.DARK)} }} }}\n"
+    colours = f":root {{ {theme.css_variables(theme.LIGHT)} }}"
+    colours += f"\n@media (prefers-color-scheme: dark) {{ :root {{ {theme.css_variables(theme.DARK)} }} }}\n"
     return files | {"player.css": STYLE, "class.css": colours + files["class.css"]}
 
 
 def page(name: str) -> str:
     return (PAGES / f"{name}.html").read_text(encoding="utf-8")
-
-
-def _variables(colours: dict[str, object]) -> str:
-    return " ".join(f"--{name}: {value};" for name, value in colours.items() if isinstance(value, str))

@@ -34,10 +34,10 @@ def app(args: argparse.Namespace) -> None:
     """Watch and change a delivery day in the browser."""
     scenario = load_scenario(args)
     from ..app import server
-    from ..app.launch import tried
+    from ..app.launch import checked_sides
     from ..app.lesson_files import load_lesson
     from ..classroom.challenge_files import load_challenge
 
     server.lessons[:] = map(load_lesson, args.lesson)
     server.challenges[:] = [load_challenge(args.challenge)] if args.challenge else []
-    server.serve(tried([scenario]), port=args.port, open_browser=not args.no_open, url=args.url)
+    server.serve(checked_sides([scenario]), port=args.port, open_browser=not args.no_open, url=args.url)

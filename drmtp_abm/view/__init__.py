@@ -1,1 +1,1 @@
-"""What a person sees: the map widget, charts, exports and the app."""
+"""What a person sees: the map widget, charts, tables, videos and other exports."""

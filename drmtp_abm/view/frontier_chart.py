@@ -13,8 +13,8 @@ from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 from ..study.design import COST, ON_TIME
 from ..study.experiment import TIME
 from .figure import new_figure, palette
-
-MARKERS = "osD^vP"
+from .study_charts import star
+from .theme import MARKERS
 
 
 def frontier_chart(
@@ -28,53 +28,26 @@ def frontier_chart(
 ) -> Figure:
     """`tried` are the short runs, which are faint. While the search goes on, they are all that there is."""
     colours, figure = palette(dark), new_figure(10 if len(shares) else 8.5, 5.6, dark=dark)
-    ax, *beside = figure.subplots(
-        1, 1 + bool(len(shares)), sharey=True, squeeze=False, width_ratios=[3, 1][: 1 + bool(len(shares))]
-    )[0]
+    widths = [3, 1] if len(shares) else [3]
+    ax, *beside = figure.subplots(1, len(widths), sharey=True, squeeze=False, width_ratios=widths)[0]
     scale, series = 60 if metric == TIME else 1, [*colours["series"], *colours["own"]]
     for n, title in enumerate(titles):
-        style: dict[str, Any] = {
-            "color": series[n % len(series)],
-            "marker": MARKERS[n % len(MARKERS)],
-            "ms": 6,
-        }
+        colour = series[n % len(series)]
+        style: dict[str, Any] = {"color": colour, "marker": MARKERS[n % len(MARKERS)], "ms": 6}
         faint, rows, varied = (each[each["title"] == title] for each in (tried, table, shares))
         faint = faint.reindex(columns=[COST, metric])  # the short runs keep no metric of the user's
-        ax.plot(
-            faint[COST],
-            scale * faint[metric],
-            ".",
-            color=style["color"],
-            ms=4,
-            alpha=0.22 if len(rows) else 0.6,
-        )
+        ax.plot(faint[COST], scale * faint[metric], ".", color=colour, ms=4, alpha=0.22 if len(rows) else 0.6)
         ax.plot(rows[COST], scale * rows[metric], lw=2, label=title, **style)
-        ax.vlines(
-            rows[COST],
-            scale * rows[f"{metric}_low"],
-            scale * rows[f"{metric}_high"],
-            color=style["color"],
-            lw=1,
-        )
+        low, high = scale * rows[f"{metric}_low"], scale * rows[f"{metric}_high"]
+        ax.vlines(rows[COST], low, high, color=colour, lw=1)
         for side in beside:
             side.plot(varied["drone_share"], scale * varied[metric].where(varied["stable"]), lw=2, **style)
             if own is not None and len(rows) and varied.empty:  # to see whom they overtake
                 level = np.interp(own[COST], rows[COST], rows[metric], left=np.nan)
-                side.axhline(scale * level, color=style["color"], lw=1.5, linestyle="--")
+                side.axhline(scale * level, color=colour, lw=1.5, linestyle="--")
     if own is not None:
-        star: dict[str, Any] = {
-            "ms": 20,
-            "color": colours["stages"]["tp"],
-            "mec": colours["ink"],
-            "zorder": 5,
-        }
-        ax.plot(
-            own[COST],
-            scale * own[metric],
-            "*",
-            label="Your design" + ", unstable" * (not own["stable"]),
-            **star,
-        )
+        label = "Your design" if own["stable"] else "Your design, unstable"
+        ax.plot(own[COST], scale * own[metric], "*", ms=20, zorder=5, label=label, **star(colours))
         ax.axvline(own[COST], color=colours["muted"], lw=0.8, linestyle=":", zorder=0)
     _label(ax, table if len(table) else tried, own, metric)
     for side in beside:

@@ -20,8 +20,9 @@ from ..results.one_day import time_of_day
 from ..results.result import Result
 from ..scenario.systems import system_name
 from ..writing import whole_file
+from .plane import Plane
 from .theme import CREDIT
-from .zones import Plane, zones
+from .zones import zones
 
 VERSION = 1
 GEOPACKAGE_VERSION = "1.2"  # GDAL 3.6, and so QGIS 3.28, warns of the newest

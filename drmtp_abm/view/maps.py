@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.figure import Figure
@@ -19,8 +18,9 @@ from ..notes import count
 from ..region.roads import Roads
 from ..units import Floats
 from .figure import TICK_PT, legend_style, new_figure, palette
+from .plane import Plane, rings, shores
 from .theme import CREDIT, WAIT_STOPS_MIN
-from .zones import Plane, closed_areas, zones
+from .zones import closed_areas, zones
 
 STREET_PT = (1.7, 1.3, 0.9, 0.55)  # by rank, in a view about 6 km wide
 LEAST_VIEW_M = 500
@@ -85,26 +85,19 @@ def draw_ground(ax: Axes, layout: Layout, view: View, colours: dict[str, Any], *
     ax.set_facecolor(colours["land"])
     ax.spines[:].set_visible(False)
     roads = layout.region.roads
-    shores = np.split(view.plane.xy(*roads.shore.T), roads.shore_start[1:])[:-1]
-    if shores:
-        water = Path.make_compound_path(*(Path(shore, closed=True) for shore in shores))
-        ax.add_artist(PathPatch(water, fc=colours["water"], lw=0, zorder=0.9, gid="water")).set_in_layout(
-            False
-        )
+    if water := shores(roads, view.plane):
+        _add_path(ax, _outline(water), fc=colours["water"], lw=0, zorder=0.9, gid="water")
     thickness = np.clip((6000 / view.size[0]) ** 0.4, 0.6, 1.6)
     for rank, path in reversed(list(enumerate(_streets(roads, view)))):
         pen = {"ec": colours["roads"][rank], "lw": thickness * STREET_PT[rank], "capstyle": "round"}
-        # Not add_patch, which would measure every segment.
-        ax.add_artist(PathPatch(path, fill=False, joinstyle="round", snap=False, **pen)).set_in_layout(False)
+        _add_path(ax, path, fill=False, joinstyle="round", snap=False, **pen)
     for tp, zone in enumerate(zones(layout, view.plane)):
         colour = zone_colour(colours, tp if tint else -1)
         fill = (colour, 0.09 if tint else 0)
-        ax.add_artist(
-            PathPatch(_outline(zone), fc=fill, ec=(colour, 0.55), lw=0.8, zorder=0.8)
-        ).set_in_layout(False)
+        _add_path(ax, _outline(rings(zone)), fc=fill, ec=(colour, 0.55), lw=0.8, zorder=0.8)
     for area in closed_areas(layout, view.plane).values():
         look = {"fc": (colours["alarm"], 0.07), "ec": (colours["alarm"], 0.55), "hatch": "//", "lw": 1.2}
-        ax.add_artist(PathPatch(_outline(area), zorder=3, gid="closed", **look)).set_in_layout(False)
+        _add_path(ax, _outline(rings(area)), zorder=3, gid="closed", **look)
     _draw_scale(ax, view, f"{roads.water_credit}\n{CREDIT}".strip(), colours)
 
 
@@ -140,9 +133,13 @@ def _usual_ways(layout: Layout) -> Floats:
     return np.vstack([layout.trace(*drive)[0] for drive in drives])
 
 
-def _outline(area: Any) -> Path:
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area)))
-    return Path.make_compound_path(*(Path(np.array(ring.coords), closed=True) for ring in rings))
+def _add_path(ax: Axes, path: Path, **style: Any) -> None:
+    """Not with add_patch, which would measure every segment."""
+    ax.add_artist(PathPatch(path, **style)).set_in_layout(False)
+
+
+def _outline(closed_lines: list[Floats]) -> Path:
+    return Path.make_compound_path(*(Path(line, closed=True) for line in closed_lines))
 
 
 def _streets(roads: Roads, view: View) -> list[Path]:

@@ -43,9 +43,8 @@ def marks(
 
     found: list[tuple[float, float, int, int, int, int]] = []
     took_off: dict[int, float] = {}
-    met = {(start, place) for activity, _, start, _, place, _ in rows if activity == "unloading"} & set(
-        loaders
-    )
+    unloadings = {(start, place) for activity, _, start, _, place, _ in rows if activity == "unloading"}
+    met = unloadings & set(loaders)
     for activity, who, start, end, place, load in rows:
         if activity == "flying":
             took_off[who] = start

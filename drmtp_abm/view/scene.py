@@ -9,7 +9,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import shapely
 
 from ..layout import Layout
 from ..model.conditions import Traffic
@@ -24,7 +23,8 @@ from .clip import Clip
 from .drawing_rules import RULES, bay, pile_steps
 from .looks import FleetLooks
 from .marks import KINDS, marks
-from .zones import Plane, closed_areas, zones
+from .plane import Plane, rings, shores
+from .zones import closed_areas, zones
 
 COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
@@ -103,7 +103,7 @@ def _streets(roads: Roads) -> dict[str, Any]:
         "km": roads.km,
         "limit": roads.limit_kmh,
         "drawn": drawn,
-        "shores": np.split(plane.xy(*roads.shore.T), roads.shore_start[1:])[:-1],
+        "shores": shores(roads, plane),
         "waterCredit": roads.water_credit.item(),
     }
 
@@ -132,7 +132,7 @@ def _day(run: Result, title: str, clip: Clip) -> dict[str, Any]:
         "y": y,
         "depot": layout.depot,
         "customerTp": layout.customer_tp,
-        "zones": [_rings(zone) for zone in zones(layout, plane)],
+        "zones": [rings(zone) for zone in zones(layout, plane)],
         "closed": _closed(run, plane),
         "wind": _wind(scenario.wind_kmh, scenario.wind_from_deg) if scenario.wind_kmh else None,
         "traffic": _traffic(run, clip),
@@ -156,7 +156,7 @@ def _closed(run: Result, plane: Plane) -> list[dict[str, Any]]:
     return [
         {
             "id": n,
-            "rings": _rings(area),
+            "rings": rings(area),
             "centre": plane.xy(*np.array([circles[n][:2]]).T)[0].tolist() if circles else None,
         }
         for n, area in closed_areas(run._layout, plane).items()
@@ -178,18 +178,14 @@ def _traffic(run: Result, clip: Clip) -> dict[str, Any] | None:
         "time": np.subtract(times, clip.start_min),
         "driven": np.array(driven),
         "percents": percents,
-        "texts": [
-            f"Traffic: drives {abs(more)}% {'longer' if more > 0 else 'shorter'}"
-            if more
-            else "Traffic: normal"
-            for more in percents
-        ],
+        "texts": [_traffic_sign(percent) for percent in percents],
     }
 
 
-def _rings(zone: Any) -> list[Floats]:
-    polygons = shapely.get_parts(shapely.orient_polygons(zone))  # holes wind the other way, so stay empty
-    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons)]
+def _traffic_sign(percent: int) -> str:
+    if not percent:
+        return "Traffic: normal"
+    return f"Traffic: drives {abs(percent)}% {'longer' if percent > 0 else 'shorter'}"
 
 
 def _packages(packages: Arrays, clip: Clip) -> Arrays:
@@ -220,16 +216,12 @@ def _legs(legs: Arrays, layout: Layout, fleet: FleetLooks, clip: Clip) -> dict[s
     ]
     legs = {name: column[np.concatenate(rows)] for name, column in legs.items()}
     none = np.empty(0, dtype=int)
+    drives = (legs["vehicle"] == VEHICLES.index("truck")) & (legs["km"] > 0)
     paths = [
         layout.travel.path(layout.nodes[origin], layout.nodes[to], layout.minutes[origin, to])
-        if drives
+        if is_drive
         else none
-        for origin, to, drives in zip(
-            legs["origin"],
-            legs["destination"],
-            (legs["vehicle"] == VEHICLES.index("truck")) & (legs["km"] > 0),
-            strict=True,
-        )
+        for origin, to, is_drive in zip(legs["origin"], legs["destination"], drives, strict=True)
     ]
     return {
         "bends": _bends(legs, layout),
@@ -252,9 +244,8 @@ def _bends(legs: Arrays, layout: Layout) -> Arrays:
         trace = cache(layout.flights.trace)
         for leg in np.flatnonzero((legs["vehicle"] == VEHICLES.index("drone")) & (legs["km"] > 0)):
             traces[leg] = trace(legs["origin"].item(leg), legs["destination"].item(leg))
-    x, y = (
-        Plane(layout.region.roads).xy(*np.vstack([np.empty((0, 2)), *(points for points, _ in traces)]).T).T
-    )
+    lat, lon = np.vstack([np.empty((0, 2)), *(points for points, _ in traces)]).T
+    x, y = Plane(layout.region.roads).xy(lat, lon).T
     shares = [passed for _, passed in traces]
     return {
         "start": np.cumsum([0, *map(len, shares)]),

@@ -121,8 +121,7 @@ def design_chart(table: pd.DataFrame, target: Target, metric: str, winner: str |
         ax.axhline(goal, color=colours["ink"], linestyle="--", lw=1, label="Target")
         ax.set_ylim(0, top)
     for _, row in table[table["verdict"] == "winner"].iterrows():
-        star: dict[str, Any] = {"ms": 19, "color": colours["stages"]["tp"], "mec": colours["ink"]}
-        ax.plot(row[COST], row[metric], "*", label="Cheapest", **star)
+        ax.plot(row[COST], row[metric], "*", ms=19, label="Cheapest", **star(colours))
     ylabel = f"Share within {60 * target.hours:g} min" if target.share else words.heading(TIME)
     ax.set(xlabel=words.heading(COST), ylabel=words.heading(metric) if is_own else ylabel)
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
@@ -163,5 +162,11 @@ def largest_shown(values: Any, stable: Any) -> float:
     return float(values[values <= 1.5 * largest].max(initial=0) or -0.1 * values.min() or 1)
 
 
+def star(colours: Mapping[str, Any]) -> dict[str, Any]:
+    """The colours of the one design that a chart points out."""
+    return {"color": colours["stages"]["tp"], "mec": colours["ink"]}
+
+
 def cross(colours: Mapping[str, Any]) -> dict[str, Any]:
+    """The style of the mark for an unstable result."""
     return {"marker": "x", "ms": 8, "mew": 2, "linestyle": "", "color": colours["alarm"]}

@@ -19,8 +19,7 @@ from ..study.variants import label, shown
 from . import words
 from .figure import TICK_PT, new_figure, palette
 from .study_charts import cross, largest_shown
-
-MARKERS = "osD^vP"
+from .theme import MARKERS
 
 
 def sweep_chart(study: Experiment, varied: Mapping[str, str], metrics: Sequence[str], dark: bool) -> Figure:
@@ -44,15 +43,12 @@ def lines_chart(
     names = [name for lines in panels.values() for line in lines.values() for name in line]
     stable = np.array([study.stable(name) for name in names])
     for axes, metric in zip(grid, metrics, strict=True):
-        found = words.scale(metric) * np.array([study.estimate(name, metric) for name in names])
-        top = 1.15 * largest_shown(np.fmax(found[:, 0], found[:, 2]), stable)
+        mean, low, high = words.scale(metric) * np.array([study.estimate(name, metric) for name in names]).T
+        top = 1.15 * largest_shown(np.fmax(mean, high), stable)
         for ax, (key, lines) in zip(axes, panels.items(), strict=True):
             _draw_lines(ax, study, key, lines, metric, top, colours)
-        bottom = (
-            1.15
-            * np.nan_to_num(np.fmin(found[:, 0], found[:, 1])).min(initial=0)
-            * (metric in study.own_metrics)
-        )
+        lowest = np.nan_to_num(np.fmin(mean, low)).min(initial=0)
+        bottom = 1.15 * lowest if metric in study.own_metrics else 0  # only those may be negative
         axes[0].set(ylabel=words.heading(metric).replace(" (k", "\n(k"), ylim=(bottom, top))
     for ax, key in zip(grid[-1], panels, strict=True):
         ax.set_xlabel(textwrap.fill(words.key_heading(key), 22 if many else 70))

@@ -49,4 +49,10 @@ DARK: dict[str, Any] = {
     "stages": {"dc": "#75808e", "air": "#62b4ff", "tp": "#f0b03c", "truck": "#e9edf2"},
 }
 
+MARKERS = "osD^vP"  # Matplotlib's, for the lines of a chart
 CREDIT = "© OpenStreetMap contributors"
+
+
+def css_variables(colours: dict[str, Any]) -> str:
+    """The single colours, as in "--page: #ffffff; --land: #f3f2ee;"."""
+    return " ".join(f"--{name}: {value};" for name, value in colours.items() if isinstance(value, str))

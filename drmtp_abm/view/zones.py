@@ -1,4 +1,4 @@
-"""Maps in metres, and the zones on them: those that the TPs serve, and those that are closed to drones."""
+"""The zones on a map: those that the TPs serve, and those that are closed to drones."""
 
 from __future__ import annotations
 
@@ -6,29 +6,13 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 
 from ..layout import Layout
-from ..region.roads import Roads
 from ..storage import Recent, fingerprint
-from ..units import EARTH_RADIUS_KM, Floats, Ints
+from ..units import Floats, Ints
+from .plane import Plane
 
-METRES_PER_DEGREE = 1000 * EARTH_RADIUS_KM * np.pi / 180
 AROUND_M = 20_000  # beyond the streets; a national file has zones that nobody will see
-
-
-class Plane:
-    """Metres east and north of a map's centre. Across a city the Earth is flat enough to draw."""
-
-    def __init__(self, roads: Roads) -> None:
-        self.origin = np.array([np.median(roads.lon), np.median(roads.lat)])
-        self.scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(self.origin[1])), 1])
-
-    def xy(self, lat: ArrayLike, lon: ArrayLike) -> Floats:
-        return (np.column_stack([lon, lat]) - self.origin) * self.scale
-
-    def lon_lat(self, xy: Floats) -> Floats:
-        return xy / self.scale + self.origin
 
 
 _recent_cells = Recent[tuple[Any, Any, Any]](4)

@@ -8,8 +8,8 @@ from playwright.sync_api import expect
 
 import drmtp_abm as dr
 from drmtp_abm.results.capacity import capacities
+from drmtp_abm.view.plane import Plane
 from drmtp_abm.view.theme import LIGHT
-from drmtp_abm.view.zones import Plane
 
 from ..study.small import city
 

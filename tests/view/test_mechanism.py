@@ -17,8 +17,8 @@ from drmtp_abm.view.drawing_rules import pile_rows, pile_steps
 from drmtp_abm.view.looks import FleetLooks
 from drmtp_abm.view.maps import frame
 from drmtp_abm.view.marks import HUB, KINDS, marks
+from drmtp_abm.view.plane import Plane
 from drmtp_abm.view.scene import pack_scene
-from drmtp_abm.view.zones import Plane
 from tests.own_systems import MIXED
 from tests.towns import at, grid, town
 from tests.view.paper_day import paper_day

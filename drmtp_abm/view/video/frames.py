@@ -37,11 +37,8 @@ class Frames:
     def __init__(self, clip: Clip, count: int, width: int) -> None:
         scene = scene_of(clip)
         days, self.opening = scene["days"], scene["clock"]
-        self.minutes, self.zoom, self.race = (
-            np.linspace(0, days[0]["minutes"], count),
-            width / WIDTH,
-            len(days) > 1,
-        )
+        self.minutes = np.linspace(0, days[0]["minutes"], count)
+        self.zoom, self.race = width / WIDTH, len(days) > 1
         self.backdrop = Backdrop(width)
         self.maps: list[tuple[Box, MovingMap]] = []
         self.tiles: list[Tile] = []
@@ -110,9 +107,8 @@ class Frames:
 
     def _curve(self, shares: Floats, box: Box, colour: str) -> Image.Image:
         """A small chart of values from 0 to 1. Its floor is drawn at once."""
-        floor = self.backdrop.pixels(box.x, box.y + box.height) + self.backdrop.pixels(
-            box.x + box.width, box.y + box.height
-        )
+        bottom = box.y + box.height
+        floor = self.backdrop.pixels(box.x, bottom) + self.backdrop.pixels(box.x + box.width, bottom)
         self.backdrop.pen.line(floor, COLOURS["rule"])
         width, height = self.backdrop.pixels(box.width, box.height - (37 if self.race else 50))
         width, height = OVERSAMPLE * width, OVERSAMPLE * height

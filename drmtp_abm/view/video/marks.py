@@ -52,11 +52,8 @@ def draw_events(picture: Image.Image, marks: list[Mark], size: float, crowded: b
             stamp(picture, symbols.shape("parcel", size), *mark.giver + share * (mark.taker - mark.giver))
         elif mark.kind == MET and not crowded:
             stamp(picture, symbols.dot(RULES["metRing"], None, COLOURS["meet"], size), *mark.place - 9 * down)
-            stamp(
-                picture,
-                symbols.label("hand-over", 12 * size, 2, COLOURS["meet"]),
-                *mark.place + RULES["metRing"] * down,
-            )
+            label = symbols.label("hand-over", 12 * size, 2, COLOURS["meet"])
+            stamp(picture, label, *mark.place + RULES["metRing"] * down)
         elif mark.kind == WAITING and not crowded:
             text = "waits" if mark.age < 1 else f"waits {int(mark.age)} min"
             spot = mark.giver + RULES["below"]["drone" if mark.by_drone else "truck"] * down

@@ -9,7 +9,7 @@ import numpy as np
 from ...layout import Layout
 from ...units import Floats, Ints
 from ..drawing_rules import RULES
-from ..zones import Plane
+from ..plane import Plane
 
 
 class Pose(NamedTuple):

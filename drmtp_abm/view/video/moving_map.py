@@ -117,12 +117,8 @@ class MovingMap:
             scale = size if pose.rides is None else SHRINK["rider"] * size
             stamp(picture, symbols.vehicle(Look(**look), pose.heading, pose.load, scale), x, y)
             if pose.doing and not self.crowded:
-                stamp(
-                    picture,
-                    symbols.label(pose.doing[:24], 12 * size, 2),
-                    x,
-                    y + RULES["below"]["truck"] * size,
-                )
+                label = symbols.label(pose.doing[:24], 12 * size, 2)
+                stamp(picture, label, x, y + RULES["below"]["truck"] * size)
 
     def _vehicle_spot(self, number: int, poses: list[Pose]) -> Floats:
         """Near a hub a vehicle eases aside into its bay, and at a customer a drone hovers."""

@@ -33,7 +33,7 @@ def YourLayout(shown: Stage, edit: Edit) -> None:
     mine = next((side for side in reversed(moved) if side.placed_tps), None)
     layouts = (mine, mine.replace(placed_tps=None)) if mine else None
     scores = use_job(objectives, layouts)
-    yours, best = use_runs(layouts and layouts[0], delay_s=0.3), use_runs(layouts and layouts[1])
+    yours, best = use_runs(mine, delay_s=0.3), use_runs(layouts[1] if layouts else None)
     with Tag("section", "duel" if moved else "away"):
         with Tag("div", "heading-row"):
             Heading("Your layout")
