@@ -4,13 +4,18 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from drmtp_abm import InputError, simulate
+from drmtp_abm import InputError, Scenario, simulate
 from drmtp_abm.region import build_region
+from drmtp_abm.region.orders import Demand
 from tests.towns import town, write_points, xy
 
 
 def orders(scenario, replication=0):
     return build_region(scenario).demand.orders(scenario, replication)
+
+
+def as_lists(drawn):
+    return [column.tolist() for column in vars(drawn).values()]
 
 
 def test_gaps_are_exponential_through_warm_up_and_window(tmp_path):
@@ -81,3 +86,33 @@ def test_a_replay_ignores_the_customers_file_the_seed_and_the_rate(tmp_path):
     customers = write_points(tmp_path / "customers.csv", [(900,)])
     other = simulate(scenario.replace(customers=customers, seed=9, iat_min=7, packages_per_order=5), 3)
     assert other.packages.equals(simulate(scenario).packages)
+
+
+def test_when_who_and_how_much_are_independent():
+    demand, scenario = (
+        Demand(np.ones(50)),
+        Scenario.load().replace(warmup_h=0, duration_h=1, packages_per_order=2),
+    )
+    firsts = [[column[0] for column in as_lists(demand.orders(scenario, n))] for n in range(400)]
+    assert np.corrcoef(firsts, rowvar=False) == pytest.approx(np.eye(3), abs=0.2)  # four standard errors
+
+
+@pytest.mark.parametrize("days", [{}, {"working_days": True}, {"working_days": True, "cutoff_h": 6}])
+def test_orders_do_not_depend_on_which_were_drawn_before(days):
+    base, used = Scenario.load().replace(warmup_h=0, duration_h=8, iat_min=5, **days), Demand(np.ones(3))
+    changes = [
+        {},
+        {"seed": 7},
+        {"iat_min": 6},
+        {"hourly_demand": [1, 3]},
+        {"hourly_demand": [3, 1]},
+        {"packages_per_order": 2},
+        {"duration_h": 16},
+        {"day_h": 7},
+        {"cutoff_h": 4} if days else {"warmup_h": 1},
+        {"working_days": not days, "cutoff_h": None},
+    ]
+    for change in changes:
+        for replication in range(2):
+            asked = (base.replace(**change), replication)
+            assert as_lists(used.orders(*asked)) == as_lists(Demand(np.ones(3)).orders(*asked)), change

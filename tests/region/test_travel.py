@@ -10,7 +10,7 @@ import pytest
 from drmtp_abm import simulate
 from drmtp_abm.region import Travel
 from drmtp_abm.region.roads import load_roads
-from tests.towns import grid, ring, town
+from tests.towns import at, grid, ring, town, xy
 
 # From (0, 0) to (2, 0): a slow street of 2 km, or a fast way round of 4.
 SLOW = ((0, 0), (2, 0), {"maxspeed": 20})
@@ -74,3 +74,29 @@ def test_times_distances_and_paths_agree_with_networkx(tmp_path, seed, speed):
         driven = travel.path(origin, destination, minutes[i, j])
         assert roads.head[driven].tolist() == path[1:]
         assert roads.km[driven].sum() == pytest.approx(km[i, j])
+
+
+@pytest.mark.parametrize(
+    ("speed", "passed"), [(30, [0, 1, 2, 3, 5, 6, 8]), ("limits", [0, 3, 6, 7, 9, 10, 16])]
+)
+def test_a_trace_passes_each_point_when_the_truck_does(tmp_path, speed, passed):
+    # 1 km at 20 km/h; 1 km between two nodes on the same spot; a bend of 1 + 2 + 1 km at 60; 2 km at 20.
+    twin = (1 + 1e-14, 0)
+    bend = ", ".join("{lon} {lat}".format(**at(*point)) for point in [(1, 0), (1, 1), (3, 1), (3, 0)])
+    streets = [
+        ((0, 0), (1, 0), {"maxspeed": 20}),
+        ((1, 0), twin, {"maxspeed": 20, "length": 1000}),
+        (twin, (3, 0), {"maxspeed": 60, "length": 4000, "geometry": f"LINESTRING ({bend})"}),
+        ((3, 0), (5, 0), {"maxspeed": 20}),
+    ]
+    roads = load_roads(town(tmp_path, streets=streets))
+    travel, west, east = Travel(roads, speed, 1), roads.lon.argmin(), roads.lon.argmax()
+    line, shares = [(0, 0), (1, 0), (1, 0), (1, 1), (3, 1), (3, 0), (5, 0)], np.divide(passed, passed[-1])
+    for origin, destination, minutes, points, expected in [
+        (west, east, 16, line, shares),
+        (east, west, 16, line[::-1], 1 - shares[::-1]),
+        (east, east, 0, line[-1:], [0]),
+    ]:
+        found, found_shares = travel.trace(origin, destination, minutes)
+        assert [xy(*point) for point in found] == points
+        assert found_shares == pytest.approx(expected, abs=1e-6)
