@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from drmtp_abm import DeliveryModel, InputError, Scenario, simulate
-from tests.towns import grid, town, xy
+from tests.towns import at, grid, town, xy
 
 
 def day(run, vehicle, number=0):
@@ -236,13 +236,16 @@ def test_a_trucks_wait_for_a_meeting_counts_for_each_stop_that_it_holds_up(tmp_p
     assert run.packages.on_truck_min[3] == approx(handed_over)
 
 
-@pytest.mark.parametrize(("route", "truck"), [((2, 8), 0), ((2, 8, 9, 10), 1)])
-def test_a_package_is_matched_with_regard_to_the_stops_that_it_delays(tmp_path, route, truck):
+@pytest.mark.parametrize(
+    ("route", "minute", "truck"), [((2, 8), 9, 0), ((2, 8, 9, 10), 9, 1), ((2, 8), 9.5, 1)]
+)
+def test_a_package_is_matched_with_regard_to_the_stops_that_it_delays(tmp_path, route, minute, truck):
     # An order for km 5 comes at 9. Truck 1, at the DC, would be there at 20, and be busy for 13 min, which is
     # 4 more than it has idled: 20 + 3 x 4 = 32. Truck 0 passes km 5, so it only adds 3 min of service, for
     # three later orders and each stop behind. With one behind, it has served km 2 at 11 and waits 1 min,
     # which counts twice: 13 + 6 + 3 x 4 = 31. With three, it has served km 2 at 15: 15 + 6 + 3 x 6 = 39.
-    run = simulate(town(tmp_path, orders=[*at_once(*route), (5, 9, 1)], system="rendezvous", trucks=2))
+    # For an order at 9.5 it waits 1.5 min, which makes 32, against 20.5 + 3 x 3.5 = 31.
+    run = simulate(town(tmp_path, orders=[*at_once(*route), (5, minute, 1)], system="rendezvous", trucks=2))
     assert run.packages.truck.tolist() == [0] * len(route) + [truck]
 
 
@@ -259,3 +262,26 @@ def test_a_direct_drone_fills_up_with_the_packages_nearest_to_the_oldest(tmp_pat
         town(tmp_path, orders=at_once(2, 9, 3), system="drone_direct", drone_share=1, drone_capacity=2)
     )
     assert run.packages.left_dc_min.tolist() == approx([2, 15, 2])
+
+
+def test_a_direct_drone_goes_the_way_round_that_carries_the_packages_least_far(tmp_path):
+    # From km 5, west first carries them 1 + 3 x 4 km, and east first 3 x 2 + 5.
+    keys = {"system": "drone_direct", "drone_share": 1, "depot": at(5)}
+    run = simulate(town(tmp_path, orders=[(4, 0, 1), (7, 0, 3)], **keys))
+    assert run.packages.delivered_min.tolist() == approx([15, 9, 9, 9])
+
+
+def test_a_sortie_that_ends_at_the_dc_has_the_time_that_the_truck_takes_to_park(tmp_path):
+    # Flying to km 3 saves 4 + 3 - 1 min and takes 4 x 3 + 3. Between the DC and km 2 the truck would wait
+    # 15 - 4 - 3 min on its way out, but only 15 - 4 - 10 on its way back. It has served km 2 at 8 + 4 + 3.
+    keys = {"system": "truck_launched", "drone_share": 1, "drone_speed_kmh": 20, "park_s": 600}
+    run = simulate(town(tmp_path, orders=[(2, 0, 7), (3, 0, 1)], **keys))
+    assert run.packages.launched_min[7] == approx(15 + 1)
+
+
+def test_a_wait_for_one_drone_is_not_held_against_the_next(tmp_path):
+    # The truck will wait 6 min at km 2 for the drone to km 6. That to km 3 saves just 4 + 3 - 2, but adds
+    # no wait. So both leave the DC, after 10 min of loading and 3 of launching.
+    keys = {"system": "truck_launched", "drone_share": 1, "drones": 2}
+    run = simulate(town(tmp_path, orders=[(2, 0, 7), (3, 0, 2), (6, 0, 1)], **keys))
+    assert run.packages.launched_min[7:].tolist() == approx([13, 13, 13])

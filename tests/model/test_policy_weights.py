@@ -3,13 +3,15 @@
 In the town a truck takes 2 min a km and a drone 1. Handling is 1 min a package, parking 2 and service 3.
 """
 
+from types import SimpleNamespace
+
 import pytest
 from pytest import approx
 
 import drmtp_abm as dr
 from drmtp_abm.model.decisions import choose_route
-from drmtp_abm.model.policies import nearby, per_minute
-from tests.towns import at, grid, town, write_points
+from drmtp_abm.model.policies import nearby, per_minute, teamwork
+from tests.towns import at, grid, ring, town, write_points
 
 ALONE = {"system": "truck_only"}
 
@@ -51,7 +53,7 @@ def test_lookahead_counts_both_the_loading_and_the_unloading(tmp_path):
     assert found.left_dc_min.tolist() == approx([6, 6, 6, 6, 1])
 
 
-@pytest.mark.parametrize(("patience_min", "west", "east"), [(60, 55, 29), (20, 27, 55)])
+@pytest.mark.parametrize(("patience_min", "west", "east"), [(25.5, 55, 29), (25, 27, 55)])
 def test_the_sector_that_has_waited_longest_in_all_goes_first(tmp_path, patience_min, west, east):
     # A tour takes 25 min after loading. When the truck is back at 26, one package has waited 25 min for the
     # west, and three have waited 3 x 24 for the east. Only an overdue package comes before that.
@@ -112,3 +114,27 @@ def test_homeward_counts_the_way_to_the_nearest_tp(tmp_path, sites, last):
     model.run_until(0.5)
     middle = sorted(model.tps, key=lambda tp: tp.position[1])[1]
     assert choose_route(model.trucks[0], middle.place, model.packages)[-1] == model.packages[last].customer
+
+
+@pytest.fixture
+def one_way(tmp_path):
+    """Round a loop of 12 min, the two TPs come 2 and 4 min after the DC."""
+    keys = {"streets": ring(), "orders": [(1, 0, 1), (2, 0, 1)], "sites": [1, 2], "trucks": 2}
+    model = dr.DeliveryModel(town(tmp_path, **keys))
+    return model, *sorted(model.tps, key=lambda tp: tp.position[1])
+
+
+def test_near_means_the_drive_to_the_tp_and_not_that_from_it(one_way):
+    model, first, second = one_way
+    truck = model.trucks[0]
+    first.queue, second.queue = [object()], [object()]
+    assert {policy(truck, [second, first]) for policy in (nearby, per_minute, teamwork)} == {first}
+
+
+@pytest.mark.parametrize(("pile", "goes_on"), [(6, False), (8, True)])
+def test_teamwork_counts_the_other_trucks_drive_to_the_tp(one_way, pile, goes_on):
+    # The other will be free at the second TP in 5 min: 2 - 1 - 0.4 x 15 = -5, against 4 - pile - 0.4 x 5.
+    model, first, second = one_way
+    model.trucks[1] = SimpleNamespace(cargo=[object()], state="driving", outlook=lambda: (5, second.place))
+    first.queue, second.queue = [object()], [object()] * pile
+    assert teamwork(model.trucks[0], [first, second]) is (second if goes_on else first)

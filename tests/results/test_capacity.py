@@ -24,3 +24,10 @@ def test_a_full_load_is_what_the_battery_allows(tmp_path):
     # To km 5 and back, two packages need 0.560 kWh and three 0.576. A round of two takes 2 + 5 + 2 + 5 + 1.
     run = simulate(town(tmp_path, orders=[(6, 0, 1)], sites=[5], battery_kwh=0.57))
     assert capacities(run)[0].capacity == approx(2 * 60 / 15)
+
+
+def test_the_drives_out_and_home_come_once_a_trip_however_full_the_truck(tmp_path):
+    # A full round: 4 x (1 + 3) min to load and serve, 12 out, 12 home and 2 to park. The drone serves km 2.
+    keys = {"system": "drone_direct", "drone_share": 1, "drone_range_km": 5, "truck_capacity": 4}
+    run = simulate(town(tmp_path, orders=[(6, 0, 1), (2, 60, 1)], **keys))
+    assert capacities(run)[1].capacity == approx(4 * 60 / 42)

@@ -23,6 +23,6 @@ def test_a_package_is_left_behind_after_twice_the_longest_delivery():
 @pytest.mark.parametrize(("start", "understated"), [(74, 2), (76, 0)])
 def test_the_mean_is_understated_until_the_warm_up_is_five_slow_deliveries_long(start, understated):
     # The one delivery took 15 min. The others have waited 40 and 20, and have as long to go: the mean of
-    # 15, 80 and 40 is three times as high.
-    found = judged([77, 80, 100], [92, np.nan, np.nan], start, 120)
+    # 15, 80 and 40 is three times as high. The package of the warm-up counts in neither mean.
+    found = judged([0, 77, 80, 100], [5, 92, np.nan, np.nan], start, 120)
     assert found.understated == pytest.approx(understated)
