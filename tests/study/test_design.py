@@ -48,23 +48,51 @@ def test_the_winner_is_confirmed_on_other_orders_and_its_share_is_that_of_its_pa
     assert winner["on_time_share_low"] >= 0.8
 
 
-def test_a_design_that_was_only_lucky_does_not_win(tmp_path, monkeypatch):
-    def lucky(scenario, number):
-        hours = 2 if scenario.trucks == 1 and number >= design.FRESH else 0.5
-        return {
-            "mean_delivery_h": hours,
-            "cost_per_day": scenario.trucks,
-            "stable": True,
-            UNFINISHED: [hours, 0, 0],
-        }
+@pytest.fixture
+def scripted(tmp_path, monkeypatch):
+    """A search for a mean of 1 h among 1 to 3 trucks. Each costs 1, and two or three take half an hour."""
 
-    def measure(_, scenario, layout, numbers, engine):
-        return [lucky(scenario, number) for number in numbers]
+    def search(screening=0.5, full=0.5, fresh=0.5):
+        """One truck's runs are 0.1 h either side of the mean of their step."""
 
-    monkeypatch.setattr(Measure, "__call__", measure)
-    found = dr.find_design(city(tmp_path), mean_h=1, trucks=[1, 2, 3], drones=1, tps=1)
+        def row(trucks, number):
+            mean = screening if number < design.SCREENING else full if number < design.FRESH else fresh
+            hours = mean + 0.1 * (-1) ** number if trucks == 1 else 0.5
+            return {
+                "mean_delivery_h": hours,
+                "cost_per_day": trucks,
+                "stable": True,
+                UNFINISHED: [hours, 0, 0],
+            }
+
+        def measure(_, scenario, layout, numbers, engine):
+            return [row(scenario.trucks, number) for number in numbers]
+
+        monkeypatch.setattr(Measure, "__call__", measure)
+        return dr.find_design(city(tmp_path), mean_h=1, trucks=[1, 2, 3], drones=1, tps=1, replications=20)
+
+    return search
+
+
+def test_a_design_that_was_only_lucky_does_not_win(scripted):
+    found = scripted(fresh=2)
     assert list(found.table["verdict"]) == ["not confirmed", "winner", "meets"]
     assert "1 cheaper design came too close" in repr(found)
+
+
+@pytest.mark.parametrize(
+    ("means", "verdict"),
+    [
+        # Eight runs at 99.9%: t(7) = 5.408, and 5.408 x 0.1 / sqrt(7) = 0.204.
+        ({"screening": 1.2}, "winner"),
+        ({"screening": 1.21}, "misses"),
+        # Twenty at 95%: t(19) = 2.093, and 2.093 x 0.1 / sqrt(19) = 0.048.
+        ({"fresh": 0.95}, "winner"),
+        ({"fresh": 0.96}, "not confirmed"),
+    ],
+)
+def test_a_design_is_set_aside_or_confirmed_only_by_its_whole_interval(scripted, means, verdict):
+    assert scripted(**means).table["verdict"][0] == verdict
 
 
 def test_an_unstable_design_never_wins(tmp_path):

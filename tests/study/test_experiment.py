@@ -40,3 +40,8 @@ def test_the_noisiest_scenario_decides_when_the_precision_is_reached():
 
 def test_one_inconclusive_claim_leaves_open_whether_a_finding_has_the_right_direction():
     assert overall([DIRECTION, UNCLEAR]) == UNCLEAR
+
+
+def test_an_unstable_scenario_has_no_rank_and_pushes_no_other_down():
+    found = experiment(unstable="a", a=[1, 1], b=[2, 2], c=[3, 3])
+    assert [found.rank(name, TIME) for name in "abc"] == [None, 1, 2]

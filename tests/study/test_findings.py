@@ -6,7 +6,7 @@ import drmtp_abm as dr
 from drmtp_abm.cli import main
 from drmtp_abm.study import verdicts
 from drmtp_abm.study.experiment import Experiment
-from drmtp_abm.study.findings import findings
+from drmtp_abm.study.findings import Ruler, findings
 from drmtp_abm.study.paper import Trial, plan
 from drmtp_abm.study.statistics import Estimate
 from drmtp_abm.study.verdicts import DIRECTION, FAILS, HOLDS, IN_PART, UNCLEAR
@@ -131,3 +131,12 @@ def test_the_second_reading_is_judged_and_said_to_be_chosen_afterwards(tmp_path,
 @pytest.mark.parametrize(("change", "verdict"), [(0.6 / 0.7 - 1, "Holds"), (-0.16, "Does not hold")])
 def test_a_third_truck_does_not_help_if_it_gains_no_more_than_the_papers_does(change, verdict):
     assert verdicts.judge(verdicts.DOES_NOT_HELP, Estimate(change, change - 0.005, change + 0.005)) == verdict
+
+
+def test_the_worst_step_is_the_one_whose_interval_reaches_furthest():
+    # With t(2) = 4.303, the steps are +20% exactly, and +10% +- 25%.
+    one, two, three = (Trial("dense", "normal", "tps", tps) for tps in (1, 2, 3))
+    hours = {one: [1, 1, 1], two: [1.2, 1.2, 1.2], three: [1.0, 1.1, 1.2]}
+    runs = {trial.name: pd.DataFrame({"mean_delivery_h": h, "stable": True}) for trial, h in hours.items()}
+    worst = Ruler(Experiment({}, runs, {}), hours, "dense").extreme([(one, two), (one, three)], float)
+    assert worst.found == pytest.approx((0.1, -0.148, 0.348), abs=1e-3)
