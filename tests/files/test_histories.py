@@ -309,3 +309,14 @@ def test_weeks_that_start_again_each_month_are_refused():
     columns = {"month": [3, 3, 4], "week": 1, "weekday": ["Mon", "Tue", "Mon"], "time": ["10:00"] * 3}
     with pytest.raises(InputError, match="'week' starts again each month"):
         placed(columns)
+
+
+@pytest.mark.parametrize("first", ["2024-12-23", "2020-12-28", "2022-12-26"])
+def test_weeks_beside_calendar_years_are_refused_over_a_new_year(first):
+    dates = pd.Series(pd.date_range(first, periods=14))
+    columns = {"week": dates.dt.isocalendar().week, "weekday": dates.dt.day_name(), "time": "10:00"}
+    with pytest.raises(InputError, match="may belong to another year"):
+        placed(columns | {"year": dates.dt.year})
+    in_a_row = [DAY * day + 600 for day in range(14)]
+    assert placed(columns | {"year": dates.dt.isocalendar().year}) == in_a_row
+    assert placed(columns | {"year": dates.dt.year, "date": dates.dt.strftime("%F")}) == in_a_row

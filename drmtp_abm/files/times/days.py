@@ -103,6 +103,7 @@ def _from_weeks(sheet: Sheet, weekdays: pd.Series) -> pd.Series:
     weeks = as_numbers(sheet.texts(found["week"]))
     days = 7 * weeks + weekdays
     if "year" in found:
+        _check_week_years(sheet, weeks)
         days = _with_years(sheet, days, lambda year: date.fromisocalendar(year, 1, 1))
     elif weeks.max() <= 53:
         days = _past_new_year(sheet, found["week"], days, 7 * max(weeks.max(), 52))
@@ -114,6 +115,17 @@ def _from_weeks(sheet: Sheet, weekdays: pd.Series) -> pd.Series:
                 "apart. Add a column named date, with dates such as 2024-03-15."
             )
     return days
+
+
+def _check_week_years(sheet: Sheet, weeks: pd.Series) -> None:
+    """30 December can lie in week 1. Beside its calendar year, that would put it a year too early."""
+    for year, own in weeks.groupby(sheet.texts(sheet.found["year"])):
+        if own.min() <= 1 and own.max() >= 52 and 7 * np.diff(np.unique(own.dropna())).max() > HALF_YEAR:
+            raise InputError(
+                f"In {sheet.name}, the year {year} has the weeks {own.min():g} and {own.max():g} with a long "
+                "gap between, so one of them may belong to another year. Add a column named date, with dates "
+                "such as 2024-12-30."
+            )
 
 
 def _with_years(sheet: Sheet, days: pd.Series, first_day: Callable[[int], date]) -> pd.Series:
