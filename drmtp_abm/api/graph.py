@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..region.roads import load_roads, road_network
+from ..region.road_network import road_network
+from ..region.roads import load_roads
 from ..scenario import Scenario
 from ..study.checks import need_scenario
 

@@ -25,7 +25,7 @@ def roads(args: argparse.Namespace) -> None:
     check_ending(args.out, (".graphml", ".graphml.gz"))
     scenario = load_scenario(args)
     protect(inputs_of(scenario), [Path(args.out)])  # the copy keeps only the tags that we use
-    from ..region.roads import network_and_notes
+    from ..region.road_network import network_and_notes
     from ..scenario.memory_file import graphml
 
     graph, notes = network_and_notes(scenario)

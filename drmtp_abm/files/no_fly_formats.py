@@ -9,7 +9,8 @@ from xml.etree.ElementTree import Element
 
 from ..errors import InputError
 from ..notes import Caution
-from .formats.gis import Table, geojson_crs, parse_json
+from .formats.cells import Table
+from .formats.gis import geojson_crs, parse_json
 from .formats.kml import coordinates, extended_data, parse_kml
 from .formats.recognise import decode
 from .formats.source import Source

@@ -13,7 +13,7 @@ from ..notes import Caution, count
 from ..scenario import Scenario
 from .amounts import choose_amount, described, read_amounts
 from .columns import coordinate_pairs, header_score, listing
-from .formats.gis import Table
+from .formats.cells import Table
 from .formats.source import open_source, reading
 from .formats.tables import choose_table, read_tables
 from .items import merge_items, order_numbers

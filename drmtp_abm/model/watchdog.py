@@ -9,6 +9,7 @@ from types import FunctionType, ModuleType
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from ..units import DAY_MIN
 from .order import Order, Package
 from .record import VEHICLES
 
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
 
 MANY_LEGS = 20_000
 LEGS_PER_PACKAGE = 10
-DAY_MIN = 24 * 60
 
 
 class Watchdog:

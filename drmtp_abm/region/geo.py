@@ -25,3 +25,8 @@ def nearest(lat: ArrayLike, lon: ArrayLike, among_lat: Floats, among_lon: Floats
 def on_sphere(lat: ArrayLike, lon: ArrayLike) -> Floats:
     y, x = np.radians(lat), np.radians(lon)
     return np.column_stack([np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)])
+
+
+def segment_km(curve: Floats) -> Floats:
+    """From each point (lat, lon) of a curve to the next."""
+    return great_circle_km(curve[:-1, 0], curve[:-1, 1], curve[1:, 0], curve[1:, 1])

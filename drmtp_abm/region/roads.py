@@ -16,18 +16,14 @@ from ..errors import InputError
 from ..files.formats.source import content_key
 from ..files.streets.download import OldDownload, place_file
 from ..files.streets.graphs import embedded_map, read_graph
-from ..files.streets.osm_rules import parts
-from ..files.streets.standard_graph import APPLIED
 from ..files.streets.street_speed import SpeedQuestion
-from ..files.streets.water import rings_of
 from ..notes import Caution
 from ..scenario import EMBEDDED, Scenario
 from ..scenario.memory_file import MemoryFile
-from ..scenario.text import literal
 from ..storage import Arrays, Recent, cached, fingerprint
 from ..units import Flags, Floats, Ints
-from . import tags
 from .geo import great_circle_km, nearest
+from .road_arrays import to_arrays
 
 log = logging.getLogger(__name__)
 
@@ -85,7 +81,7 @@ def load_roads(scenario: Scenario) -> Roads:
 
     def build() -> Arrays:
         log.info("Reading the roads in %s", given.name)
-        graph, notes = _read(given, scenario)
+        graph, notes = read_roads(given, scenario)
         kinds = [NOTE_KINDS.index(type(note)) for note in notes]
         return to_arrays(graph, given.name) | {
             "notes": np.array(notes, dtype=str),
@@ -96,11 +92,11 @@ def load_roads(scenario: Scenario) -> Roads:
         arrays: dict[str, Any] = dict(cached(STEP, key, build))
         notes = zip(arrays.pop("kinds").tolist(), arrays.pop("notes").tolist(), strict=True)
         return Roads(
-            key, **arrays, notes=(*_cautions(given), *(NOTE_KINDS[kind](note) for kind, note in notes))
+            key, **arrays, notes=(*cautions_of(given), *(NOTE_KINDS[kind](note) for kind, note in notes))
         )
 
     roads = _recent.get(key, load)
-    _check_speeds(roads.notes, scenario)
+    check_speeds(roads.notes, scenario)
     return roads
 
 
@@ -110,38 +106,7 @@ def _embedded_key() -> str:
     return content_key(embedded_map())
 
 
-def road_network(scenario: Scenario) -> Any:
-    """The scenario's roads as an OSMnx MultiDiGraph in degrees, with a `length` in metres on every edge.
-
-    It holds every street that trucks may drive, even those outside the largest connected part.
-    """
-    return network_and_notes(scenario)[0]
-
-
-def network_and_notes(scenario: Scenario) -> tuple[Any, list[str]]:
-    import networkx as nx
-    import shapely
-
-    given = roads_file(scenario)
-    graph, notes = _read(given, scenario)
-    _check_speeds(notes, scenario)
-    for u, v, data in graph.edges(data=True):
-        curve = _curve(graph, u, v, data)
-        data.update(length=_metres(curve, data), oneway=not graph.has_edge(v, u))
-        if "geometry" in data:
-            data["geometry"] = shapely.LineString(curve[:, ::-1])
-        for tag in ("highway", "maxspeed"):
-            if data.get(tag, "").startswith("["):
-                data[tag] = parts(data[tag])
-    graph.graph["crs"] = "epsg:4326"
-    if scenario.road_columns:
-        graph.graph[APPLIED] = literal(scenario.road_columns)
-    numbered = all(str(node).isdecimal() for node in graph)  # OSMnx wants whole numbers
-    ids = {node: int(node) if numbered else number for number, node in enumerate(graph)}
-    return nx.relabel_nodes(graph, ids), [*_cautions(given), *notes]
-
-
-def _read(given: Path | MemoryFile, scenario: Scenario) -> tuple[Any, list[str]]:
+def read_roads(given: Path | MemoryFile, scenario: Scenario) -> tuple[Any, list[str]]:
     graph, notes = read_graph(given, scenario.crs, scenario.road_columns)
     if "place" in graph.graph:
         notes.insert(0, f"The map is of {graph.graph['place']}, with a margin for routes.")
@@ -151,82 +116,11 @@ def _read(given: Path | MemoryFile, scenario: Scenario) -> tuple[Any, list[str]]
     return graph, notes
 
 
-def _cautions(given: Path | MemoryFile) -> list[str]:
+def cautions_of(given: Path | MemoryFile) -> list[str]:
     return [given.caution] if isinstance(given, OldDownload) else []
 
 
-def _check_speeds(notes: Iterable[str], scenario: Scenario) -> None:
+def check_speeds(notes: Iterable[str], scenario: Scenario) -> None:
     for note in notes:
         if isinstance(note, SpeedQuestion) and scenario.truck_speed_kmh == "limits":
             raise InputError(str(note))
-
-
-def to_arrays(graph: Any, name: str = "The map") -> Arrays:
-    """The fields of `Roads` from an OSMnx graph in latitude and longitude."""
-    import networkx as nx
-
-    connected: set[Any] = max(nx.strongly_connected_components(graph), key=len, default=set())
-    kept = [node for node in graph if node in connected]  # in the file's order, unlike the set
-    number = {node: index for index, node in enumerate(kept)}
-    points = np.array([(graph.nodes[node]["y"], graph.nodes[node]["x"]) for node in kept], dtype=float)
-    edges = [(number[u], number[v], data) for u, v, data in graph.edges(data=True) if {u, v} <= connected]
-
-    can_stop, has_homes = np.zeros((2, len(number)), dtype=bool)
-    curves, km, limits, ranks = [], [], [], []
-    for tail, head, data in edges:
-        classes = parts(data.get("highway", ""))
-        if not tags.MOTORWAY_CLASSES.issuperset(classes):
-            can_stop[tail] = can_stop[head] = True
-        if not tags.HOME_CLASSES.isdisjoint(classes):
-            has_homes[tail] = has_homes[head] = True
-        curve = _curve(graph, kept[tail], kept[head], data)
-        curves.append(curve)
-        km.append(_metres(curve, data) / 1000)
-        limits.append(tags.limit_kmh(data.get("maxspeed"), classes))
-        ranks.append(tags.rank(classes))
-    if can_stop.sum() < 2:
-        raise InputError(
-            f"{name} has no streets that a truck can drive both to and from. Set roads to another."
-        )
-    # The margin round a downloaded place is for driving through, not for customers.
-    inside = np.array([not graph.nodes[node].get("margin") for node in kept])
-    has_homes = next(nodes for nodes in (has_homes & inside, can_stop & inside, can_stop) if nodes.any())
-    shores = rings_of(graph)
-
-    return {
-        "lat": points[:, 0].copy(),
-        "lon": points[:, 1].copy(),
-        "can_stop": can_stop,
-        "has_homes": has_homes,
-        "tail": np.array([edge[0] for edge in edges]),
-        "head": np.array([edge[1] for edge in edges]),
-        "km": np.array(km),
-        "limit_kmh": np.array(limits),
-        "rank": np.array(ranks, dtype=np.uint8),
-        "shape_start": np.cumsum([0, *map(len, curves)]),
-        "shape": np.concatenate(curves),
-        "dropped_nodes": np.array(len(graph) - len(number)),
-        "shore_start": np.cumsum([0, *map(len, shores)]),
-        "shore": np.concatenate([np.empty((0, 2)), *shores]),
-        "water_credit": np.array(str(graph.graph.get("water_credit", ""))[:80]),
-    }
-
-
-def segment_km(curve: Floats) -> Floats:
-    return great_circle_km(curve[:-1, 0], curve[:-1, 1], curve[1:, 0], curve[1:, 1])
-
-
-def _metres(curve: Floats, data: dict[str, Any]) -> float:
-    return float(data["length"] if "length" in data else 1000 * segment_km(curve).sum())
-
-
-def _curve(graph: Any, u: Any, v: Any, data: dict[str, Any]) -> Floats:
-    """An edge's points (lat, lon), from its tail to its head."""
-    start, end = ((graph.nodes[node]["y"], graph.nodes[node]["x"]) for node in (u, v))
-    geometry = data.get("geometry")
-    if geometry is None or geometry.is_empty:
-        return np.array([start, end])
-    curve = np.array(geometry.coords)[:, 1::-1]
-    # Some files give both directions of a street the same line.
-    backwards = np.abs(curve[0] - start).sum() > np.abs(curve[-1] - start).sum()
-    return np.vstack([start, (curve[::-1] if backwards else curve)[1:-1], end])

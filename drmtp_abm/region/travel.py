@@ -13,7 +13,8 @@ from scipy.sparse.csgraph import dijkstra
 from .. import memory
 from ..storage import Arrays, Recent, cached, fingerprint
 from ..units import Floats, Ints, ticks
-from .roads import Roads, segment_km
+from .geo import segment_km
+from .roads import Roads
 
 log = logging.getLogger(__name__)
 

@@ -29,7 +29,7 @@ RULES = (
     "scenario/energy.py",
     "units.py",
 )
-TWIN_OF = "c8ae7d36fa33cdb315b951b4a3f06994"
+TWIN_OF = "d5b5cc8084f468125a7a0155dae45f21"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

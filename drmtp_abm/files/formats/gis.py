@@ -9,7 +9,6 @@ import json
 import sqlite3
 import tempfile
 from contextlib import closing
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,17 +16,9 @@ import pandas as pd
 
 from ...errors import InputError
 from ..limits import check_cells, check_rows
+from .cells import Table
 from .recognise import decode
 from .source import Source
-
-
-@dataclass(frozen=True)
-class Table:
-    """Cells as the file has them, indexed by the number that its user knows each row by."""
-
-    cells: pd.DataFrame
-    crs: str | None = None
-    notes: tuple[str, ...] = ()
 
 
 def parse_json(text: str) -> Any:

@@ -13,7 +13,7 @@ import pandas as pd
 from ...errors import InputError
 from ...notes import Caution, count
 from ..limits import check_cells, check_rows
-from .gis import Table
+from .cells import Table
 from .source import Source, plain_xml
 
 KEYS = {"customers", "sites", "orders", "roads"}

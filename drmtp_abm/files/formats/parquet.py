@@ -8,7 +8,7 @@ import json
 from ...errors import InputError
 from ..crs import parse_crs
 from ..limits import MAX_MB, check_bytes, check_cells, check_rows
-from .gis import Table
+from .cells import Table
 from .source import Source
 
 

@@ -17,7 +17,7 @@ import pandas as pd
 from ...errors import InputError
 from ..limits import check_cells, check_rows
 from . import gis
-from .gis import Table
+from .cells import Table
 from .kml import read_kml
 from .parquet import read_parquet
 from .recognise import decode

@@ -14,7 +14,7 @@ from ...errors import InputError
 from ...scenario.kinds import ColumnNames
 from ...scenario.memory_file import MemoryFile
 from ..crs import to_degrees
-from ..formats.gis import Table
+from ..formats.cells import Table
 from ..formats.source import Source, open_source, plain_xml, reading
 from ..formats.tables import choose_table, read_tables
 from ..limits import check_map_size
