@@ -64,3 +64,8 @@ def test_a_team_is_better_or_worse_than_the_par_only_beyond_doubt(standings):
 def test_a_design_that_fails_in_the_final_comes_last_and_has_no_place(standings):
     rows = standings(("A", 500, [9], []), ("B", 500, [1], [1, 1]))
     assert places(rows) == [("B", 1, False), ("A", None, False)]
+
+
+def test_a_round_holds_only_its_own_entries(challenge):
+    entries = [Entry(number, 1, "A", number, "", 500, "") for number in (1, 2, 3)]
+    assert Standings(challenge, Round(2, FINAL, False), entries, {}).entries == entries[1:2]

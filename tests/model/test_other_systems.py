@@ -285,3 +285,10 @@ def test_a_wait_for_one_drone_is_not_held_against_the_next(tmp_path):
     keys = {"system": "truck_launched", "drone_share": 1, "drones": 2}
     run = simulate(town(tmp_path, orders=[(2, 0, 7), (3, 0, 2), (6, 0, 1)], **keys))
     assert run.packages.launched_min[7:].tolist() == approx([13, 13, 13])
+
+
+def test_a_stop_that_is_only_for_parking_takes_no_room_on_the_truck(tmp_path):
+    # At km 2 the truck has one package left, for km 9, and then comes back within range. Two more fit.
+    keys = {"system": "rendezvous", "truck_capacity": 3, "drone_capacity": 2, "drone_range_km": 5}
+    run = simulate(town(tmp_path, orders=[*at_once(2, 9), (1, 5, 2)], **keys))
+    assert run.packages.left_dc_min.tolist() == approx([2, 2, 7, 7])

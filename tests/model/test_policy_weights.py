@@ -10,7 +10,7 @@ from pytest import approx
 
 import drmtp_abm as dr
 from drmtp_abm.model.decisions import choose_route
-from drmtp_abm.model.policies import nearby, per_minute, teamwork
+from drmtp_abm.model.policies import lookahead, nearby, per_minute, teamwork
 from tests.towns import at, grid, ring, town, write_points
 
 ALONE = {"system": "truck_only"}
@@ -51,6 +51,14 @@ def test_lookahead_counts_both_the_loading_and_the_unloading(tmp_path):
     # km 0 takes 1 + 1, so it goes first, and the drone loads the four from 2 to 6.
     found = packages(tmp_path, [(3, 0, 4), (0, 0, 1)], sites=[0, 2], drone_loading="lookahead")
     assert found.left_dc_min.tolist() == approx([6, 6, 6, 6, 1])
+
+
+@pytest.mark.parametrize(("far", "near_leaves"), [(2, 1), (3, 3 + 4 + 3 + 4 + 1)])
+def test_lookahead_counts_the_time_until_a_truck_has_parked(tmp_path, far, near_leaves):
+    # The truck can be parked at km 1 in 2 + 2 min, and at km 4 in 8 + 2. That is 5 each for two, and
+    # 3.3 for three. The drone would be there no later.
+    found = packages(tmp_path, [(1, 0, 1), (4, 0, far)], sites=[1, 4], drone_loading="lookahead")
+    assert found.left_dc_min[0] == approx(near_leaves)
 
 
 @pytest.mark.parametrize(("patience_min", "west", "east"), [(25.5, 55, 29), (25, 27, 55)])
@@ -129,6 +137,8 @@ def test_near_means_the_drive_to_the_tp_and_not_that_from_it(one_way):
     truck = model.trucks[0]
     first.queue, second.queue = [object()], [object()]
     assert {policy(truck, [second, first]) for policy in (nearby, per_minute, teamwork)} == {first}
+    queue = [SimpleNamespace(tp=tp.number) for tp in (second, first)]
+    assert lookahead(model.drones[0], queue) == queue[1:]
 
 
 @pytest.mark.parametrize(("pile", "goes_on"), [(6, False), (8, True)])

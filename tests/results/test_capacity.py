@@ -31,3 +31,11 @@ def test_the_drives_out_and_home_come_once_a_trip_however_full_the_truck(tmp_pat
     keys = {"system": "drone_direct", "drone_share": 1, "drone_range_km": 5, "truck_capacity": 4}
     run = simulate(town(tmp_path, orders=[(6, 0, 1), (2, 60, 1)], **keys))
     assert capacities(run)[1].capacity == approx(4 * 60 / 42)
+
+
+def test_the_warm_up_counts_in_neither_demand_nor_capacity(tmp_path):
+    # A full round: 6 min to load, 4 out, 6 to unload and 4 home. The window's edges cut a trip or two.
+    run = simulate(town(tmp_path, sites=[4], iat_min=20, warmup_h=20, duration_h=20))
+    drones = capacities(run)[0]
+    assert drones.demand == approx((run.packages.placed_min >= 20 * 60).sum() / 20)
+    assert drones.capacity == approx(6 * 60 / 20, rel=0.05)

@@ -135,3 +135,18 @@ def test_a_replay_is_measured_from_0_to_the_last_delivery(tmp_path):
             routes_per_truck=1,
             in_system=0,
         )
+
+
+def test_parking_after_the_drivers_day_is_neither_busy_nor_on_duty(tmp_path):
+    # It loads, drives, serves and drives home for 1 + 20 + 3 + 20 min without a break, and then parks.
+    run = simulate(town(tmp_path, system="truck_only", orders=[(10, 0, 1)], working_days=True, day_h=0.5))
+    assert_has(run, truck_utilisation=1, overtime_h_per_day=14 / 60)
+
+
+@pytest.mark.parametrize("end", [30.5, 33, 40, 45], ids=["dc", "air", "tp", "truck"])
+def test_a_package_on_its_way_has_no_time_for_any_stage(measured, end):
+    stages = simulate(measured(0, end)).packages[
+        ["dc_time_min", "air_time_min", "tp_time_min", "truck_time_min"]
+    ]
+    assert stages.loc[0].tolist() == pytest.approx([1, 5, 11, 7])
+    assert stages.loc[1].isna().all()

@@ -89,6 +89,8 @@ def test_a_design_that_was_only_lucky_does_not_win(scripted):
         # Twenty at 95%: t(19) = 2.093, and 2.093 x 0.1 / sqrt(19) = 0.048.
         ({"fresh": 0.95}, "winner"),
         ({"fresh": 0.96}, "not confirmed"),
+        ({"screening": 1.04, "full": 1.04}, "too close to call"),
+        ({"screening": 1.05, "full": 1.05}, "misses"),
     ],
 )
 def test_a_design_is_set_aside_or_confirmed_only_by_its_whole_interval(scripted, means, verdict):

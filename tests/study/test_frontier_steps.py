@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from drmtp_abm.study.frontier.meaning import Line
 from drmtp_abm.study.frontier.search import Point, thinned
 from drmtp_abm.study.frontier.shares import _fleets
 from drmtp_abm.study.frontier.space import Design, Space
@@ -57,3 +58,11 @@ def test_the_fleets_for_a_budget_pay_for_each_trucks_driving(tmp_path):
     )
     fleets = _fleets(search, "drone_direct", budget=455)
     assert [(each.trucks, each.drones) for each in fleets] == [(2, 1), (1, 8), (2, 4), (3, 1)]
+
+
+def test_a_line_of_shares_on_time_is_read_in_points():
+    line = Line("", pd.DataFrame({"cost_per_day": [100, 300], "on_time_share": [0.4, 0.8]}), "on_time_share")
+    assert [line.at(cost) for cost in (99, 150, 400)] == approx([math.nan, 0.5, 0.8], nan_ok=True)
+    assert [line.cost_of(share) for share in (0.1, 0.5, 0.9)] == approx([100, 150, math.nan], nan_ok=True)
+    words = [line.gain_words(share, 0.5) for share in (0.4, 0.515, 0.6)]
+    assert words == ["10 points fewer", "about the same", "10 points more"]
