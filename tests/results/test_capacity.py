@@ -1,9 +1,11 @@
 """Demand and capacity, worked out on paper. A drone takes 1 min a km, and handling 1 min a package."""
 
+import pytest
 from pytest import approx
 
-from drmtp_abm import simulate
+from drmtp_abm import DeliveryModel, simulate
 from drmtp_abm.results.capacity import capacities
+from tests.own_systems import MIXED
 from tests.towns import town
 
 
@@ -39,3 +41,35 @@ def test_the_warm_up_counts_in_neither_demand_nor_capacity(tmp_path):
     drones = capacities(run)[0]
     assert drones.demand == approx((run.packages.placed_min >= 20 * 60).sum() / 20)
     assert drones.capacity == approx(6 * 60 / 20, rel=0.05)
+
+
+@pytest.mark.parametrize("trucks", [1, 3])
+def test_a_truck_with_no_limit_spends_its_time_on_packages_alone(tmp_path, trucks):
+    # Two packages take 2 min to load, 4 from one door to the next and 6 to serve.
+    run = simulate(town(tmp_path, orders=[(6, 0, 1), (8, 0, 1)], system="truck_only", trucks=trucks))
+    assert capacities(run) == [("truck", "Trucks", approx(2), approx(10 * trucks))]
+
+
+def test_nights_are_not_among_the_hours_in_which_orders_come(tmp_path):
+    orders = [(1, minute, 1) for minute in (540, 660, 1440 + 540, 1440 + 600, 1440 + 720)]
+    (trucks,) = capacities(simulate(town(tmp_path, orders=orders, system="truck_only")))
+    assert trucks.demand == approx(5 / (2 + 3))
+
+
+def test_a_package_counts_for_its_drone_once_it_is_handed_on(tmp_path):
+    # The second lands at 66 and is not yet delivered at 70, with the drone home. A full round takes 20 min.
+    model = DeliveryModel(town(tmp_path, orders=[(6, 0, 1), (6, 60, 1)], sites=[4]))
+    model.run_until(20)
+    assert capacities(model.result()) == []  # nothing is delivered yet
+    model.run_until(70)
+    assert capacities(model.result())[0] == ("drone", "Drones", approx(2), approx(6 * 60 / 20))
+
+
+def test_work_that_takes_no_time_has_no_limit_to_show(tmp_path):
+    keys = {"system": "truck_only", "handling_s": 0, "service_s": 0}
+    assert capacities(simulate(town(tmp_path, orders=[(6, 0, 1)], **keys))) == []
+
+
+def test_a_family_of_several_kinds_is_named_as_a_whole(tmp_path):
+    run = simulate(town(tmp_path, orders=[(6, 0, 1)], sites=[4], **MIXED))
+    assert [each.name for each in capacities(run)] == ["Drones", "All trucks"]

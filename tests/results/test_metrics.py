@@ -7,6 +7,7 @@ import pytest
 
 from drmtp_abm import DeliveryModel, simulate
 from drmtp_abm.region.orders import Demand, Orders
+from drmtp_abm.results.metrics import _quantile
 from tests.towns import town, write_points
 
 
@@ -150,3 +151,14 @@ def test_a_package_on_its_way_has_no_time_for_any_stage(measured, end):
     ]
     assert stages.loc[0].tolist() == pytest.approx([1, 5, 11, 7])
     assert stages.loc[1].isna().all()
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 11, 57, 1000])
+def test_the_quick_quantile_is_numpys(size):
+    values = np.random.default_rng(size).normal(size=size)
+    assert _quantile(values, 0.9) == pytest.approx(np.quantile(values, 0.9))
+
+
+@pytest.mark.parametrize(("minutes", "share"), [(19.9, 0), (20, 0.5), (23.9, 0.5), (24, 1)])
+def test_a_package_is_on_time_up_to_the_very_minute_promised(measured, minutes, share):
+    assert_has(simulate(measured(0, 60, promise_h=minutes / 60)), on_time_share=share)

@@ -79,3 +79,19 @@ def test_format_1_opens_anywhere_and_runs_to_the_saved_result(tmp_path, scenario
 def test_the_manual_names_every_key_and_column(run):
     page = (SAMPLE.parents[2] / "docs" / "reference.md").read_text(encoding="utf-8")
     assert [name for name in [*run.summary, *run.packages, *run.legs] if f"`{name}`" not in page] == []
+
+
+def test_numbers_count_from_0_and_are_missing_where_there_is_none(tmp_path):
+    table = simulate(town(tmp_path, system="truck_only", orders=[(6, 0, 1)])).packages
+    assert table.loc[0, ["package", "order", "customer", "truck"]].tolist() == [0, 0, 0, 0]
+    assert table[["tp", "drone"]].isna().all(axis=None)
+
+
+def test_a_run_may_be_saved_over_its_own_scenario_only_if_that_loses_no_line(tmp_path):
+    simulate(town(tmp_path, system="truck_only", orders=[(6, 0, 1)])).save(folder := tmp_path / "out")
+    path = folder / "scenario.toml"
+    simulate(Scenario.load(path)).save(folder)
+    path.write_text(text := path.read_text(encoding="utf-8") + "# mine\n", encoding="utf-8")
+    with pytest.raises(InputError, match=r"scenario\.toml"):
+        simulate(Scenario.load(path)).save(folder)
+    assert path.read_text(encoding="utf-8") == text

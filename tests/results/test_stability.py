@@ -6,7 +6,8 @@ from scipy import stats
 
 from drmtp_abm import Scenario, replicate, simulate
 from drmtp_abm.model.record import Record
-from drmtp_abm.results.stability import _backlog_on_grid, _trend, backlog, is_stable
+from drmtp_abm.region.orders import Days
+from drmtp_abm.results.stability import _backlog_on_grid, _trend, backlog, is_stable, late_days
 from tests.towns import town
 
 MINUTES = np.arange(9000.0)
@@ -114,3 +115,45 @@ def test_a_replay_is_stable_however_its_backlog_grows(tmp_path):
     run = simulate(town(tmp_path, sites=[0], orders=orders, **keys))
     assert not is_stable(run._record)
     assert run.summary["stable"] is True
+
+
+def by_the_manual(run):
+    """The two checks of docs/model.md, by counting and with SciPy."""
+    end, (placed, delivered, order) = run.end_min, run.packages.values()
+
+    def waiting(minutes):
+        return ((placed <= minutes[:, None]) & ~(delivered <= minutes[:, None])).sum(axis=1)
+
+    half = waiting(np.linspace(end / 2, end, 256))
+    line = stats.linregress(np.arange(8) / 8, half.reshape(8, 32).mean(axis=1))
+    second, last = waiting(np.linspace(end / 4, end / 2, 128)).mean(), half[128:].mean()
+    luck = 2 * np.linalg.norm(np.unique(order[placed > end / 2], return_counts=True)[1])
+    steady = line.slope - 2 * line.stderr > half.mean() / 3 and line.slope > luck
+    swings = half.min() >= 4 * 60 * len(placed) / end and last > 1.5 * second and last - second > luck
+    return not (steady or swings)
+
+
+def test_the_verdict_is_the_manuals_on_backlogs_of_every_shape():
+    rng, verdicts = np.random.default_rng(0), []
+    for _ in range(300):
+        placed = np.sort(rng.uniform(0, 3000, rng.integers(50, 400)))
+        tour = rng.choice([1, 200, 500])
+        delivered = np.ceil((placed * rng.uniform(1, 1.5) + rng.uniform(0, 300)) / tour) * tour
+        run = record(placed, delivered, 0, 3000, size=rng.integers(1, 3))
+        verdicts.append(is_stable(run))
+        assert verdicts[-1] == by_the_manual(run)
+    assert 0.2 < np.mean(verdicts) < 0.8
+
+
+@pytest.mark.parametrize(
+    ("delivered", "home", "late"),
+    [(1540, 1540, 0), (1541, 1540, 1), (1540, 1541, 1), (1541, 1541, 1), (np.nan, 200, 1)],
+)
+def test_a_day_is_late_once_a_package_or_a_vehicle_is_out_over_24_hours_after_it_opened(
+    delivered, home, late
+):
+    # The second day's package is on its way when the run ends, well within that day.
+    packages = {"placed_min": np.array([150.0, 1600]), "delivered_min": np.array([delivered, np.nan])}
+    legs = {"start_min": np.array([160.0]), "end_min": np.array([home])}
+    opens = np.array([100.0, 1540])
+    assert late_days(Record(packages, legs, 0, 2000), Days(opens, opens + 480)) == late
