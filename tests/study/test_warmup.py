@@ -1,7 +1,13 @@
+from contextlib import nullcontext
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import drmtp_abm as dr
+from drmtp_abm.study import warmup
+from drmtp_abm.study.measure import Measure
+from drmtp_abm.study.options import Options
 from drmtp_abm.study.warmup import mser5, welch
 
 from ..towns import town
@@ -51,3 +57,61 @@ def test_replays_and_short_runs_are_refused(tmp_path):
         dr.find_warmup(town(tmp_path, orders=[(3, 0, 1)], sites=[2]))
     with pytest.raises(dr.InputError, match="Raise duration_h"):
         dr.find_warmup(city(tmp_path, duration_h=0.5), 2)
+
+
+@pytest.fixture
+def settling(tmp_path, monkeypatch):
+    """The analysis of replications whose delivery times are given. They deliver at 1 h, 2 h and so on."""
+    scenario = town(tmp_path)
+
+    def analysed(*series, stable=True):
+        rows = [{"time_h": 1.0 + np.arange(len(s)), "delivery_h": s, "stable": stable} for s in series]
+        runner = SimpleNamespace(run=lambda _: {"": rows}, cases={"": SimpleNamespace(engine="mesa")})
+        monkeypatch.setattr(warmup, "Runner", lambda *_: nullcontext(runner))
+        monkeypatch.setattr(warmup, "study_notes", lambda _: [])
+        return warmup.analyse(scenario, len(series), Options(measure=Measure(simulator=None)))
+
+    return analysed
+
+
+def test_the_warm_up_ends_with_the_first_delivery_that_is_kept(settling):
+    step = np.repeat([0.0, 2], [10, 40])
+    found = settling(step, np.append(3 * step, 99))  # cut to the shorter, and averaged
+    assert (found.warmup_h, found.table["delivery_h"].tolist()) == (11, (2 * step).tolist())
+    assert settling(np.ones(50)).warmup_h == 0
+
+
+def test_a_run_that_drifts_or_is_unstable_has_not_settled(settling):
+    assert settling(np.arange(50.0)).warmup_h is None
+    assert settling(np.ones(50), stable=False).warmup_h is None
+
+
+def test_an_analysis_needs_ten_batches(settling):
+    with pytest.raises(dr.InputError, match="only 49 packages"):
+        settling(np.ones(49))
+
+
+@pytest.mark.parametrize(("length", "window"), [(50, 5), (700, 7)])
+def test_welchs_window_is_a_hundredth_of_the_deliveries_and_at_least_a_batch(settling, length, window):
+    assert settling(np.ones(length)).table["welch_h"].isna().sum() == window
+
+
+def test_deliveries_are_in_the_order_of_their_arrival_and_in_hours():
+    packages = {"placed_min": np.array([0.0, 30, 60]), "delivered_min": np.array([180, np.nan, 90])}
+    row = warmup.deliveries(SimpleNamespace(_record=SimpleNamespace(packages=packages)))
+    assert (row["time_h"].tolist(), row["delivery_h"].tolist()) == ([1.5, 3], [0.5, 3])
+
+
+def test_mser5_is_its_definition_on_short_series_too():
+    for series in np.random.default_rng(0).normal(size=(100, 57)) + 2 * np.exp(-np.arange(57) / 10):
+        batches = series[:55].reshape(11, 5).mean(axis=1)
+        best = np.argmin([batches[cut:].var() / (11 - cut) for cut in range(6)])
+        assert mser5(series) == (None if best == 5 else 5 * best)
+
+
+def test_working_days_and_counts_out_of_range_are_refused(tmp_path):
+    with pytest.raises(dr.InputError, match="starts from empty"):
+        dr.find_warmup(town(tmp_path, working_days=True))
+    for replications in (0, 1_001):
+        with pytest.raises(dr.InputError, match="replications"):
+            dr.find_warmup(town(tmp_path), replications)
