@@ -261,6 +261,20 @@ def test_the_draws_keep_their_coefficient_of_variation_when_it_is_large():
     assert stats.kstest(_luck(np.random.default_rng(1), 2, 20_000), expected.cdf).pvalue > 0.001
 
 
+@pytest.mark.parametrize(("key", "varies"), [("travel_cv", "driving"), ("service_cv", "serving")])
+def test_each_coefficient_of_variation_works_alone_and_on_its_own_activity(tmp_path, key, varies):
+    found = run(tmp_path, [(2, 0, 1), (2, 99, 1)], **ALONE, **{key: 0.3}).legs
+    normal = found.activity.map({"loading": 1, "driving": 4, "serving": 3, "parking": 2})
+    assert np.isclose(found.end_min - found.start_min, normal).tolist() == (found.activity != varies).tolist()
+
+
+def test_the_models_own_draws_say_nothing_of_which_packages_may_fly(tmp_path):
+    model = dr.DeliveryModel(town(tmp_path, orders=[(2, 0, 400)], drone_share=0.5))
+    assert np.mean((model.rng.random(400) < 0.5) == model.may_fly) == approx(
+        0.5, abs=0.1
+    )  # 4 standard errors
+
+
 def test_drives_and_services_share_no_draws(tmp_path):
     conditions = Conditions(town(tmp_path, travel_cv=0.3, service_cv=0.3), None, 0, orders=DRAWS_AT_ONCE)
     drives = {conditions._next_drive() for _ in range(DRAWS_AT_ONCE)}
@@ -307,6 +321,19 @@ def test_on_the_second_day_too_trucks_stay_out_until_the_last_package_is_loaded(
     orders = [(x, 1440 * day + minute, 1) for day in (0, 1) for x, minute in ((9, 0), (3, 483))]
     result = run(tmp_path, orders, sites=[1], trucks=3, working_days=True)
     assert legs(result, "truck", 0)[-1] == ("driving", 1440 + 490 + 18)
+
+
+@pytest.mark.parametrize("iat_min", [4, 40])
+def test_a_truck_leaves_for_home_at_the_cut_off_the_last_loading_or_its_last_service(tmp_path, iat_min):
+    keys = {"sites": [2, 8], "trucks": 4, "working_days": True, "cutoff_h": 2, "duration_h": 6 * 8}
+    trucks = run(tmp_path, None, iat_min=iat_min, **keys).legs.query("vehicle == 'truck'")
+    for day, fleet in trucks.groupby(trucks.start_min // 1440):
+        all_loaded = fleet.query("activity == 'loading'").start_min.max()
+        for _, own in fleet.groupby("number"):
+            *_, service, home = own.itertuples()
+            assert (service.activity, home.activity) == ("serving", "driving")
+            assert home.start_min == approx(max(1440 * day + 120, all_loaded, service.end_min))
+    assert day == 5
 
 
 def test_a_day_opens_with_the_trucks_in_order_of_number_whichever_came_home_first(tmp_path):

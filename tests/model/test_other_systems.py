@@ -104,6 +104,10 @@ def test_the_truck_waits_for_its_drone(launched):
     assert run.summary["drone_wait_h_per_day"] == 0
 
 
+def test_a_carried_drone_is_ready_from_the_first_instant(launched):
+    assert simulate(launched.replace(handling_s=0)).packages.launched_min[1] == 0
+
+
 def test_a_fast_drone_waits_for_its_truck(launched):
     run = simulate(launched.replace(drone_speed_kmh=1200))
     assert day(run, "drone")[-2:] == [("flying", 6.5, 2), ("waiting", 7, 2)]

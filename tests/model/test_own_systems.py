@@ -15,7 +15,7 @@ from drmtp_abm.scenario import SYSTEMS
 from drmtp_abm.view.theme import LIGHT
 from tests.own_systems import MIXED, Careful, CarefulTruck, CargoBike
 from tests.study.small import city
-from tests.towns import town
+from tests.towns import town, xy
 
 BUILT_IN = [getattr(dr, name) for name in SYSTEMS.values()]
 
@@ -114,6 +114,21 @@ def wait_for_two(truck, load):
 
 def system(base=dr.TruckOnly, **truck):
     return type("Faulty", (base,), {"truck_class": type("Van", (dr.Truck,), truck)})
+
+
+def test_a_price_of_none_is_no_cost(tmp_path):
+    run = dr.simulate(town(tmp_path, orders=[(2, 0, 1)], system=system(cost_per_km=None)))
+    assert run.summary["cost_per_day"] == approx(8 * 26)
+
+
+def test_a_truck_has_a_position_on_a_drive_that_takes_no_time(tmp_path):
+    def drive(truck, to, then):
+        dr.Truck.drive(truck, to, then)
+        seen.append(truck.position)
+
+    seen = []  # The customer is at the DC's own junction.
+    dr.simulate(town(tmp_path, orders=[(0, 0, 1)], system=system(drive=drive)))
+    assert {xy(*position) for position in seen} == {(0, 0)}
 
 
 class Leaky(dr.TruckOnly):

@@ -3,6 +3,7 @@
 In the town a truck takes 2 min a km and a drone 1. Handling is 1 min a package, parking 2 and service 3.
 """
 
+from math import cos, pi, sin
 from types import SimpleNamespace
 
 import pytest
@@ -11,7 +12,7 @@ from pytest import approx
 import drmtp_abm as dr
 from drmtp_abm.model.decisions import choose_route
 from drmtp_abm.model.policies import lookahead, nearby, per_minute, teamwork
-from tests.towns import at, grid, ring, town, write_points
+from tests.towns import at, grid, line, ring, town, write_points
 
 ALONE = {"system": "truck_only"}
 
@@ -70,6 +71,21 @@ def test_the_sector_that_has_waited_longest_in_all_goes_first(tmp_path, patience
     assert found.left_dc_min.tolist() == approx([1, west, east, east, east])
 
 
+def test_one_long_wait_outweighs_two_short_ones(tmp_path):
+    # At 26, one package has waited 25 min for the west, and two have waited 2 x 6 for the east.
+    keys = {"depot": at(5), "truck_loading": "sector", "sectors": 2}
+    found = packages(tmp_path, [(0, 0, 1), (0, 1, 1), (10, 20, 2)], **ALONE, **keys)
+    assert found.left_dc_min.tolist() == approx([1, 27, 54, 54])
+
+
+def test_a_truck_takes_the_sector_that_called_it_and_not_the_larger_pile(tmp_path):
+    # All are at the TP at 4 + 1 + 4, and the west calls first. The truck has parked at 13, and again at 39.
+    keys = {"depot": at(4), "sites": [5], "truck_loading": "sector", "sectors": 2}
+    assert packages(tmp_path, [(0, 0, 1), (10, 0, 3)], **keys).on_truck_min.tolist() == approx(
+        [14, 42, 42, 42]
+    )
+
+
 def test_a_truck_that_waits_for_its_sector_does_not_hold_up_the_one_behind(tmp_path):
     # All are at the TP at 3 + 1 + 3, and both trucks have parked at 11. Truck 0 waits until 7 + 15.
     keys = {"truck_loading": "sector", "sectors": 2, "truck_waiting": "min_load", "min_load": 2}
@@ -84,6 +100,22 @@ def test_there_are_fewer_sectors_when_the_pick_up_is_far_away(tmp_path, depot, s
     orders = [(x, 0, 1) for x in range(1, 11)]
     scenario = town(tmp_path, orders=orders, depot=at(depot), trucks=3, truck_loading="sector", **ALONE)
     assert len(set(dr.DeliveryModel(scenario).sector_of)) == sectors
+
+
+@pytest.mark.parametrize(("trucks", "sectors"), [(1, 1), (7, 1), (8, 2)])
+def test_sectors_are_rounded_up_from_six_tenths_and_there_is_always_one(tmp_path, trucks, sectors):
+    # From km 20 the same customers are 14.5 km away, so each truck makes 0.228 sectors, and seven 1.59.
+    keys = {"streets": line(20), "depot": at(20), "trucks": trucks, "truck_loading": "sector"}
+    scenario = town(tmp_path, orders=[(x, 0, 1) for x in range(1, 11)], **keys, **ALONE)
+    assert set(dr.DeliveryModel(scenario).sector_of) == set(range(sectors))
+
+
+def test_there_are_at_most_three_sectors_for_two_trucks(tmp_path):
+    # At the ends of ten equal spokes, customers are on average 1.8 times as far apart as from the hub.
+    ends = [(cos(n * pi / 5), sin(n * pi / 5)) for n in range(10)]
+    keys = {"streets": [((0, 0), end) for end in ends], "trucks": 4, "truck_loading": "sector"}
+    scenario = town(tmp_path, orders=[(end, 0, 1) for end in ends], **keys, **ALONE)
+    assert len(set(dr.DeliveryModel(scenario).sector_of)) == 6
 
 
 def test_tps_share_the_sectors_by_their_demand(tmp_path):

@@ -6,9 +6,10 @@ import pickle
 import mesa
 import pandas as pd
 import pytest
-from mesa.time import Schedule
+from mesa.time import Event, EventList, Priority, Schedule
 
 from drmtp_abm import DeliveryModel, Drone, InputError, Order, TransshipmentPoint, Truck, simulate
+from drmtp_abm.model.speed import SortedByKey
 from tests.towns import at, grid, town, xy
 
 
@@ -194,3 +195,18 @@ def test_a_bad_replication_is_refused(one_order, replication):
 def test_a_presets_name_in_place_of_a_scenario_is_explained():
     with pytest.raises(InputError, match=r"Scenario\.load"):
         DeliveryModel("gothenburg")
+
+
+def test_the_event_list_keeps_the_order_of_mesas_own():
+    events = [Event(n * 7 % 5, print, list(Priority)[n % 3]) for n in range(30)]
+    ours, mesas = SortedByKey(events[:10]), EventList()
+    for event in events[10:]:
+        ours.add_event(event)
+    for event in events:
+        mesas.add_event(event)
+    for event in events[::4]:
+        event.cancel()
+    assert (len(ours), ours.peek_ahead(5)) == (len(mesas), mesas.peek_ahead(5))
+    assert [ours.pop_event() for _ in range(20)] == [mesas.pop_event() for _ in range(20)]
+    ours.clear()
+    assert ours.is_empty()
