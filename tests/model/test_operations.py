@@ -78,6 +78,12 @@ def test_a_truck_keeps_loading_until_none_waits_or_it_is_full(tmp_path, capacity
     assert result.summary["routes_per_truck"] == 1 and result.legs.load[0] == left_dc.count(left_dc[0])
 
 
+def test_a_truck_that_keeps_loading_has_one_leg_for_it_and_alters_no_other(tmp_path):
+    result = run(tmp_path, [(2, 0, 2), (2, 20, 3)], **ALONE, keep_loading=True)
+    first = [("loading", 2), ("driving", 6), ("serving", 9), ("driving", 13), ("parking", 15)]
+    assert legs(result, "truck")[:7] == [*first, ("loading", 23), ("driving", 27)]
+
+
 def test_without_a_limit_on_bays_idle_trucks_share_the_queue(tmp_path):
     assert run(tmp_path, [(2, 0, 5)], **ALONE, trucks=2, keep_loading=True).packages.truck.tolist() == [
         0,

@@ -131,6 +131,28 @@ def test_a_truck_has_a_position_on_a_drive_that_takes_no_time(tmp_path):
     assert {xy(*position) for position in seen} == {(0, 0)}
 
 
+class TakesTheOldest(dr.DroneResupply):
+    def truck_parked(self, truck):
+        tp = self.model.tps[0]
+        truck.load(tp.hand_over(tp.queue[:1]))
+
+
+def test_a_tp_calls_again_for_what_a_system_leaves_in_it(tmp_path):
+    # Both are at km 4 at 2 + 4 + 2. Truck 0 has parked at 18, when the TP calls truck 1 from the DC.
+    run = dr.simulate(town(tmp_path, orders=[(6, 0, 2)], sites=[4], trucks=2, system=TakesTheOldest))
+    assert run.packages.on_truck_min.tolist() == approx([18 + 1, 18 + 8 + 2 + 1])
+
+
+def test_a_customer_with_nothing_on_board_is_served_in_the_normal_time(tmp_path):
+    def serve_again(truck):
+        truck.stay("serving", 180, then=truck.drive_on)
+
+    twice = system(go_on=lambda truck: truck.drive_on() if truck.cargo else serve_again(truck))
+    run = dr.simulate(town(tmp_path, orders=[(2, 0, 1), (2, 99, 1)], system=twice, service_cv=0.3))
+    again = run.legs.query("activity == 'serving' and load == 0").iloc[0]
+    assert again.end_min - again.start_min == approx(3)
+
+
 class Leaky(dr.TruckOnly):
     def packages_arrived(self):
         self.model.queue = [package for package in self.model.queue if package.number != 1]
@@ -217,6 +239,7 @@ class MakesItsOwn(dr.System):
         ({"system": system(kind="=1+1")}, "Van.kind is '=1"),
         ({"system": system(symbol="boat")}, "one of truck, bike, drone"),
         ({"system": system(speed_kmh=0)}, "Van.speed_kmh is 0"),
+        ({"system": system(capacity=[2])}, r"Van.capacity is \[2\]"),
         ({"system": system(cost_per_h=-1)}, "Van.cost_per_h is -1"),
         (MIXED | {"extra": {"bikes": 1.5}}, "asks for 1.5 of CargoBike"),
         ({"extra": 3}, "a table such as"),

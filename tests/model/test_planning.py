@@ -31,6 +31,7 @@ def play(folder, system, gap_min, **keys):
     model = dr.DeliveryModel(town(folder, streets=streets, orders=orders, **keys))
     model.run_model()
     legs = model.result().legs
+    assert legs.query("vehicle == 'truck'").load.max() <= model.trucks[0].capacity
     assert (legs.km[~legs.activity.isin(["driving", "flying"])] == 0).all()
     assert (legs.end_min > legs.start_min)[legs.activity == "waiting"].all()
     return model
@@ -92,7 +93,12 @@ class CheckedMeetings(dr.Rendezvous):
 
 @pytest.mark.parametrize(
     ("gap_min", "keys"),
-    [(2, {}), (6, {}), (3, {"truck_capacity": 5, "drone_capacity": 3, "drone_range_km": 5})],
+    [
+        (2, {}),
+        (6, {}),
+        (3, {"truck_capacity": 5, "drone_capacity": 3, "drone_range_km": 5}),
+        (2, {"truck_capacity": 4}),
+    ],
 )
 def test_drones_meet_the_best_truck_at_its_best_stop_and_it_keeps_its_timetable(tmp_path, gap_min, keys):
     play(tmp_path, CheckedMeetings, gap_min, trucks=3, drones=4, **keys)

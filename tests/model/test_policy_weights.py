@@ -3,6 +3,7 @@
 In the town a truck takes 2 min a km and a drone 1. Handling is 1 min a package, parking 2 and service 3.
 """
 
+from itertools import combinations, pairwise, permutations
 from math import cos, pi, sin
 from types import SimpleNamespace
 
@@ -144,6 +145,18 @@ def test_the_shortest_tour_from_the_dc_includes_the_way_back(tmp_path):
     orders = [((1, 0), 0, 1), ((4, 1), 0, 1), ((0, 2), 0, 1)]
     found = packages(tmp_path, orders, streets=grid(), routing="shortest", **ALONE)
     assert found.delivered_min.rank()[1] == 2
+
+
+def test_the_shortest_tour_takes_no_account_of_who_waits(tmp_path):
+    orders = [((x, y), 0, 1 + (x + y) % 3) for x, y in [(0, 1), (1, 0), (2, 2), (4, 1), (1, 4), (3, 0)]]
+    model = dr.DeliveryModel(town(tmp_path, streets=grid(), orders=orders, routing="shortest", **ALONE))
+    model.run_until(0.5)
+    dc, minutes = model.dc.place, model.layout.minutes
+    for customers in combinations(range(6), 5):
+        load = [package for package in model.packages if package.customer in customers]
+        tours = [choose_route(model.trucks[0], dc, load), *permutations(customers)]
+        lengths = [sum(minutes[way] for way in pairwise([dc, *tour, dc])) for tour in tours]
+        assert lengths[0] == approx(min(lengths))
 
 
 @pytest.mark.parametrize(("sites", "last"), [([5, 1, 8], 1), ([5, 2, 9], 0)])

@@ -131,6 +131,12 @@ def test_a_result_is_not_changed_by_running_on(one_order):
     assert (early.summary["delivered"], model.result().summary["delivered"]) == (0, 1)
 
 
+def test_the_window_is_empty_during_the_warm_up(busy):
+    model = DeliveryModel(busy)
+    model.run_for(40)
+    assert (model.record().start_min, model.record().end_min) == (40, 40)
+
+
 def test_stepping_while_running_ends_with_the_run(busy):
     model = DeliveryModel(busy)
     while model.running and model.steps < 1000:
