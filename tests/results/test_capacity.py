@@ -1,5 +1,7 @@
 """Demand and capacity, worked out on paper. A drone takes 1 min a km, and handling 1 min a package."""
 
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
@@ -73,3 +75,26 @@ def test_work_that_takes_no_time_has_no_limit_to_show(tmp_path):
 def test_a_family_of_several_kinds_is_named_as_a_whole(tmp_path):
     run = simulate(town(tmp_path, orders=[(6, 0, 1)], sites=[4], **MIXED))
     assert [each.name for each in capacities(run)] == ["Drones", "All trucks"]
+
+
+def test_a_short_flight_tells_the_full_load_too(tmp_path):
+    # For 500 m and back, two packages need 0.056 kWh and three 0.058. A round of two takes 2 + 2 + 1 + 1.
+    streets = [((0, 0), (0.5, 0)), ((0.5, 0), (6, 0))]
+    run = simulate(town(tmp_path, streets=streets, orders=[(6, 0, 1)], sites=[0.5], battery_kwh=0.057))
+    assert capacities(run)[0].capacity == approx(2 * 60 / 6)
+
+
+def test_a_drone_that_rides_gains_nothing_from_room_for_more_packages(tmp_path):
+    keys = {"system": "truck_launched", "drone_share": 1, "orders": [(x, 0, 1) for x in (2, 4, 6, 8)]}
+    run = simulate(town(tmp_path, **keys, drone_capacity=6))
+    legs = run.legs.query("vehicle == 'drone'")
+    busy = (legs.end_min.clip(upper=run.packages.delivered_min.max()) - legs.start_min).clip(lower=0).sum()
+    assert capacities(run)[0].capacity == approx(60 * run.packages.drone.count() / busy)
+
+
+@pytest.mark.parametrize(("minutes", "found"), [([0], []), ([0, 60], [6 * 60 / 20])])
+def test_a_package_that_landed_before_the_window_is_no_work_of_the_drones_in_it(tmp_path, minutes, found):
+    # The first lands at 6, and is on the truck at 17.
+    run = simulate(town(tmp_path, orders=[(6, minute, 1) for minute in minutes], sites=[4]))
+    run = replace(run, _record=replace(run._record, start_min=10))
+    assert [each.capacity for each in capacities(run) if each.family == "drone"] == approx(found)

@@ -76,6 +76,7 @@ def test_work_that_runs_into_the_next_day_is_paid_once(tmp_path):
     run = simulate(scenario)
     assert 2 * run.summary["cost_per_day"] == approx(run.legs.end_min.max() - 540)
     assert run.summary["truck_utilisation"] == approx(1)
+    assert run.summary["stable"] is True  # only working days must end within 24 hours
 
 
 def test_every_system_and_both_engines_count_the_same_days(tmp_path):

@@ -1,11 +1,13 @@
 """The summary, derived on paper. A truck takes 2 min a km and a drone 1; see `town` for the rest."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from drmtp_abm import DeliveryModel, simulate
+from drmtp_abm.model.record import ACTIVITIES
 from drmtp_abm.region.orders import Demand, Orders
 from drmtp_abm.results.metrics import _quantile
 from tests.towns import town, write_points
@@ -162,3 +164,13 @@ def test_the_quick_quantile_is_numpys(size):
 @pytest.mark.parametrize(("minutes", "share"), [(19.9, 0), (20, 0.5), (23.9, 0.5), (24, 1)])
 def test_a_package_is_on_time_up_to_the_very_minute_promised(measured, minutes, share):
     assert_has(simulate(measured(0, 60, promise_h=minutes / 60)), on_time_share=share)
+
+
+def test_waiting_is_in_hours_a_day(measured):
+    # Take the truck's 4 min of parking and the drone's 16 of flying as waits, in an eighth of a day.
+    run = simulate(measured(0, 60))
+    activity = run._record.legs["activity"]
+    activity[np.isin(activity, [ACTIVITIES.index("parking"), ACTIVITIES.index("flying")])] = ACTIVITIES.index(
+        "waiting"
+    )
+    assert_has(replace(run), truck_wait_h_per_day=8 * 4 / 60, drone_wait_h_per_day=8 * 16 / 60)

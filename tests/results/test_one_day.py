@@ -44,3 +44,8 @@ def test_a_history_keeps_its_own_clock(tmp_path):
     times = pd.to_datetime(["2024-03-11 09:30", "2024-03-12 10:45"])
     run = simulate(town(tmp_path, **DAYS).replace(orders=pd.DataFrame([at(2)] * 2).assign(order_time=times)))
     assert [time_of_day(run, minute) for minute in run.packages.placed_min] == approx([570, 645])
+
+
+def test_a_history_in_plain_minutes_opens_each_day_at_the_opening_time(three_days):
+    run = simulate(three_days)
+    assert [time_of_day(run, minute) for minute in (540, 600, 2010)] == approx([435, 495, 435])

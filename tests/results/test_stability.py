@@ -7,7 +7,7 @@ from scipy import stats
 from drmtp_abm import Scenario, replicate, simulate
 from drmtp_abm.model.record import Record
 from drmtp_abm.region.orders import Days
-from drmtp_abm.results.stability import _backlog_on_grid, _trend, backlog, is_stable, late_days
+from drmtp_abm.results.stability import _backlog_on_grid, _demand_noise, _trend, backlog, is_stable, late_days
 from tests.towns import town
 
 MINUTES = np.arange(9000.0)
@@ -157,3 +157,9 @@ def test_a_day_is_late_once_a_package_or_a_vehicle_is_out_over_24_hours_after_it
     legs = {"start_min": np.array([160.0]), "end_min": np.array([home])}
     opens = np.array([100.0, 1540])
     assert late_days(Record(packages, legs, 0, 2000), Days(opens, opens + 480)) == late
+
+
+def test_what_happens_at_the_very_minute_of_a_count_is_in_it():
+    run = record(np.array([1.0, 2, 2, 4]), np.array([np.inf, 5, 3, 6]), size=3)
+    assert _backlog_on_grid(run, np.arange(7.0)).tolist() == [0, 3, 9, 6, 9, 6, 3]
+    assert _demand_noise(run, 2, 4) == 3  # the one order of three packages that came after 2

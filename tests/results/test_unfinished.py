@@ -69,3 +69,8 @@ def test_a_note_gives_the_mean_with_and_without_them_in_hours_and_in_minutes():
 
 def test_one_package_left_behind_is_worth_a_note():
     assert [len(Unfinished(2, 0, mean).stranded_notes()) for mean in (0.9, 1)] == [0, 1]
+
+
+def test_the_longest_delivery_counts_from_its_order():
+    # It took 100 min, and the other two packages have waited 201 and 199.
+    assert judged([299, 301, 350], [np.nan, np.nan, 450], 0, 500).stranded == 1

@@ -1,5 +1,6 @@
 """What an experiment concludes from replications whose figures are given."""
 
+from contextlib import nullcontext
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,7 +9,16 @@ import pytest
 from scipy import stats
 
 from drmtp_abm import InputError
-from drmtp_abm.study.experiment import TIME, Experiment, _run_to_precision, run_experiment, usual_count
+from drmtp_abm.study.experiment import (
+    REPLAYED,
+    TIME,
+    Experiment,
+    _run_to_precision,
+    run_experiment,
+    usual_count,
+)
+from drmtp_abm.study.measure import Measure
+from drmtp_abm.study.options import Options
 from drmtp_abm.study.verdicts import DIRECTION, UNCLEAR, overall
 
 from ..towns import town
@@ -110,3 +120,15 @@ def test_replications_are_from_one_to_a_million(replications):
 def test_only_a_study_of_nothing_but_fixed_replays_is_content_with_two_replications(tmp_path):
     drawn, replay = town(tmp_path), town(tmp_path, orders=[(6, 0, 1)])
     assert [usual_count(each) for each in ([replay], [replay, drawn], [drawn])] == [2, 100, 100]
+
+
+@pytest.mark.parametrize(("others", "remarks", "count"), [([], (REPLAYED,), 2), (["drawn"], (), 100)])
+def test_a_study_says_so_if_all_its_orders_are_replayed(tmp_path, monkeypatch, others, remarks, count):
+    scenarios = {"replay": town(tmp_path, orders=[(6, 0, 1)])} | {name: town(tmp_path) for name in others}
+    runner = SimpleNamespace(run=lambda numbers: {"replay": [{TIME: 1} for _ in numbers]}, cases={})
+    monkeypatch.setattr("drmtp_abm.study.experiment.Runner", lambda *_: nullcontext(runner))
+    monkeypatch.setattr("drmtp_abm.study.experiment.study_notes", lambda _: [])
+    options = Options(Measure(simulator=None))
+    found = run_experiment(scenarios, None, None, options)
+    assert (found.remarks, found.replications) == (remarks, count)
+    assert run_experiment(scenarios, 1, None, options).replications == 1

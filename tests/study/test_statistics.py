@@ -70,3 +70,14 @@ def test_intervals_cover_a_known_queue_95_times_in_100(tmp_path):
     assert np.mean(covered) == pytest.approx(0.95, abs=0.03)  # 400 intervals: a standard error of 0.011
     six = dr.replicate(scenario, 6).summary.loc["mean_dc_h", ["mean", "low", "high"]]
     assert list(six * 60) == pytest.approx(statistics.estimate(waits[:6]))
+
+
+@np.errstate(all="raise")
+def test_a_baseline_of_zero_or_of_no_pairs_gives_no_change_and_no_warning():
+    assert np.isnan(
+        [statistics.change([1, 2], [0, 0]), statistics.change([1, math.nan], [math.nan, 2])]
+    ).all()
+
+
+def test_a_change_leaves_out_a_pair_that_lacks_either_figure():
+    assert statistics.change([1, math.nan, 9, 3], [2, 7, math.nan, 6]) == (-0.5, -0.5, -0.5)

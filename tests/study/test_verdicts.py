@@ -1,6 +1,6 @@
 """The ranges that the paper's words stand for, and intervals that touch their ends."""
 
-from math import inf
+from math import inf, nan
 
 import pytest
 
@@ -10,20 +10,17 @@ from drmtp_abm.study.verdicts import DIRECTION, FAILS, HOLDS, UNCLEAR, Claim, ab
 
 
 @pytest.mark.parametrize(
-    ("claim", "low", "high", "sign"),
+    ("name", "low", "high", "sign"),
     [
-        (about("", 8), 6, 10, 1),
-        (about("", -8), -10, -6, -1),
-        (about("", 8, effect=False), 6, 10, 0),
-        (verdicts.FALLS, -inf, 0, 0),
-        (verdicts.RISES, 0, inf, 0),
-        (verdicts.FALLS_GREATLY, -inf, -0.25, -1),
-        (verdicts.MATTERS_LITTLE, -0.05, 0.05, 0),
-        (verdicts.DOES_NOT_HELP, -0.15, 0.05, 0),
+        ("FALLS", -inf, 0, 0),
+        ("RISES", 0, inf, 0),
+        ("FALLS_GREATLY", -inf, -0.25, -1),
+        ("MATTERS_LITTLE", -0.05, 0.05, 0),
+        ("DOES_NOT_HELP", -0.15, 0.05, 0),
     ],
 )
-def test_a_claim_is_the_range_that_the_rule_gives_it(claim, low, high, sign):
-    assert claim[1:] == (low, high, sign)
+def test_a_claim_is_the_range_that_the_rule_gives_it(name, low, high, sign):
+    assert getattr(verdicts, name)[1:] == (low, high, sign)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -35,3 +32,12 @@ def test_an_end_of_the_range_is_outside_it_and_zero_is_no_direction(sign, ends, 
     low, high = sorted(sign * end for end in ends)
     claim = Claim("", *sorted((6 * sign, 10 * sign)), sign)
     assert judge(claim, Estimate((low + high) / 2, low, high)) == verdict
+
+
+def test_a_figure_stands_for_itself_give_or_take_a_quarter():
+    assert (about("", 8)[1:], about("", -8)[1:]) == ((6, 10, 1), (-10, -6, -1))
+    assert about("", 8, effect=False)[1:] == (6, 10, 0)
+
+
+def test_a_mean_with_no_interval_decides_nothing():
+    assert judge(about("", 8), Estimate(8, nan, nan)) == UNCLEAR
