@@ -84,6 +84,11 @@ def test_a_truck_that_keeps_loading_has_one_leg_for_it_and_alters_no_other(tmp_p
     assert legs(result, "truck")[:7] == [*first, ("loading", 23), ("driving", 27)]
 
 
+def test_a_truck_that_leaves_frees_just_its_own_bay(tmp_path):
+    packages = run(tmp_path, [(2, 0, 4)], **ALONE, trucks=4, truck_capacity=1, loading_bays=1).packages
+    assert packages.left_dc_min.tolist() == [1, 2, 3, 4]
+
+
 def test_without_a_limit_on_bays_idle_trucks_share_the_queue(tmp_path):
     assert run(tmp_path, [(2, 0, 5)], **ALONE, trucks=2, keep_loading=True).packages.truck.tolist() == [
         0,
@@ -276,9 +281,15 @@ def test_each_coefficient_of_variation_works_alone_and_on_its_own_activity(tmp_p
 
 def test_the_models_own_draws_say_nothing_of_which_packages_may_fly(tmp_path):
     model = dr.DeliveryModel(town(tmp_path, orders=[(2, 0, 400)], drone_share=0.5))
-    assert np.mean((model.rng.random(400) < 0.5) == model.may_fly) == approx(
-        0.5, abs=0.1
-    )  # 4 standard errors
+    draws = model.rng.random(400) < 0.5
+    for shift in range(-3, 4):  # Mesa takes some draws for itself
+        assert np.mean(np.roll(draws, shift) == model.may_fly) == approx(0.5, abs=0.1)  # 4 standard errors
+
+
+def test_a_hand_over_at_the_customers_door_is_no_service_and_has_no_draw(tmp_path):
+    found = run(tmp_path, [(4, 0, 1), (4, 60, 1)], system="rendezvous", service_cv=0.3).legs
+    handling = found.query("activity in ('loading', 'unloading')")
+    assert (handling.end_min - handling.start_min).tolist() == approx([1] * 6)
 
 
 def test_drives_and_services_share_no_draws(tmp_path):
@@ -329,16 +340,18 @@ def test_on_the_second_day_too_trucks_stay_out_until_the_last_package_is_loaded(
     assert legs(result, "truck", 0)[-1] == ("driving", 1440 + 490 + 18)
 
 
-@pytest.mark.parametrize("iat_min", [4, 40])
-def test_a_truck_leaves_for_home_at_the_cut_off_the_last_loading_or_its_last_service(tmp_path, iat_min):
-    keys = {"sites": [2, 8], "trucks": 4, "working_days": True, "cutoff_h": 2, "duration_h": 6 * 8}
-    trucks = run(tmp_path, None, iat_min=iat_min, **keys).legs.query("vehicle == 'truck'")
+@pytest.mark.parametrize(
+    "demand", [{"iat_min": 4}, {"iat_min": 40}, {"iat_min": 20, "hourly_demand": [1, 0, 0]}]
+)
+def test_a_truck_leaves_for_home_at_the_cut_off_the_last_loading_or_its_last_service(tmp_path, demand):
+    keys = {"sites": [2, 8], "trucks": 4, "working_days": True, "cutoff_h": 3, "duration_h": 6 * 8}
+    trucks = run(tmp_path, None, **demand, **keys).legs.query("vehicle == 'truck'")
     for day, fleet in trucks.groupby(trucks.start_min // 1440):
         all_loaded = fleet.query("activity == 'loading'").start_min.max()
         for _, own in fleet.groupby("number"):
             *_, service, home = own.itertuples()
             assert (service.activity, home.activity) == ("serving", "driving")
-            assert home.start_min == approx(max(1440 * day + 120, all_loaded, service.end_min))
+            assert home.start_min == approx(max(1440 * day + 180, all_loaded, service.end_min))
     assert day == 5
 
 

@@ -153,6 +153,17 @@ def test_a_customer_with_nothing_on_board_is_served_in_the_normal_time(tmp_path)
     assert again.end_min - again.start_min == approx(3)
 
 
+def test_a_system_passes_class_options_on_to_its_other_bases():
+    class Labelled:
+        def __init_subclass__(cls, label):
+            cls.label = label
+
+    class Mine(dr.TruckOnly, Labelled, label="mine"):
+        drone_class = dr.Drone
+
+    assert (Mine.label, Mine.uses_drones) == ("mine", True)
+
+
 class Leaky(dr.TruckOnly):
     def packages_arrived(self):
         self.model.queue = [package for package in self.model.queue if package.number != 1]

@@ -1,16 +1,18 @@
 """Each plan made in a busy town, against what then happens and against trying every alternative in full."""
 
+from collections import deque
 from itertools import pairwise
 from math import dist, inf
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from pytest import approx
 
 import drmtp_abm as dr
-from drmtp_abm.model.systems.meeting import SuppliedTruck
+from drmtp_abm.model.systems.meeting import Stop, SuppliedTruck
 from drmtp_abm.model.systems.truck_launched import Carrier
-from tests.towns import at, town, xy
+from tests.towns import at, grid, town, xy
 
 pytestmark = pytest.mark.filterwarnings("ignore::drmtp_abm.ResultWarning")
 HANDLING, PARKING, SERVICE = 1, 2, 3  # in minutes
@@ -57,7 +59,10 @@ class CheckedMeetings(dr.Rendezvous):
     def lateness(self, stop):
         """Of a drone that begins to load one package now, and flies a km a minute."""
         return (
-            self.model.now + HANDLING + air_km(self.model, self.model.dc.place, stop.place) - stop.ready_min
+            self.model.now
+            + self.model.params.handling_s / 60
+            + air_km(self.model, self.model.dc.place, stop.place)
+            - stop.ready_min
         )
 
     def offer(self, truck):
@@ -71,6 +76,13 @@ class CheckedMeetings(dr.Rendezvous):
                 lost[stop] = max(self.lateness(stop) * len(stops[n:]), -self.lateness(stop))
         assert lost[offered[0]] == approx(min(lost.values()), abs=1e-3)
         return offered
+
+    def plan(self, truck, stops, load):
+        """No stop is added or moved before one that is overdue."""
+        left, onward = [stop for stop in stops[1:] if stop.packages], super().plan(truck, stops, load)
+        for n, stop in enumerate(left, 1):
+            assert stop.due_min > self.model.now or onward[:n] == left[:n]
+        return onward
 
     def added_min(self, stops, customer):
         """Its own delivery, and the delay to the stops behind it and to three later orders, at best."""
@@ -96,12 +108,35 @@ class CheckedMeetings(dr.Rendezvous):
     [
         (2, {}),
         (6, {}),
+        (1, {"patience_min": 1, "drone_capacity": 2}),
         (3, {"truck_capacity": 5, "drone_capacity": 3, "drone_range_km": 5}),
         (2, {"truck_capacity": 4}),
     ],
 )
 def test_drones_meet_the_best_truck_at_its_best_stop_and_it_keeps_its_timetable(tmp_path, gap_min, keys):
     play(tmp_path, CheckedMeetings, gap_min, trucks=3, drones=4, **keys)
+
+
+def test_the_best_stop_and_truck_are_found_among_random_routes(tmp_path):
+    orders = [((x, y), 500, 1) for x in range(5) for y in range(5)]
+    keys = {"system": CheckedMeetings, "trucks": 2, "handling_s": 600}
+    model, rng = (
+        dr.DeliveryModel(town(tmp_path, streets=grid(), orders=orders, **keys)),
+        np.random.default_rng(1),
+    )
+    model.run_until(100)
+    packages = [SimpleNamespace(customer=customer) for customer in range(25)]
+    for trial in range(600):
+        for truck in model.trucks:
+            places = rng.choice(25, rng.integers(1, 6), replace=False).tolist()
+            gaps = [road_min(model, *way) + SERVICE for way in pairwise(places)]
+            ready = np.cumsum([rng.uniform(85, 115), *gaps])
+            truck.stops = deque(
+                Stop(place, [], 0, minute) for place, minute in zip(places, ready, strict=True)
+            )
+            model.system.offer(truck)
+        if trial < 80:
+            model.system.best_trucks([list(truck.stops) for truck in model.trucks], packages)
 
 
 class CheckedCarrier(Carrier):

@@ -193,3 +193,12 @@ def test_teamwork_counts_the_other_trucks_drive_to_the_tp(one_way, pile, goes_on
     model.trucks[1] = SimpleNamespace(cargo=[object()], state="driving", outlook=lambda: (5, second.place))
     first.queue, second.queue = [object()], [object()] * pile
     assert teamwork(model.trucks[0], [first, second]) is (second if goes_on else first)
+
+
+@pytest.mark.parametrize(("state", "cargo"), [("loading", [object()]), ("driving", [])])
+def test_teamwork_ignores_a_truck_whose_tour_is_not_known(one_way, state, cargo):
+    # As above with a pile of 6, but now 2 - 1 against 4 - 6.
+    model, first, second = one_way
+    model.trucks[1] = SimpleNamespace(cargo=cargo, state=state, outlook=lambda: (5, second.place))
+    first.queue, second.queue = [object()], [object()] * 6
+    assert teamwork(model.trucks[0], [first, second]) is second

@@ -57,6 +57,14 @@ def test_a_truck_waits_for_a_minimum_load_up_to_a_limit(tmp_path, max_wait_min, 
     assert run.packages.left_dc_min.tolist() == leaves
 
 
+def test_the_limit_of_a_wait_that_ended_early_does_not_interrupt_the_tour(tmp_path):
+    # It would wait until 10, but loads from 4 to 6 and drives until 16.
+    keys = {"truck_waiting": "min_load", "min_load": 2, "max_wait_min": 10, "system": "truck_only"}
+    model = dr.DeliveryModel(town(tmp_path, orders=[(5, 0, 1), (5, 4, 1)], **keys))
+    model.run_until(11)
+    assert model.trucks[0].state == "driving"
+
+
 def test_a_drone_waits_for_a_minimum_load(tmp_path):
     scenario = town(tmp_path, orders=[(5, 0, 1), (5, 7, 1)], sites=[3], drone_waiting="min_load", min_load=2)
     assert dr.simulate(scenario).packages.at_tp_min.tolist() == [7 + 2 + 3 + 2] * 2
