@@ -292,6 +292,12 @@ def test_a_hand_over_at_the_customers_door_is_no_service_and_has_no_draw(tmp_pat
     assert (handling.end_min - handling.start_min).tolist() == approx([1] * 6)
 
 
+def test_services_take_their_normal_time_on_average_however_much_they_vary(tmp_path):
+    found = run(tmp_path, [(2, 60 * n, 1) for n in range(300)], **ALONE, service_cv=1).legs
+    services = found.query("activity == 'serving'")
+    assert (services.end_min - services.start_min).mean() == approx(3, abs=4 * 3 / 300**0.5)
+
+
 def test_drives_and_services_share_no_draws(tmp_path):
     conditions = Conditions(town(tmp_path, travel_cv=0.3, service_cv=0.3), None, 0, orders=DRAWS_AT_ONCE)
     drives = {conditions._next_drive() for _ in range(DRAWS_AT_ONCE)}
@@ -353,6 +359,12 @@ def test_a_truck_leaves_for_home_at_the_cut_off_the_last_loading_or_its_last_ser
             assert (service.activity, home.activity) == ("serving", "driving")
             assert home.start_min == approx(max(1440 * day + 180, all_loaded, service.end_min))
     assert day == 5
+
+
+def test_a_truck_is_idle_through_the_night(tmp_path):
+    model = dr.DeliveryModel(town(tmp_path, orders=[(2, 0, 1), (2, 1440, 1)], sites=[1], working_days=True))
+    model.run_until(1000)
+    assert (model.trucks[0].state, model.trucks[0].place) == ("idle", model.dc.place)
 
 
 def test_a_day_opens_with_the_trucks_in_order_of_number_whichever_came_home_first(tmp_path):

@@ -108,6 +108,12 @@ def test_a_carried_drone_is_ready_from_the_first_instant(launched):
     assert simulate(launched.replace(handling_s=0)).packages.launched_min[1] == 0
 
 
+def test_a_carried_drones_battery_swap_begins_when_it_boards(launched):
+    model = DeliveryModel(launched.replace(battery_kwh=10, battery_swap_s=600))
+    model.run_until(17)
+    assert model.drones[0].ready_min == approx(16 + 10)
+
+
 def test_a_fast_drone_waits_for_its_truck(launched):
     run = simulate(launched.replace(drone_speed_kmh=1200))
     assert day(run, "drone")[-2:] == [("flying", 6.5, 2), ("waiting", 7, 2)]

@@ -48,6 +48,15 @@ def test_the_pile_that_draws_a_truck_past_a_nearer_tp(tmp_path, policy, far_pile
     assert policy(model.trucks[0], [near, far]) is (far if goes_far else near)
 
 
+@pytest.mark.parametrize(("park_s", "goes_far"), [(597, False), (603, True)])
+def test_long_parking_favours_the_larger_pile(tmp_path, park_s, goes_far):
+    # Two packages 2 min away and three 8 min away are level at 10 min of parking: 12 / 2 = 18 / 3.
+    model = dr.DeliveryModel(town(tmp_path, orders=[(1, 0, 1), (4, 0, 1)], sites=[1, 4], park_s=park_s))
+    near, far = sorted(model.tps, key=lambda tp: tp.position[1])
+    near.queue, far.queue = [object()] * 2, [object()] * 3
+    assert per_minute(model.trucks[0], [near, far]) is (far if goes_far else near)
+
+
 def test_lookahead_counts_both_the_loading_and_the_unloading(tmp_path):
     # The truck is at the DC. Four for the TP at km 2 take 4 + 2 + 4 min, or 2.5 each. One for the TP at
     # km 0 takes 1 + 1, so it goes first, and the drone loads the four from 2 to 6.

@@ -123,6 +123,13 @@ def test_where_drones_meet_trucks_each_truck_has_a_sector(tmp_path):
     assert run.packages.truck.tolist() == [west, west, east, east, west, east]
 
 
+def test_two_neighbours_in_different_sectors_do_not_share_a_truck_that_drones_meet(tmp_path):
+    orders = [(4, 0, 1), (6, 0, 1), (3, 99, 1), (7, 99, 1)]
+    scenario = town(tmp_path, orders=orders, trucks=2, system="rendezvous")
+    assert dr.simulate(scenario).packages.truck[:2].nunique() == 1
+    assert dr.simulate(scenario.replace(truck_loading="sector")).packages.truck[:2].nunique() == 2
+
+
 def test_one_sector_is_the_papers_rule():
     paper = dr.Scenario.load("gothenburg").replace(warmup_h=0, duration_h=5)
     for scenario in (paper, paper.replace(system="truck_only")):

@@ -3,9 +3,10 @@
 import numpy as np
 from pytest import approx
 
-from drmtp_abm import Scenario
+from drmtp_abm import DeliveryModel, Scenario
 from drmtp_abm.model.conditions import Traffic
 from drmtp_abm.region.orders import Days
+from tests.towns import town, xy
 
 
 def test_the_hours_start_again_at_an_opening_that_is_not_on_the_hour():
@@ -19,3 +20,15 @@ def test_the_hours_start_again_at_an_opening_that_is_not_on_the_hour():
 def test_progress_is_in_normal_minutes():
     traffic = Traffic(Scenario.load().replace(hourly_traffic=[2, 0.5]), None)
     assert traffic.progress(50, 130) == ([50, 60, 120, 130], [0, 5, 125, 130])
+
+
+def test_a_drive_that_only_the_traffic_takes_past_the_hour_changes_speed_there():
+    # 5 of its 8 min are done at 60, and the other 3 take 1.5.
+    assert Traffic(Scenario.load().replace(hourly_traffic=[2, 0.5]), None).arrival(50, 8) == approx(61.5)
+
+
+def test_a_drone_flies_evenly_through_a_change_in_the_traffic(tmp_path):
+    # It flies 8 km from 56 to 64.
+    model = DeliveryModel(town(tmp_path, orders=[(8, 0, 1), (8, 55, 1)], sites=[8], hourly_traffic=[3, 1]))
+    model.run_until(60)
+    assert xy(*model.drones[0].position) == approx((4, 0))
