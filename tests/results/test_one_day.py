@@ -49,3 +49,7 @@ def test_a_history_keeps_its_own_clock(tmp_path):
 def test_a_history_in_plain_minutes_opens_each_day_at_the_opening_time(three_days):
     run = simulate(three_days)
     assert [time_of_day(run, minute) for minute in (540, 600, 2010)] == approx([435, 495, 435])
+
+
+def test_working_days_that_end_in_time_are_stable(three_days):
+    assert simulate(three_days).summary["stable"] is True

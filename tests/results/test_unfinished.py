@@ -74,3 +74,12 @@ def test_one_package_left_behind_is_worth_a_note():
 def test_the_longest_delivery_counts_from_its_order():
     # It took 100 min, and the other two packages have waited 201 and 199.
     assert judged([299, 301, 350], [np.nan, np.nan, 450], 0, 500).stranded == 1
+
+
+def test_a_mean_that_is_only_a_little_low_needs_no_note():
+    assert Unfinished(2, 0.01, 0).short_run_notes() == []
+
+
+def test_a_note_names_the_worst_scenario_only_if_there_is_one():
+    (alone,), (among,) = (Unfinished(2, 0, 1).stranded_notes(worst) for worst in ("", "few"))
+    assert "most of all" not in alone and "most of all for 'few'" in among

@@ -7,6 +7,7 @@ from pytest import approx
 from drmtp_abm.model.record import ACTIVITIES, VEHICLES, Record
 from drmtp_abm.region.orders import Days
 from drmtp_abm.results.work import work_done
+from tests.own_systems import MIXED
 from tests.towns import town
 
 
@@ -82,3 +83,22 @@ def test_a_drivers_working_day_ends_with_a_service_or_a_drive(
     legs = [(vehicle, "loading", 0, 10, 0, 1), (vehicle, last, 70, 75, km, 0)]
     work = done(town(tmp_path, day_h=1, working_days=working_days), (0, 100), legs, [0])[1][vehicle]
     assert (work.overtime_min, work.busy_min) == (overtime, 15 if overtime else 10)
+
+
+def test_a_window_counts_its_own_minutes_alone(tmp_path):
+    count, work = done(town(tmp_path, day_h=2), (30, 90), [("truck", "driving", 70, 110, 8, 0)])
+    assert (count, work["truck"].regular_min, work["truck"].busy_min, work["truck"].km) == (0.5, 60, 20, 4)
+
+
+def test_overtime_begins_after_the_hours_of_a_day(tmp_path):
+    legs = [("truck", "driving", 0, 10, 1, 0), ("truck", "parking", 100, 130, 0, 0)]
+    truck = done(town(tmp_path, day_h=2, working_days=True), (0, 200), legs, [0])[1]["truck"]
+    assert (truck.busy_min, truck.overtime_min) == (10 + 20, 0)
+
+
+def test_each_kind_in_a_family_has_its_own_work(tmp_path):
+    # The leg is that of number 0, which is a bike.
+    legs = {"vehicle": 0, "number": 0, "activity": 1, "start_min": 0, "end_min": 9, "km": 3, "load": 0}
+    record = Record({}, {name: np.array([value]) for name, value in legs.items()}, 0, 60)
+    work = work_done(record, town(tmp_path, **MIXED), None)[1]
+    assert {each.squad.kind: each.km for each in work} == {"cargo bike": 3, "truck": 0, "drone": 0}

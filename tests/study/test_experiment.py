@@ -132,3 +132,8 @@ def test_a_study_says_so_if_all_its_orders_are_replayed(tmp_path, monkeypatch, o
     found = run_experiment(scenarios, None, None, options)
     assert (found.remarks, found.replications) == (remarks, count)
     assert run_experiment(scenarios, 1, None, options).replications == 1
+
+
+def test_two_replications_are_ranked_by_their_interval():
+    found = experiment(a=[1, 1], b=[2, 4])  # b less a is 2 +- 12.7
+    assert found.rank("b", TIME) == 1
