@@ -298,6 +298,12 @@ def test_services_take_their_normal_time_on_average_however_much_they_vary(tmp_p
     assert (services.end_min - services.start_min).mean() == approx(3, abs=4 * 3 / 300**0.5)
 
 
+def test_which_packages_may_fly_comes_from_a_stream_that_no_time_is_drawn_from(tmp_path):
+    model = dr.DeliveryModel(town(tmp_path, orders=[(2, 0, 400)], drone_share=0.5, travel_cv=0.3))
+    draws = model.conditions._drive_rng.random(400) < 0.5
+    assert np.mean(draws == model.may_fly) == approx(0.5, abs=0.1)
+
+
 def test_drives_and_services_share_no_draws(tmp_path):
     conditions = Conditions(town(tmp_path, travel_cv=0.3, service_cv=0.3), None, 0, orders=DRAWS_AT_ONCE)
     drives = {conditions._next_drive() for _ in range(DRAWS_AT_ONCE)}

@@ -164,6 +164,12 @@ def test_a_system_passes_class_options_on_to_its_other_bases():
     assert (Mine.label, Mine.uses_drones) == ("mine", True)
 
 
+def test_a_truck_that_a_system_leaves_idle_drives_home_after_the_cut_off(tmp_path):
+    stays_out = type("StaysOut", (dr.TruckOnly,), {"truck_free": lambda *_: None})
+    run = dr.simulate(town(tmp_path, orders=[(2, 0, 1)], system=stays_out, working_days=True))
+    assert run.legs.end_min.tolist() == approx([1, 5, 8, 12])
+
+
 class Leaky(dr.TruckOnly):
     def packages_arrived(self):
         self.model.queue = [package for package in self.model.queue if package.number != 1]
