@@ -98,3 +98,11 @@ def test_a_package_that_landed_before_the_window_is_no_work_of_the_drones_in_it(
     run = simulate(town(tmp_path, orders=[(6, minute, 1) for minute in minutes], sites=[4]))
     run = replace(run, _record=replace(run._record, start_min=10))
     assert [each.capacity for each in capacities(run) if each.family == "drone"] == approx(found)
+
+
+def test_each_kind_of_vehicle_adds_what_it_could_carry_at_its_own_pace(tmp_path):
+    # The truck takes the first package. It has no limit, and so needs 1 + 3 min for each.
+    # The bike takes the second: 1 + 3 min for each, and 24 + 2 + 3 for a trip of two.
+    keys = MIXED | {"extra": {"bikes": 1, "bike_cost": 7}}
+    run = simulate(town(tmp_path, orders=[(1, 0, 1), (9, 0, 1)], sites=[2, 8], **keys))
+    assert capacities(run)[1].capacity == approx(60 / 4 + 60 / (4 + 29 / 2))
