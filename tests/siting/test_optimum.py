@@ -81,7 +81,9 @@ def test_highs_alone_equals_brute_force(seed, monkeypatch):
     monkeypatch.setattr(
         solve,
         "shortlist",
-        lambda problem, best, _: Shortlist(best, 0, np.arange(len(problem.cost)), problem.cost.min(axis=0)),
+        lambda problem, best, split: Shortlist(
+            best, 0, np.arange(len(problem.cost)), problem.cost.min(axis=0)
+        ),
     )
     check_against_brute_force(seed)
 

@@ -148,7 +148,7 @@ def test_a_process_of_its_own_finds_the_optimum_from_a_poor_start(monkeypatch):
     monkeypatch.setattr(highs, "LARGE", 50)
     monkeypatch.setattr(solve, "swap", lambda problem, *_: problem.assign(np.arange(3)))
     monkeypatch.setattr(
-        solve, "shortlist", lambda _, best, __: Shortlist(best, 0, np.arange(8), np.zeros(16))
+        solve, "shortlist", lambda _, best, split: Shortlist(best, 0, np.arange(8), np.zeros(16))
     )
     times = np.random.default_rng(0).random((8, 16))
     siting = locate(times, 3, capacity=6)
