@@ -10,8 +10,6 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
-from itertools import chain
-from operator import is_
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -33,8 +31,7 @@ def changed_code() -> list[str]:
                 found.append(f"the module {name}")
                 continue
             now = dict(_state(module))
-            if not _is_untouched(before, now):
-                found += [key for key in before | now if not _same(before.get(key, []), now.get(key, []))]
+            found += [key for key in before | now if not _same(before.get(key, []), now.get(key, []))]
     return found
 
 
@@ -85,12 +82,6 @@ def _parts(value: object) -> list[object]:
     if isinstance(value, classmethod | staticmethod):
         return [value, *_parts(value.__func__)]
     return [value, value.__code__, value.__defaults__] if isinstance(value, FunctionType) else [value]
-
-
-def _is_untouched(before: State, now: State) -> bool:
-    """The usual answer, found quickly: every study asks."""
-    old, new = list(chain(*before.values())), list(chain(*now.values()))
-    return list(before) == list(now) and len(old) == len(new) and all(map(is_, old, new))
 
 
 def _same(before: list[object], now: list[object]) -> bool:

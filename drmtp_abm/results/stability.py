@@ -44,10 +44,10 @@ def late_days(record: Record, days: Days) -> int:
 
 def _steady_rise(samples: Ints) -> float:
     """By how much the backlog grows along a line, or 0 if it does not do so beyond doubt."""
-    means = samples.reshape(BATCHES, -1).sum(axis=1) / SAMPLES_PER_BATCH
+    means = samples.reshape(BATCHES, -1).mean(axis=1)
     rise, error = _trend(means)
     # Growth in proportion to time is a rise of 2/3 of the mean, and a settled backlog has none.
-    return rise if rise - 2 * error > means.sum() / BATCHES / 3 else 0.0
+    return rise if rise - 2 * error > means.mean() / 3 else 0.0
 
 
 def _rise_through_swings(record: Record, samples: Ints) -> float:
@@ -72,7 +72,7 @@ def _backlog_on_grid(record: Record, minutes: Floats) -> Ints:
 def _trend(means: Floats) -> tuple[float, float]:
     """The rise of the least-squares line from the first batch's start to the last's end, and its error."""
     rise = MIDDLES @ means / SPREAD
-    residuals = means - means.sum() / BATCHES - rise * MIDDLES
+    residuals = means - means.mean() - rise * MIDDLES
     return rise, (residuals @ residuals / (BATCHES - 2) / SPREAD) ** 0.5
 
 

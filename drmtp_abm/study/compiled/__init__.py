@@ -59,15 +59,13 @@ def _totals(vehicles: state.Rows) -> Arrays:
 
 def _packages(scenario: Scenario, layout: Layout, replication: int) -> Arrays:
     orders = layout.region.demand.orders(scenario, replication)
-    known = {"order": np.arange(len(orders.packages)), "customer": orders.customer.astype(int)}
-    known["placed_min"] = orders.placed_min.copy()
-    if orders.packages.max(initial=1) > 1:
-        known = {name: column.repeat(orders.packages) for name, column in known.items()}
-    known["tp"] = layout.customer_tp.astype(int)[known["customer"]]
+    order = np.arange(len(orders.packages)).repeat(orders.packages)
+    customer = orders.customer[order].astype(int, copy=False)
+    tp = layout.customer_tp[customer].astype(int, copy=False)
+    known = {"order": order, "customer": customer, "tp": tp, "placed_min": orders.placed_min[order]}
     blanks = dict.fromkeys(PACKAGE_NUMBERS, -1) | dict.fromkeys(PACKAGE_TIMES, np.nan)
     return {
-        name: known[name] if name in known else np.full(len(known["tp"]), blank)
-        for name, blank in blanks.items()
+        name: known[name] if name in known else np.full(len(order), blank) for name, blank in blanks.items()
     }
 
 

@@ -96,9 +96,15 @@ def set_up(
     vehicles["vehicle"] = [VEHICLES.index("drone")] * drones + [VEHICLES.index("truck")] * trucks
     vehicles["number"] = [*range(drones), *range(trucks)]
     vehicles["place"] = layout.depot
-    times = (scenario.handling_s, scenario.park_s, scenario.service_s)
-    drone = (scenario.drone_capacity, scenario.drone_speed_kmh)
-    params = Params(drones, *drone, *times, layout.depot, *window, keeps_legs)
+    keys = ("drone_capacity", "drone_speed_kmh", "handling_s", "park_s", "service_s")
+    params = Params(
+        drones=drones,
+        depot=layout.depot,
+        start_min=window[0],
+        end_min=window[1],
+        keeps_legs=keeps_legs,
+        **{key: getattr(scenario, key) for key in keys},
+    )
     minutes, km, flight_km = map(_read_only, (layout.minutes, layout.km, layout.flights.straight_from_depot))
 
     def at_time_zero(packages: Packages) -> State:
