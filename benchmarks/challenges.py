@@ -8,7 +8,7 @@ from itertools import product
 
 from drmtp_abm.classroom import runs
 from drmtp_abm.classroom.challenge_files import SHIPPED, load_challenge
-from drmtp_abm.study.statistics import difference, estimate
+from drmtp_abm.results.statistics import difference, estimate
 
 SEED, DAYS = 2026, range(30)
 FLEET = ("trucks", "drones", "tps")

@@ -15,7 +15,7 @@ import warnings
 import numpy as np
 
 import drmtp_abm as dr
-from drmtp_abm.study.statistics import change
+from drmtp_abm.results.statistics import change
 
 WORKDAY = dr.Scenario.load("gothenburg-workday")
 RULES = {

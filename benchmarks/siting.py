@@ -17,12 +17,12 @@ from pathlib import Path
 
 import numpy as np
 
-from drmtp_abm.layout.tps import siting_times
-from drmtp_abm.region import build_region
-from drmtp_abm.region.flights import Air, Flights
+from drmtp_abm.city.flights import Air, Flights
+from drmtp_abm.city.region import build_region
+from drmtp_abm.city.tps import siting_times
 from drmtp_abm.scenario import Scenario
 from drmtp_abm.siting import locate
-from drmtp_abm.storage import cache_folder
+from drmtp_abm.support.cache import cache_folder
 
 TARGET = 50
 PEER = ["spopt==0.8.0", "pulp>=3.3,<4", "highspy>=1.16,<2"]
@@ -64,7 +64,7 @@ def main():
     parser.add_argument("--peer-env", type=Path, default=cache_folder() / "spopt", help="where spopt goes")
     parser.add_argument("--no-peer", action="store_true", help="skip spopt, which takes about a minute")
     args = parser.parse_args()
-    importlib.import_module("drmtp_abm.siting.cover")  # Imports are outside the timing on both sides.
+    importlib.import_module("drmtp_abm.siting.solve")  # Imports are outside the timing on both sides.
 
     boston = Scenario.load("boston").replace(roads=args.roads)
     times, flights = matrices(boston)

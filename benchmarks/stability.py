@@ -14,10 +14,9 @@ from collections import defaultdict
 import numpy as np
 
 from drmtp_abm import Scenario
-from drmtp_abm.api.model import run_on
-from drmtp_abm.layout import build_layout
+from drmtp_abm.city.layout import build_layout
 from drmtp_abm.results.stability import backlog, is_stable
-from drmtp_abm.study.engines import choose_engine
+from drmtp_abm.study.engines import choose_engine, run_on
 
 WINDOWS_H = [(70, 150), (0, 4), (0, 8), (0, 24), (0, 48)]
 

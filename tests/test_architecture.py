@@ -7,8 +7,8 @@ import pytest
 
 import drmtp_abm
 
-ORDER = """changes errors notes units memory writing serving storage scenario files region siting routing
-layout model results study view api classroom app cli"""
+ORDER = """support scenario files siting routing city layout model results view simulation study classroom app
+cli"""
 PARTS = ORDER.split()
 PACKAGE = Path(drmtp_abm.__file__).parent
 MODULES = [
@@ -43,5 +43,5 @@ def test_a_part_imports_only_from_those_before_it(part):
 
 
 def test_relative_and_deferred_imports_are_seen():
-    assert {"results", "view"} <= set(parts_imported(Path("api/run.py")))
+    assert {"results", "view"} <= set(parts_imported(Path("simulation/run.py")))
     assert "app" in set(parts_imported(Path("cli/app.py")))

@@ -7,14 +7,14 @@ import mesa
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.api.options import OPTIONS, StudyOptions
-from drmtp_abm.api.shared_help import HELP
 from drmtp_abm.scenario import KEYS, PRESETS
+from drmtp_abm.study.options import OPTIONS, StudyOptions
+from drmtp_abm.support.shared_help import HELP
 
 # Users get these from a verb, and never make them.
 RESULTS = ["Run", "Siting", "Replications", "Comparison", "Sweep", "Warmup", "DesignSearch", "Frontier"]
 RESULTS += ["PaperStudy"]
-MODEL = ("drmtp_abm.model.", "drmtp_abm.api.model")
+MODEL = ("drmtp_abm.model.", "drmtp_abm.simulation.model")
 MADE_BY_THE_MODEL = (mesa.Agent, dr.System)
 
 

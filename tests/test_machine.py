@@ -12,13 +12,14 @@ import pytest
 from PIL import Image
 
 import drmtp_abm as dr
-from drmtp_abm import memory
+from drmtp_abm.city.region import build_region
+from drmtp_abm.city.travel import Travel
 from drmtp_abm.cli import main
-from drmtp_abm.region import Travel, build_region
 from drmtp_abm.siting.pairs import write_lp
 from drmtp_abm.siting.problem import Problem
 from drmtp_abm.siting.rules import Rules
-from drmtp_abm.view.video.mp4 import write_mp4
+from drmtp_abm.support import memory
+from drmtp_abm.view.video.write import write_mp4
 
 from .towns import town
 
@@ -51,7 +52,8 @@ def test_the_limit_of_a_group_above_ours_counts(tmp_path, monkeypatch, line, fol
 
 @linux
 def test_ulimit_counts():
-    code = "import resource as r; r.setrlimit(r.RLIMIT_AS, (10**9,) * 2); from drmtp_abm.memory import free"
+    code = "import resource as r; r.setrlimit(r.RLIMIT_AS, (10**9,) * 2)\n"
+    code += "from drmtp_abm.support.memory import free"
     assert 0 < float(subprocess.check_output([sys.executable, "-c", f"{code}; print(free())"])) < 1e9
 
 
@@ -81,7 +83,7 @@ def test_the_command_explains_a_shortage_wherever_it_arises(monkeypatch, capsys,
     def fail(_):
         raise error
 
-    monkeypatch.setattr("drmtp_abm.layout.build_layout", fail)
+    monkeypatch.setattr("drmtp_abm.city.layout.build_layout", fail)
     if message is None:
         with pytest.raises(RuntimeError):
             main(["site"])

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.serving import Site, guarded, listen
+from drmtp_abm.support.serving import Site, guarded, listen
 
 HUB = Site.of(url="https://Hub.example.org:443/user/a%40b/proxy/1/")
 

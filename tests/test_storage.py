@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from drmtp_abm import InputError, simulate
-from drmtp_abm.storage import Recent, cache_folder, cached, fingerprint
-from drmtp_abm.writing import whole_file
+from drmtp_abm.support.cache import Recent, cache_folder, cached, fingerprint
+from drmtp_abm.support.writing import whole_file
 from tests.towns import town, write_points, write_roads
 
 ARRAYS = {"km": np.arange(9000.0).reshape(9, 1000), "proven": np.array(True)}

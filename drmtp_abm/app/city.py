@@ -10,12 +10,12 @@ from typing import Any
 import solara
 from solara import v
 
-from ..layout import build_layout
-from ..notes import count
+from ..city.layout import build_layout
 from ..results import wording
 from ..scenario import PRESETS, Scenario
 from ..scenario.memory_file import MemoryFile
 from ..scenario.scenario import merge, values_of
+from ..support.messages import count
 from .jobs import Progress, use_job
 from .parts import Choices, Heading, Status, Tag, as_image
 from .picker import Picker
@@ -52,7 +52,7 @@ def preview(request: tuple[Draft, bool], progress: Progress) -> Preview:
     orders = region.demand.replay
     facts = [
         f"{len(region.roads.lat):,} junctions and {len(region.roads.km):,} one-way stretches of street.",
-        f"{count(layout.depot, 'customer')}{', made up' if made_up else ''}; "
+        f"{count(len(layout.customers), 'customer')}{', made up' if made_up else ''}; "
         f"{count(len(region.sites), 'candidate site')}.",
         f"{count(len(orders.customer), 'order')} to replay."
         if orders

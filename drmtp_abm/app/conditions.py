@@ -8,8 +8,8 @@ from statistics import fmean
 import numpy as np
 import solara
 
-from ..region import build_region
-from ..region.geo import great_circle_km
+from ..city.geo import great_circle_km
+from ..city.region import build_region
 from ..scenario import Area, Scenario
 from .parts import Choices, Slider, Tag
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import solara
 
-from ..region import build_region
+from ..city.region import build_region
 from ..scenario import Scenario
 from ..scenario.scenario import is_replay
 from .conditions import Conditions

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..api.model import run_on
-from ..api.run import Run
-from ..layout import build_layout
+from ..city.layout import build_layout
 from ..scenario import Scenario
-from ..study.engines import choose_engine
+from ..simulation.run import Run
+from ..study.engines import choose_engine, run_on
 from ..view.clip import Clip, cut
 
 LOOK_AHEAD_H = 4  # simulated beyond the day, so that its last tours and packages have an end

@@ -11,20 +11,20 @@ from functools import lru_cache
 import pandas as pd
 from joblib import cpu_count
 
-from ..api.options import study_options
-from ..notes import count
-from ..region import Region, build_region
-from ..results.unfinished import MATTERS, Unfinished
+from ..city.region import Region, build_region
+from ..results import statistics
+from ..results.notes import MATTERS, Unfinished
+from ..results.statistics import Estimate
 from ..scenario import Scenario
 from ..scenario.scenario import is_fixed, is_replay
-from ..study import statistics
 from ..study.engines import choose_engine
 from ..study.experiment import frame
-from ..study.measure import UNFINISHED
+from ..study.options import study_options
 from ..study.resume import Row
 from ..study.runner import Runner
-from ..study.statistics import Estimate
-from ..view.captions import overload_warning
+from ..study.workers import UNFINISHED
+from ..support.messages import count
+from ..view.words import overload_warning
 from .jobs import Job, Progress, use_job
 from .words import OVERLOADED, TIME, Measure
 

@@ -10,7 +10,7 @@ from solara import v
 
 from ..results import wording
 from ..scenario import Scenario
-from ..view.titles import differences, phrase
+from ..view.words import differences, phrase
 from . import studies, words
 from .jobs import Progress, use_job
 from .outcome import Bars, Outcome

@@ -17,8 +17,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..storage import Arrays, cache_folder, cached, fingerprint
+from ..support.cache import cache_folder, cached, fingerprint
+from ..support.messages import InputError
+from ..support.units import Arrays
 
 # Solara's page template names these versions. Colab has ipywidgets 7.
 WIDGETS = metadata.version("ipywidgets").partition(".")[0]

@@ -11,9 +11,9 @@ from typing import Any
 
 import solara
 
-from .. import memory
-from ..errors import InputError
-from ..files.streets.countdown import on_countdown
+from ..files.streets.services import on_countdown
+from ..support import memory
+from ..support.messages import InputError
 
 PROGRESS_EVERY_S = 0.7  # each report renders the page, which would slow down quick work
 

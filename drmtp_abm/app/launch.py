@@ -13,12 +13,12 @@ from contextlib import suppress
 from html import escape
 from signal import SIGINT, raise_signal
 
-from ..api.live import in_a_notebook
-from ..changes import changed_code
-from ..errors import InputError
 from ..scenario import Scenario
-from ..study.checks import need_scenario
-from ..study.packing import by_value
+from ..scenario.scenario import need_scenario
+from ..study.progress import in_a_notebook
+from ..study.workers import by_value
+from ..support.changes import changed_code
+from ..support.messages import InputError
 from ..view.scene import pack_scene
 from .day import simulate_day
 from .server import serve

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..scenario import Scenario
-from ..view.titles import differences
+from ..view.words import differences
 from .estimates import Runs
 from .words import COST, TIME, Measure
 

@@ -8,11 +8,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, did_you_mean
 from ..scenario import Scenario, text
 from ..scenario.memory_file import MemoryFile
+from ..scenario.own import system_class
 from ..scenario.scenario import merge, with_paths
-from ..scenario.systems import system_class
+from ..support.messages import InputError, did_you_mean
 from .lesson import Guess, Lesson, LessonChallenge
 from .sliders import CONTROLS
 from .uploads import the_toml, with_files

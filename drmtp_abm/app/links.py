@@ -14,14 +14,13 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode
 
-from ..errors import InputError
 from ..scenario import EMBEDDED, PRESETS, Scenario, text
 from ..scenario.memory_file import MemoryFile
-from ..scenario.policies import OwnPolicy
+from ..scenario.own import BASELINE, OwnPolicy, system_class
 from ..scenario.scenario import merge, values_of
-from ..scenario.systems import BASELINE, system_class
-from ..storage import fingerprint
-from ..view.titles import differences
+from ..support.cache import fingerprint
+from ..support.messages import InputError
+from ..view.words import differences
 from .lesson import ASK, CHALLENGE, Lesson
 from .stage import Stage, as_system
 from .uploads import files_of, names_a_file

@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 import solara
 
+from ..results.statistics import Estimate
 from ..scenario import Scenario
-from ..study.statistics import Estimate
 from .parts import Tag
 from .stage import Edit
 from .words import MEASURES, OVERLOADED, Measure

@@ -10,8 +10,8 @@ import anywidget
 import solara
 import traitlets
 
-from ..errors import InputError
 from ..scenario.memory_file import MemoryFile
+from ..support.messages import InputError
 from .uploads import MAX_UPLOAD
 
 

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING
 
-from .. import serving
 from ..scenario import Scenario
-from ..serving import HOST, MEDIA_TYPES
-from ..storage import cache_folder
+from ..support import serving
+from ..support.cache import cache_folder
+from ..support.serving import HOST, MEDIA_TYPES
 from . import frontend
 
 if TYPE_CHECKING:

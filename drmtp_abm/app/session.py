@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import solara
 
-from ..errors import InputError
+from ..support.messages import InputError
 from . import links
 from .jobs import Job, use_job
 from .stage import Edit, Stage

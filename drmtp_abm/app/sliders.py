@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..scenario import Scenario
-from ..scenario.systems import system_class
+from ..scenario.own import system_class
 from .parts import Slider
 
 CONTROLS = {  # the label, and the lowest value, the highest and the step

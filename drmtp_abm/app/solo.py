@@ -17,9 +17,9 @@ from ..classroom.challenge_files import SHIPPED, load_challenge
 from ..classroom.runs import Score
 from ..classroom.standings import compare
 from ..classroom.words import hint_of, label_of
-from ..errors import InputError
-from ..study.statistics import estimate
+from ..results.statistics import estimate
 from ..study.variants import unused
+from ..support.messages import InputError
 from ..view.player import Player
 from . import server
 from .jobs import Job, Progress, use_job

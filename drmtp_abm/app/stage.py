@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
-from ..errors import InputError
-from ..layout import build_layout
-from ..region import build_region
+from ..city.layout import build_layout
+from ..city.region import build_region
 from ..scenario import KEYS, SYSTEMS, Point, Scenario
-from ..scenario.systems import BASELINE, system_class
+from ..scenario.own import BASELINE, system_class
 from ..study.variants import unused
-from ..view.titles import titles_of
+from ..support.messages import InputError
+from ..view.words import titles_of
 from .lesson import ASK, CHALLENGE, WATCH, Lesson
 
 type Edit = Callable[[Callable[[Stage], Stage]], None]  # takes a change to make to the newest stage

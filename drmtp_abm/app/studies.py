@@ -5,19 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ..api.compare import compare
-from ..api.design import find_design
-from ..api.frontier import Frontier, frontier
-from ..api.sweep import sweep
-from ..errors import InputError
-from ..notes import count
 from ..results import wording
 from ..scenario import KEYS, Scenario
 from ..scenario.kinds import Number
-from ..scenario.systems import BASELINE
+from ..scenario.own import BASELINE
 from ..scenario.text import parse_value
+from ..study.compare import compare
+from ..study.design import find_design
 from ..study.experiment import MOST
-from ..view.titles import phrase
+from ..study.frontier import Frontier, frontier
+from ..study.sweep import sweep
+from ..support.messages import InputError, count
+from ..view.words import phrase
 from .jobs import Progress
 from .outcome import Line, Outcome, design_line, summary_line
 from .words import COST, TIME

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import solara
 
-from ..view.titles import differences, phrase
+from ..view.words import differences, phrase
 from . import links, words
 from .estimates import Runs
 from .parts import Heading, Tag

@@ -12,11 +12,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from ..errors import InputError
 from ..scenario import KEYS, Scenario, text
 from ..scenario.kinds import File, Zones
 from ..scenario.memory_file import MemoryFile
 from ..scenario.scenario import merge, values_of
+from ..support.messages import InputError
 
 MAX_UPLOAD = 200_000_000
 FILE_KINDS = {

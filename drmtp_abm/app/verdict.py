@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import solara
 
-from ..scenario.fleet import title_of
+from ..scenario.keys import title_of
 from .estimates import Runs, use_runs
 from .parts import Tag
 from .stage import Stage

@@ -8,7 +8,7 @@ from typing import Any
 import solara
 
 from ..scenario import Point
-from ..storage import Recent
+from ..support.cache import Recent
 from ..view.clip import Clip
 from ..view.player import Player
 from ..view.scene import pack_maps, pack_scene

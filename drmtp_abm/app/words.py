@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ..notes import Caution
-from ..study.statistics import Estimate
+from ..results.statistics import Estimate
+from ..support.messages import Caution
 from ..view.words import plain
 
 SIDES = ("left", "right")

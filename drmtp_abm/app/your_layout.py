@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import solara
 
-from ..layout import build_layout
+from ..city.layout import build_layout
 from ..scenario import Scenario
 from .estimates import Runs, use_runs
 from .jobs import Progress, use_job

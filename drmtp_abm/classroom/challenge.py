@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import InputError
+from ..city.region import build_region
 from ..model.fleet import squads_of
-from ..region import build_region
-from ..results.costs import fixed_cost_per_day
+from ..results.summary import fixed_cost_per_day
 from ..scenario import KEYS, Scenario
-from ..scenario.fleet import fleet_of
+from ..scenario.keys import fleet_of
+from ..support.messages import InputError
 from .goals import Goal
 
 type Design = dict[str, Any]

@@ -6,12 +6,12 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, did_you_mean
 from ..scenario import KEYS, Scenario, text
-from ..scenario.fleet import FleetKeys
+from ..scenario.keys import FleetKeys
 from ..scenario.kinds import Choice, Flag, Kind, Number, Text
 from ..scenario.scenario import is_replay, with_paths
-from ..storage import fingerprint
+from ..support.cache import fingerprint
+from ..support.messages import InputError, did_you_mean
 from .challenge import PLACES, Challenge, Design
 from .goals import GOALS
 

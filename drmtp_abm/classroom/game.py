@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from ..errors import InputError
+from ..support.messages import InputError
 from .challenge import Challenge, text_of
 from .standings import Standings
 from .store import Round, Store, Team

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..units import Floats
+from ..support.units import Floats
 
 
 class Goal(NamedTuple):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from contextlib import closing, suppress
 from pathlib import Path
 
-from .. import serving
-from ..serving import Site
+from ..support import serving
+from ..support.serving import Site
 from . import runs
 from .challenge import Challenge
 from .game import Game

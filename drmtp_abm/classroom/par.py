@@ -12,7 +12,7 @@ from contextlib import suppress
 from itertools import product, repeat
 from typing import Any
 
-from ..errors import InputError
+from ..support.messages import InputError
 from . import runs
 from .challenge import PLACES, Challenge, Design, text_of
 from .pool import start_pool

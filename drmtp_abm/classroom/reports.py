@@ -8,9 +8,9 @@ import json
 from functools import lru_cache
 from typing import Any
 
-from ..study.statistics import estimate
+from ..results.statistics import estimate
+from ..support.writing import no_formula
 from ..view.player import LOOK
-from ..writing import no_formula
 from .challenge import PLACES, Challenge
 from .game import MAX_ENTRIES, Game
 from .runs import Score

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..api.model import run_on
-from ..errors import InfeasibleError
-from ..layout import Layout, build_layout
+from ..city.layout import Layout, build_layout
 from ..results.result import Result
 from ..scenario import Scenario
+from ..study.engines import run_on
+from ..support.messages import InfeasibleError
 from ..view.clip import cut
 from ..view.scene import pack_maps, pack_scene
 from .challenge import Challenge, Design

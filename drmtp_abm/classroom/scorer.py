@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor
 from typing import Any
 
-from ..errors import InfeasibleError
+from ..support.messages import InfeasibleError
 from . import runs
 from .challenge import Design
 from .game import Game, Refusal

@@ -17,8 +17,8 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
-from ..errors import InputError
-from ..serving import MEDIA_TYPES
+from ..support.messages import InputError
+from ..support.serving import MEDIA_TYPES
 from . import reports, static
 from .door import Door
 from .game import Game, Refusal

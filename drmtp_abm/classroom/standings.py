@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ..study.statistics import difference
+from ..results.statistics import difference
 from .challenge import Challenge, text_of
 from .goals import Goal
 from .runs import Score

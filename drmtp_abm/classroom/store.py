@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import InputError
+from ..support.messages import InputError
 from .challenge import Challenge
 from .runs import Score
 

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TextIO
 
-from .. import memory
-from ..errors import InputError
 from ..scenario import KEYS
+from ..support import memory
+from ..support.messages import InputError
 from . import app, classroom, export, keys, paper, roads, run, site, study
 from .help_text import Formatter, ShowVersion
 

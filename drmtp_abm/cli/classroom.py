@@ -56,7 +56,7 @@ def play(args: argparse.Namespace) -> None:
         print(par_table(find_par(challenge)), end="")
         return
     from ..classroom.launch import serve
-    from ..serving import Site
+    from ..support.serving import Site
 
     folder = args.out or Path(f"class-{challenge.name}")
     serve(challenge, folder, Site.of(args.host, args.url), port=args.port, open_browser=not args.no_open)

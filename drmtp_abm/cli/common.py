@@ -9,12 +9,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ..errors import InputError
-from ..notes import ResultWarning
 from ..scenario import KEYS, PRESETS, Scenario
 from ..scenario.kinds import File, Text
 from ..scenario.scenario import load_with
 from ..scenario.text import parse_value
+from ..support.messages import InputError, ResultWarning
 from .help_text import Formatter, examples_of
 
 type Commands = argparse._SubParsersAction[argparse.ArgumentParser]
@@ -95,7 +94,7 @@ def load_scenario(args: argparse.Namespace) -> Scenario:
     scenario = load_with(args.scenario or "gothenburg", changes)
     if args.scenario or "base" in changes or not {"roads", "place"} & set(changes):
         return scenario
-    from ..region import move_to_map
+    from ..city.region import move_to_map
 
     scenario, notes = move_to_map(scenario, keep=changes)
     for note in notes:

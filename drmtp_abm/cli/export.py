@@ -5,10 +5,10 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from ..errors import InputError
 from ..scenario import SYSTEMS, Scenario
 from ..scenario.scenario import inputs_of
-from ..writing import protect
+from ..support.messages import InputError
+from ..support.writing import protect
 from .common import Commands, add_command, load_scenario
 
 
@@ -47,11 +47,11 @@ def export(args: argparse.Namespace) -> None:
             scenarios.insert(0, Scenario.load(args.race))
         except InputError as error:
             raise InputError(f"--race: {error} A system will do too: {', '.join(SYSTEMS)}.") from None
-    from ..view.export import kind_of, write
+    from ..view.clip import kind_of, write
 
     kind_of(args.out)
     protect(inputs_of(*scenarios), [Path(args.out)])
-    from ..api.model import simulate
+    from ..simulation.model import simulate
     from ..view.clip import cut
 
     runs = [simulate(scenario) for scenario in scenarios]

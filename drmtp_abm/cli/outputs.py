@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..errors import InputError
+from ..support.messages import InputError
 
 
 def check_ending(name: str, endings: Sequence[str]) -> None:

@@ -8,7 +8,7 @@ import sys
 from dataclasses import fields
 from pathlib import Path
 
-from ..scenario.city import CityKeys
+from ..scenario.keys import CityKeys
 from .common import Commands, load_scenario
 from .study import RESUMES, add_study, options, records
 
@@ -60,7 +60,7 @@ def paper(args: argparse.Namespace) -> None:
     if args.sparse != "none":
         shared = [setting for setting in args.set if setting.partition("=")[0].strip() not in OWN_KEYS]
         sparse = load_scenario(argparse.Namespace(scenario=args.sparse, set=shared + args.set_sparse))
-    from ..api.paper import paper_study
+    from ..study.paper import paper_study
 
     result = paper_study(dense, sparse, **options(args, plot=False))
     print(json.dumps(records(findings=result.findings), indent=2) if args.json else result._text())

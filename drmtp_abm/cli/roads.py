@@ -8,7 +8,7 @@ import logging
 from pathlib import Path
 
 from ..scenario.scenario import inputs_of
-from ..writing import protect, whole_file
+from ..support.writing import protect, whole_file
 from .common import Commands, add_command, load_scenario
 from .outputs import check_ending
 
@@ -25,7 +25,7 @@ def roads(args: argparse.Namespace) -> None:
     check_ending(args.out, (".graphml", ".graphml.gz"))
     scenario = load_scenario(args)
     protect(inputs_of(scenario), [Path(args.out)])  # the copy keeps only the tags that we use
-    from ..region.road_network import network_and_notes
+    from ..city.graph import network_and_notes
     from ..scenario.memory_file import graphml
 
     graph, notes = network_and_notes(scenario)

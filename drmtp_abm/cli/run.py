@@ -6,9 +6,9 @@ import argparse
 import json
 from pathlib import Path
 
-from ..errors import InputError
 from ..scenario import Scenario
-from ..writing import protect
+from ..support.messages import InputError
+from ..support.writing import protect
 from .common import Commands, add_command, load_scenario
 
 
@@ -29,8 +29,8 @@ def run(args: argparse.Namespace) -> None:
     scenario = load_scenario(args)
     if args.out:
         _check_out(Path(args.out), scenario)
-    from ..api.model import simulate
     from ..results.wording import report
+    from ..simulation.model import simulate
 
     result = simulate(scenario)
     if args.out:

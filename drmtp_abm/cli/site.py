@@ -7,15 +7,15 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..notes import count
-from ..scenario.fleet import fleet_of
+from ..scenario.keys import fleet_of
 from ..scenario.scenario import inputs_of
-from ..writing import protect, whole_file
+from ..support.messages import count
+from ..support.writing import protect, whole_file
 from .common import Commands, add_command, load_scenario
 from .outputs import check_ending
 
 if TYPE_CHECKING:
-    from ..layout import Layout
+    from ..city.layout import Layout
     from ..scenario import Scenario
 
 EXTENSIONS = (".geojson", ".png", ".svg", ".pdf", ".lp")
@@ -51,7 +51,7 @@ def site(args: argparse.Namespace) -> None:
     if not fleet_of(scenario).tps:
         scenario = scenario.replace(system="drmtp", drones=scenario.drones or 1)
     protect(inputs_of(scenario), map(Path, args.out))
-    from ..layout import build_layout
+    from ..city.layout import build_layout
 
     layout = build_layout(scenario)
     summary = _summarise(layout, scenario)
@@ -67,7 +67,7 @@ def _summarise(layout: Layout, scenario: Scenario) -> dict[str, Any]:
     siting, tps = layout.siting, []
     assert siting is not None
     for number, place in enumerate(layout.tp_places):
-        drives = layout.minutes[place, : layout.depot][layout.customer_tp == number]
+        drives = layout.minutes[place, layout.customers][layout.customer_tp == number]
         times = {
             "mean_drive_min": float(drives.mean()) if len(drives) else None,
             "flight_min": layout.flights.minutes(layout.depot, place),
@@ -75,7 +75,7 @@ def _summarise(layout: Layout, scenario: Scenario) -> dict[str, Any]:
         tps.append({"tp": number, **point(place), "customers": len(drives), **times})
     return {
         "depot": point(layout.depot),
-        "customers": layout.depot,
+        "customers": len(layout.customers),
         "candidates": None if scenario.placed_tps else len(layout.region.sites),
         "tps": tps,
         "objective": siting.objective,
@@ -115,7 +115,7 @@ def _save(layout: Layout, scenario: Scenario, path: Path) -> None:
 
         write_geojson(layout, path)
     elif path.suffix.lower() == ".lp":
-        from ..layout.tps import write_model
+        from ..city.tps import write_model
 
         write_model(scenario, path)
     else:

@@ -7,8 +7,8 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from ..errors import InputError
 from ..scenario import SYSTEMS, Scenario
+from ..support.messages import InputError
 from .common import Commands, add_command, load_scenario, parse_settings
 from .values import parse_values, split
 
@@ -143,7 +143,7 @@ def sizes(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def options(args: argparse.Namespace, *, plot: bool = True) -> dict[str, Any]:
-    from ..api.study_result import FolderWithPlot
+    from ..study.result import FolderWithPlot
 
     given = {name: value for name in OPTIONS if (value := getattr(args, name, None)) is not None}
     return given | {"out": FolderWithPlot(args.out)} if plot and "out" in given else given
@@ -155,7 +155,7 @@ def replicate(args: argparse.Namespace) -> None:
     Each mean comes with its 95 percent confidence interval.
     """
     scenario = load_scenario(args)
-    from ..api.replicate import replicate
+    from ..study.replicate import replicate
 
     result = replicate(scenario, **options(args))
     means = json.loads(result.summary[["mean", "low", "high"]].to_json(orient="index", double_precision=15))
@@ -174,7 +174,7 @@ def compare(args: argparse.Namespace) -> None:
         if other in rivals:
             raise InputError(f"{other!r} is in the comparison twice. Give each scenario once.")
         rivals[other] = _rival(args, scenario, other)
-    from ..api.compare import compare
+    from ..study.compare import compare
 
     result = compare(rivals if args.against else scenario, **options(args))
     tables = {"ranking": result.ranking.reset_index(), "summary": result.summary}
@@ -188,7 +188,7 @@ def sweep(args: argparse.Namespace) -> None:
     for setting in args.vary:
         key, _, text = (part.strip() for part in setting.partition("="))
         values.setdefault(key, []).extend(parse_values(key, text))
-    from ..api.sweep import sweep
+    from ..study.sweep import sweep
 
     result = sweep(scenario, grid=args.grid, **options(args), **values)
     show(args, result, records(summary=result.summary, differences=result.differences))
@@ -201,7 +201,7 @@ def design(args: argparse.Namespace) -> None:
     """
     scenario = load_scenario(args)
     space = sizes(args)
-    from ..api.design import find_design
+    from ..study.design import find_design
 
     target = {"mean_h": args.mean_h, "deadline_h": args.deadline_h, "share": args.share}
     result = find_design(scenario, **target, **space, **options(args))
@@ -217,7 +217,7 @@ def frontier(args: argparse.Namespace) -> None:
     and service. That takes a few minutes. Prices are keys of the scenario, as in --set drone_cost_per_day=60.
     """
     scenario, space = load_scenario(args), sizes(args)
-    from ..api.frontier import frontier
+    from ..study.frontier import frontier
 
     systems = None if args.systems is None else split(args.systems)
     result = frontier(scenario, systems, metric=args.metric, **space, **options(args))
@@ -232,7 +232,7 @@ def warmup(args: argparse.Namespace) -> None:
     have settled, by the rule MSER-5. With --out it also saves Welch's plot of them.
     """
     scenario = load_scenario(args)
-    from ..api.warmup import find_warmup
+    from ..study.warmup import find_warmup
 
     result = find_warmup(scenario, **options(args))
     show(args, result, {"warmup_h": result.warmup_h, "stable": result.stable})

@@ -6,8 +6,8 @@ import re
 from decimal import Decimal
 from typing import Any
 
-from ..errors import InputError
 from ..scenario.scenario import merge
+from ..support.messages import InputError
 from .common import parse_settings
 
 NUMBER = r"(-?\d*\.?\d+)"

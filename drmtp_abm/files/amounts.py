@@ -7,8 +7,7 @@ import re
 
 import pandas as pd
 
-from ..errors import InputError
-from ..notes import count
+from ..support.messages import InputError, count
 from .columns import USUAL, listing, squash, words
 from .numbers import EITHER_WAY, clean, read_numbers
 from .sheet import Sheet

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..units import Floats
+from ..support.messages import InputError
+from ..support.units import Floats
 
 ALREADY_DEGREES = re.compile(r"(?i).*(epsg:+4326'?}?|CRS84)")
 

@@ -6,8 +6,8 @@ import re
 
 import pandas as pd
 
-from ..notes import count
-from ..units import DAY_MIN
+from ..support.messages import count
+from ..support.units import DAY_MIN
 from .amounts import choose_amount
 from .columns import USUAL, squash
 from .sheet import Sheet

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError
+from ..support.messages import InputError
 
 BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "\\n"}
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1.234 or 1,234

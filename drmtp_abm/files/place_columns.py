@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from ..errors import InputError
+from ..support.messages import InputError
 from .columns import coordinate_pairs, listing, squash, words
 from .numbers import as_numbers
 from .places import SHAPES, Place, has_shapes, holds_places, read_xy

@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..support.messages import InputError
 from .columns import LAT, LON, squash
 from .crs import to_degrees
 from .numbers import clean, read_numbers

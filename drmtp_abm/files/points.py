@@ -8,19 +8,17 @@ from functools import partial
 
 import pandas as pd
 
-from ..errors import InputError
-from ..notes import Caution, count
 from ..scenario import Scenario
+from ..support.messages import Caution, InputError, count
 from .amounts import choose_amount, described, read_amounts
 from .columns import coordinate_pairs, header_score, listing
-from .formats.cells import Table
-from .formats.source import open_source, reading
-from .formats.tables import choose_table, read_tables
 from .items import merge_items, order_numbers
 from .numbers import clean, decimal_mark, read_numbers
 from .place_columns import choose_place
 from .places import SHAPES, Place, has_shapes, holds_places, read_places
 from .sheet import Sheet, row_list
+from .source import Table, open_source, reading
+from .tables import choose_table, read_tables
 from .times.order_times import is_calendar, read_placed, time_cells
 from .times.time_rivals import TIME_ROLES
 from .totals import leave_out_totals

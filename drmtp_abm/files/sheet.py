@@ -9,10 +9,9 @@ from typing import NoReturn
 
 import pandas as pd
 
-from ..errors import InputError
-from ..notes import Caution
 from ..scenario import Scenario
 from ..scenario.text import literal
+from ..support.messages import Caution, InputError
 from .columns import squash
 from .numbers import clean
 

@@ -1,5 +1,1 @@
-"""A region with its TPs sited: numbered places, and the travel matrices between them."""
-
-from .places import Layout, build_layout, laid_out
-
-__all__ = ["Layout", "build_layout", "laid_out"]
+"""The public address of `tps.write_model`. The code is in `city/`."""

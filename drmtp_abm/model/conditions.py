@@ -1,4 +1,4 @@
-"""How long a drive or a service really takes if it starts now: in the traffic of the hour, and with luck."""
+"""What a day is like: when it opens and closes, its traffic, and its luck."""
 
 from __future__ import annotations
 
@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..region.orders import Days
+from ..city.orders import Days
 from ..scenario import Scenario
-from ..units import Floats
+from ..support.units import DAY_MIN, Floats
+from .mesa_adapter import CLOSING_TURN, OPENING_TURN, Alarm
 
 if TYPE_CHECKING:
     from .vehicle import Vehicle
+    from .world import World
 
 DRAWS_AT_ONCE = 4096
 
@@ -87,3 +89,54 @@ def _luck(rng: np.random.Generator, cv: float, count: int) -> list[float]:
     """Lognormal draws with mean 1."""
     variance = log1p(cv**2)
     return rng.lognormal(-variance / 2, sqrt(variance), count).tolist()
+
+
+class WorkingDay:
+    def __init__(self, model: World, days: Days | None) -> None:
+        self.model = model
+        self.is_closing = False  # from the cut-off until the next opening
+        self._days = list(zip(days.opens.tolist(), days.cutoffs.tolist(), strict=True))[::-1] if days else []
+        self._all_loaded = False
+        self._clock, self._review = (
+            Alarm(model._event_list, OPENING_TURN),
+            Alarm(model._event_list, CLOSING_TURN),
+        )
+        if self._days:
+            self._clock.set(self._days[-1][0], self._open)
+
+    def look_again(self) -> None:
+        """After the cut-off a vehicle has loaded or stopped. Look when all have acted at this instant."""
+        if not self._review.is_set:
+            self._review.set(self.model.now, self._look)
+
+    def _open(self) -> None:
+        _, cutoff = self._days.pop()
+        self.is_closing = self._all_loaded = False
+        self.model.system.day_opens()
+        self._clock.set(cutoff, self._cut_off)
+
+    def _cut_off(self) -> None:
+        self.is_closing = True
+        self.look_again()
+        if self._days:
+            self._clock.set(self._days[-1][0], self._open)
+
+    def _look(self) -> None:
+        model = self.model
+        if not (self.is_closing and model.running):
+            return
+        # The newest packages are the likeliest to be still at the DC, on a drone or at a TP.
+        packages = (package for order in reversed(model.open_orders.values()) for package in order.packages)
+        self._all_loaded = self._all_loaded or all(
+            each.state in ("on_truck", "delivered") for each in packages
+        )
+        if self._all_loaded:
+            for truck in model.trucks:
+                if truck.leg is None and truck.place != model.dc.place:
+                    model.system.send_home(truck)
+        if self._days or model.open_orders:
+            return
+        if not any(vehicle.has_next_step for vehicle in (*model.trucks, *model.drones)):
+            model.finish()
+        elif not self._clock.is_set:  # in case a user's vehicle never rests
+            self._clock.set(model.now + DAY_MIN, model.finish)

@@ -11,11 +11,11 @@ from __future__ import annotations
 from math import inf
 from typing import ClassVar
 
-from ..errors import InputError
 from ..scenario.energy import flight_kwh
-from ..units import Floats
-from .alarm import DRONES_TURN, Step
-from .order import Package
+from ..support.messages import InputError
+from ..support.units import Floats
+from .mesa_adapter import DRONES_TURN, Step
+from .orders import Package
 from .record import Leg
 from .vehicle import Vehicle
 

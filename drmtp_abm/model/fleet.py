@@ -8,11 +8,10 @@ from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..errors import InputError
 from ..scenario import KEYS, Scenario
-from ..scenario.systems import system_class
-from ..storage import Arrays
-from ..units import Ints
+from ..scenario.own import system_class
+from ..support.messages import InputError
+from ..support.units import Arrays, Ints
 from .record import VEHICLES
 
 if TYPE_CHECKING:

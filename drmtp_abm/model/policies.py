@@ -1,4 +1,4 @@
-"""The built-in policies. Each is a plain function, and a user's own takes the same arguments.
+"""The built-in policies, and how the scenario's are asked. A user's own function takes the same arguments.
 
 drone_loading(drone, queue)      -> the packages to take, all for one TP
 drone_waiting(drone, load)       -> the minutes to wait for more, or 0
@@ -6,22 +6,37 @@ truck_choice(tp, trucks)         -> the idle truck to send
 truck_dispatch(truck, requests)  -> the TP to go to
 truck_loading(truck, queue)      -> the packages to take
 truck_waiting(truck, load)       -> the minutes to wait for more, or 0
-routing(times, packages, truck)  -> the stops in order; for the built-in ones see `decisions`
+routing(times, packages, truck)  -> the stops in order
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+import sys
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
 
-from ..units import tick
-from .sectors import by_sector
+import numpy as np
+
+from ..city.layout import split_into_sectors
+from ..routing import best_route, nearest_neighbour
+from ..scenario.own import OwnPolicy
+from ..support.units import Floats, Ints, tick
+from . import guards
+from .mesa_adapter import Step
+from .orders import Package
 
 if TYPE_CHECKING:
     from .drone import Drone
-    from .order import Package
-    from .tp import TransshipmentPoint
+    from .places import TransshipmentPoint
     from .truck import Truck
+    from .world import World
+
+
+MOST_PER_TRUCK = 1.5
+
+SHORTEST_WAIT_MIN = 1 / 60  # or a policy could ask for ever shorter ones, and stop the clock
 
 
 def fifo(drone: Drone, queue: Sequence[Package]) -> list[Package]:
@@ -119,3 +134,137 @@ def _loads(drone: Drone, queue: Sequence[Package]) -> list[list[Package]]:
     for package in queue:
         by_tp.setdefault(package.tp, []).append(package)
     return [load[: drone.model.max_load_to[drone.model.tps[tp].place]] for tp, load in by_tp.items()]
+
+
+def sectors_of(model: World) -> list[int]:
+    """By customer. The sectors of each TP, or else of the DC, are numbered from 0."""
+    layout, sectors = model.layout, np.zeros_like(model.layout.customers)
+    if model.params.truck_loading == "sector":
+        for tp in np.unique(layout.customer_tp):
+            customers = np.flatnonzero(layout.customer_tp == tp)
+            sectors[customers] = split_into_sectors(
+                layout, customers, model.params.sectors or _usual_count(model, customers)
+            )
+    return sectors.tolist()
+
+
+def _usual_count(model: World, customers: Ints) -> int:
+    """A sector for each truck that these customers keep busy; fewer if the pick-up is far from them.
+
+    More sectors make tours more compact, but each then waits longer for its truck.
+    """
+    layout, weight = model.layout, model.layout.region.demand.weight
+    trucks = len(model.trucks) * weight[customers].sum() / weight.sum()
+    sample, tp = customers[:: 1 + len(customers) // 500], layout.customer_tp[customers[0]]
+    pick_up = layout.depot if tp < 0 else layout.tp_places[tp]
+    apart, away = layout.minutes[np.ix_(sample, sample)].mean(), layout.minutes[pick_up, sample].mean()
+    return max(1, int(trucks * min(apart / (away or 1), MOST_PER_TRUCK) + 0.4))
+
+
+def by_sector(packages: Sequence[Package]) -> list[list[Package]]:
+    """The pile with the oldest package is first."""
+    piles: dict[int, list[Package]] = {}
+    for package in packages:
+        piles.setdefault(package.sector, []).append(package)
+    return list(piles.values())
+
+
+def choose_load(drone: Drone, queue: list[Package]) -> list[Package]:
+    model, params = drone.model, drone.model.params
+    if params.drone_loading == "fifo" or is_overdue(model, queue[0]):
+        load = fifo(drone, queue)
+    else:
+        load = guards.drone_load(params, queue, _function(params.drone_loading)(drone, tuple(queue)))
+    if params.battery_kwh is None:
+        return load
+    return load[: model.max_load_to[model.tps[load[0].tp].place]]
+
+
+def choose_truck(tp: TransshipmentPoint, idle: Sequence[Truck]) -> Truck:
+    params = tp.model.params
+    answer = _function(params.truck_choice)(tp, tuple(idle))
+    return guards.one_of(params, "truck_choice", idle, answer, "Return one of the trucks in trucks.")
+
+
+def choose_request(truck: Truck, requests: Sequence[TransshipmentPoint]) -> TransshipmentPoint:
+    params = truck.model.params
+    if is_overdue(truck.model, requests[0].queue[0]):
+        return requests[0]
+    answer = _function(params.truck_dispatch)(truck, tuple(requests))
+    return guards.one_of(params, "truck_dispatch", requests, answer, "Return one of the TPs in requests.")
+
+
+def choose_truck_load(truck: Truck, queue: list[Package], most: int = sys.maxsize) -> list[Package]:
+    model, params, room = truck.model, truck.model.params, min(truck.capacity, most)
+    if params.truck_loading == "all":
+        return queue if len(queue) <= room and not params.keep_loading else _longest_waiting(queue, room)
+    if params.truck_loading == "sector":
+        pile = sector(truck, queue)
+        return _longest_waiting(pile, room) if pile else []
+    queue = _longest_waiting(queue, len(queue))
+    answer = _function(params.truck_loading)(truck, tuple(queue))
+    chosen = guards.some_packages(params, "truck_loading", queue, answer, or_none=bool(truck.cargo))
+    overdue = [package for package in queue if is_overdue(model, package)]
+    return list(dict.fromkeys(overdue + chosen))[:room]
+
+
+def _longest_waiting(queue: list[Package], count: int) -> list[Package]:
+    """Of those that came at one instant, the lowest numbers go first."""
+    since = attrgetter("waiting_since")
+    end = bisect_right(queue, since(queue[min(count, len(queue)) - 1]), key=since)
+    return sorted(queue[:end], key=attrgetter("waiting_since", "number"))[:count]
+
+
+def waits_for_more(vehicle: Truck | Drone, load: list[Package], ask_again: Step) -> bool:
+    """Whether the vehicle holds back from `load`. If so, it waits for more, or until its time is up."""
+    model, params = vehicle.model, vehicle.model.params
+    key = "drone_waiting" if vehicle.family == "drone" else "truck_waiting"
+    policy = getattr(params, key)
+    if policy != "never" and not vehicle.is_filled_by(load):
+        latest = tick(min(package.waiting_since for package in load) + params.patience_min)
+        answer = _function(policy)(vehicle, tuple(load)) if model.now < latest else 0
+        minutes = guards.minutes_to_wait(params, key, answer)
+        if minutes > 0:
+            vehicle.wait_until(tick(min(latest, model.now + max(minutes, SHORTEST_WAIT_MIN))), then=ask_again)
+            return True
+    if vehicle.leg:
+        vehicle.stop_waiting()
+    return False
+
+
+def choose_route(truck: Truck, start: int, packages: list[Package]) -> list[int]:
+    """The order in which to visit the customers of these packages."""
+    model, params = truck.model, truck.model.params
+    stops: dict[int, list[Package]] = {}
+    for package in packages:
+        stops.setdefault(package.customer, []).append(package)
+    places = [start, *stops]
+    index = np.array(places)
+    times = model.layout.minutes[index[:, None], index]
+    if params.routing == "nearest":
+        order = nearest_neighbour(times.tolist())
+    elif isinstance(params.routing, OwnPolicy):
+        answer = model.own_routing(times, packages=((), *map(tuple, stops.values())), truck=truck)
+        order = guards.route(params, len(places), answer)
+    else:
+        order = _optimised(model, places, times, np.array([0.0, *map(len, stops.values())]))
+    return [places[stop] for stop in order[1:]]
+
+
+def _optimised(model: World, places: list[int], times: Floats, packages: Floats) -> list[int]:
+    params, minutes, pick_ups = model.params, model.layout.minutes, model.system.pick_ups
+    to_pick_up = minutes[np.ix_(places, pick_ups)].min(axis=1) if pick_ups else 0.0
+    if params.routing == "shortest":
+        # The way to a TP is no part of a tour, as nobody knows yet which TP will call. The way back is.
+        return best_route(times, 0.0 if model.tps else to_pick_up, 0.0, 1.0)
+    # "homeward" also counts the wait of the truck's next load, taken to be as large as this one.
+    next_load = packages.sum() if params.routing == "homeward" else 0.0
+    return best_route(times + params.service_s / 60, to_pick_up, packages, next_load)
+
+
+def is_overdue(model: World, package: Package) -> bool:
+    return model.now - package.waiting_since >= model.params.patience_min
+
+
+def _function(policy: str) -> Callable[..., Any]:
+    return policy if isinstance(policy, OwnPolicy) else globals()[policy]

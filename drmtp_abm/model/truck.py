@@ -18,16 +18,16 @@ from math import isnan
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from ..units import Floats
-from .alarm import TRUCKS_TURN, Step
-from .decisions import choose_route
+from ..support.units import Floats
 from .fleet import setting
-from .order import Package
+from .mesa_adapter import TRUCKS_TURN, Step
+from .orders import Package
+from .policies import choose_route
 from .record import Leg
 from .vehicle import Vehicle
 
 if TYPE_CHECKING:
-    from .pick_up import PickUp
+    from .places import PickUp
     from .world import World
 
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import mesa
 import numpy as np
 
-from ..errors import InputError
-from ..units import Floats, tick
-from .alarm import Alarm, Step
-from .order import Package
+from ..support.messages import InputError
+from ..support.units import Floats, tick
+from .mesa_adapter import Alarm, Step
+from .orders import Package
 from .record import Leg, new_leg
 
 if TYPE_CHECKING:

@@ -11,28 +11,23 @@ from typing import Any, NamedTuple
 import mesa
 import numpy as np
 
-from ..errors import InputError
-from ..layout import Layout
+from ..city.layout import Layout
 from ..scenario import Scenario
 from ..scenario.energy import most_packages
-from ..scenario.systems import system_class
-from ..units import tick
-from .alarm import ORDERS_TURN, Alarm
-from .checks import OwnRouting, check_policies
-from .conditions import Conditions
+from ..scenario.own import system_class
+from ..support.messages import InputError
+from ..support.units import tick
+from .conditions import Conditions, WorkingDay
 from .drone import Drone
 from .fleet import squads_of
-from .logbook import Logbook
-from .order import Order, Package
-from .pick_up import PickUp
-from .record import Record, forget_after, package_columns
-from .sectors import sectors_of
-from .speed import QuickModel, seldom_collecting
+from .guards import OwnRouting, Watchdog, check_policies
+from .mesa_adapter import ORDERS_TURN, Alarm, QuickModel, seldom_collecting
+from .orders import Order, Package
+from .places import PickUp, TransshipmentPoint
+from .policies import sectors_of
+from .record import Logbook, Record, forget_after, package_columns
 from .systems.base import System
-from .tp import TransshipmentPoint
 from .truck import Truck
-from .watchdog import Watchdog
-from .working_day import WorkingDay
 
 
 class _ComingOrder(NamedTuple):
@@ -65,6 +60,7 @@ class World(QuickModel):
 
         self.dc = PickUp(self, layout.depot)
         self.tps = [TransshipmentPoint(self, number, place) for number, place in enumerate(layout.tp_places)]
+        self.pick_up_at: dict[int, PickUp] = {each.place: each for each in (self.dc, *self.tps)}
         self.trucks: list[Truck] = []  # all that use the roads
         self.drones: list[Drone] = []
         self.system = self._set_up(system_class(params.system))

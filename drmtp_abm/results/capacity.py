@@ -10,9 +10,8 @@ import numpy as np
 from ..model.fleet import Squad, setting, squads_of
 from ..model.record import ACTIVITIES, VEHICLES
 from ..scenario.energy import most_packages
-from ..scenario.systems import system_class
-from ..storage import Arrays
-from ..units import Ints
+from ..scenario.own import system_class
+from ..support.units import Arrays, Ints
 from .result import Result
 
 ONCE_A_TRIP = [ACTIVITIES.index(activity) for activity in ("parking", "waiting", "charging")]
@@ -67,7 +66,7 @@ def _most_an_hour(run: Result, squad: Squad) -> float:
     packages = np.count_nonzero(_of(squad, record.packages[squad.family]) & (done >= record.start_min))
     if not packages:
         return 0.0
-    between_doors = (legs["load"] > 0) & (legs["origin"] < run._layout.depot)
+    between_doors = (legs["load"] > 0) & (run._layout.kinds[legs["origin"]] == "customer")
     by_package = np.where(legs["km"] > 0, between_doors, ~np.isin(legs["activity"], ONCE_A_TRIP))
     room = max(packages, trips and trips * _full_load(run, squad, legs))
     each = minutes[by_package].sum() / packages + minutes[~by_package].sum() / room

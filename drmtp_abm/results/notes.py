@@ -1,22 +1,95 @@
-"""What a reader of results should know of their inputs."""
+"""What a reader of results should know: of their inputs, and of the packages that a mean leaves out."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from ..layout import Layout
-from ..notes import Caution
+from ..city.layout import Layout
+from ..model.record import Record
+from ..support.messages import Caution
+
+MATTERS = 0.03
+LEAST_STRANDED_MIN = 180
+ENOUGH_WARMUP = 5  # times the 90th percentile of the delivery times
 
 
 def layout_notes(layout: Layout) -> list[str]:
     notes = list(layout.region.notes)
-    if layout.region.zones and (closed := int(np.isinf(layout.flights.round_trips[0][: layout.depot]).sum())):
+    if layout.region.zones and (
+        closed := int(np.isinf(layout.flights.round_trips[0][layout.customers]).sum())
+    ):
         notes.append(
-            f"Closed airspace keeps drones from {closed:,} of the {layout.depot:,} customers. Trucks serve "
-            "them."
+            f"Closed airspace keeps drones from {closed:,} of the {len(layout.customers):,} customers. "
+            "Trucks serve them."
         )
     if (siting := layout.siting) and not siting.proven:
         gap = f"The TPs are within {siting.gap:.2%} of the optimum, not proven."
         plain = f"{gap} The search for better places ran out of time."
         notes.append(Caution(f"{gap} Raise siting_time_limit_s to search on.", plain))
     return notes
+
+
+class Unfinished(NamedTuple):
+    """Of one run, or as the means of many."""
+
+    mean_h: float
+    understated: float  # by this share of itself
+    stranded: float  # how many packages wait on while all others pass them
+
+    def short_run_notes(self, worst: str = "") -> list[str]:
+        text = (
+            "The run is too short{}: its slowest packages are still on their way at the end, and the mean of "
+            "{} leaves them out. With them it would be roughly {}. {}"
+        )
+        means = (self.mean_h, self.mean_h * (1 + self.understated))
+        note = text.format(_whose(worst), *(f"{h:.2f} h" for h in means), "Raise warmup_h or duration_h.")
+        plain = text.format("", *(f"{60 * h:,.0f} min" for h in means), "A longer run would include them.")
+        return [Caution(note, plain, worst)] if self.understated > MATTERS else []
+
+    def stranded_notes(self, worst: str = "") -> list[str]:
+        text = (
+            "Some packages are left behind{}: {:,.0f} in a run have waited over twice as long as any that "
+            "was delivered, and the mean leaves them out. See that your system or policy comes to every "
+            "package."
+        )
+        note, plain = (text.format(whose, self.stranded) for whose in (_whose(worst), ""))
+        return [Caution(note, plain, worst)] if self.stranded >= 1 else []
+
+
+def _whose(worst: str) -> str:
+    return f", most of all for '{worst}'" if worst else ""
+
+
+def unfinished(record: Record, summary: Mapping[str, Any]) -> Unfinished:
+    if not summary["mean_delivery_h"] or not summary["in_system"]:
+        return Unfinished(summary["mean_delivery_h"] or 0.0, 0.0, 0)
+    return Unfinished(summary["mean_delivery_h"], _understated(record, summary), _stranded(record))
+
+
+def _stranded(record: Record) -> int:
+    placed, delivered = record.packages["placed_min"], record.packages["delivered_min"]
+    if record.end_min - placed[np.isnan(delivered).argmax()] < LEAST_STRANDED_MIN:
+        return 0
+    too_long = max(LEAST_STRANDED_MIN, 2 * np.nanmax(delivered - placed))
+    return int(np.count_nonzero(np.isnan(delivered) & (record.end_min - placed > too_long)))
+
+
+def _understated(record: Record, summary: Mapping[str, Any]) -> float:
+    """Roughly how much higher, as a share, the mean is over all the packages ordered in the window.
+
+    After a full warm-up, the slow ones that the window inherits make up for those that it leaves.
+    """
+    mean_h, p90_h = summary["mean_delivery_h"], summary["p90_delivery_h"]
+    hopeless = not summary["stable"] and record.end_min > 24 * 60  # a longer run would not mend it
+    if hopeless or record.start_min >= ENOUGH_WARMUP * 60 * p90_h:
+        return 0.0
+    placed, delivered = record.packages["placed_min"], record.packages["delivered_min"]
+    ordered, done = placed >= record.start_min, delivered <= record.end_min
+    if not ordered.any():
+        return 0.0
+    # At any instant, a package under way has on average as long to go as it has waited.
+    minutes = np.where(done, delivered - placed, 2 * (record.end_min - placed))
+    return float(minutes[ordered].mean() / (60 * mean_h) - 1)

@@ -1,11 +1,11 @@
-"""One finished run: its summary, its tables and the folder that they are saved to."""
+"""One finished run: its summary, its tables, its single days and the folder that it is saved to."""
 
 from __future__ import annotations
 
 import json
 import os
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -13,16 +13,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..layout import Layout
+from ..city.layout import Layout
 from ..model.fleet import Roster
-from ..model.record import PACKAGE_NUMBERS, PACKAGE_TIMES, Record
+from ..model.record import PACKAGE_NUMBERS, PACKAGE_TIMES, Record, forget_after
 from ..scenario import Scenario
 from ..scenario.scenario import files_of, inputs_of
-from ..writing import Content, Inputs, no_formula, write_files
-from .metrics import summarise
-from .notes import layout_notes
+from ..support.units import DAY_MIN
+from ..support.writing import Content, Inputs, no_formula, write_files
+from .notes import Unfinished, layout_notes, unfinished
 from .stages import stage_minutes
-from .unfinished import Unfinished, unfinished
+from .summary import summarise
 
 SAVED_FILES = ("packages.csv", "legs.csv", "summary.json", "scenario.toml")
 
@@ -66,8 +66,7 @@ class Result:
     def legs(self) -> pd.DataFrame:
         """A row per thing that a vehicle did. The last ones may end after the run does."""
         legs, layout = self._record.legs, self._layout
-        customers = [f"customer {n}" for n in range(layout.depot)]
-        names = np.array([*customers, "DC", *(f"TP {n}" for n in range(len(layout.tp_places)))])
+        names = np.array(layout.names)
         roster = Roster(self.scenario)
         kinds = np.array([vehicle.kind for vehicle in roster.classes])[roster.index(legs)]
         table = pd.DataFrame(legs).assign(
@@ -103,3 +102,31 @@ def inputs_at_risk(scenario: Scenario, folder: Path) -> Inputs:
         if scenario._file and lines.issuperset(scenario._file.read_text(encoding="utf-8").splitlines()):
             del inputs[scenario._file]
     return inputs
+
+
+def day_span(run: Result, minute: float) -> tuple[float, float]:
+    """When the day that this minute is in opens, and when its last vehicle has stopped."""
+    days, legs = run._layout.region.demand.days(run.scenario), run._record.legs
+    assert days
+    day = days.of(np.array([minute])).item()
+    last = legs["end_min"][days.of(legs["start_min"]) == day].max(initial=days.cutoffs[day])
+    return float(days.opens[day]), min(float(last), run._record.end_min)
+
+
+def one_day(run: Result, minute: float) -> Result:
+    """The run, measured over that day alone."""
+    start, end = day_span(run, minute)
+    packages = {name: column.copy() for name, column in run._record.packages.items()}
+    forget_after(end, packages)
+    packages = {name: column[np.isfinite(packages["placed_min"])] for name, column in packages.items()}
+    return Result(
+        run.scenario, run._layout, replace(run._record, packages=packages, start_min=start, end_min=end)
+    )
+
+
+def time_of_day(run: Result, minute: float) -> float:
+    """Minutes since midnight. A history with times of day has its own clock."""
+    if (midnight := run._layout.region.demand.midnight_min) is not None:
+        return (minute - midnight) % DAY_MIN
+    hours, minutes = map(int, run.scenario.opens_at.split(":"))
+    return (60 * hours + minutes + minute - day_span(run, minute)[0]) % DAY_MIN

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..city.orders import Days
 from ..model.record import Record
-from ..region.orders import Days
-from ..units import DAY_MIN, Floats, Ints
+from ..support.units import DAY_MIN, Floats, Ints
 
 BATCHES = 8
 SAMPLES_PER_BATCH = 32

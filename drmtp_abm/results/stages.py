@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.record import PACKAGE_TIMES, Record
-from ..storage import Arrays
-from ..units import Floats, Ints
+from ..support.units import Arrays, Floats, Ints
 
 STAGES = {"dc": "At the DC", "air": "In the air", "tp": "At a TP", "truck": "On a truck"}
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..model.fleet import Roster
-from ..notes import count
 from ..scenario import Scenario
-from ..scenario.fleet import fleet_of, title_of
+from ..scenario.keys import fleet_of, title_of
+from ..scenario.own import system_class
 from ..scenario.scenario import is_replay
-from ..scenario.systems import system_class
+from ..support.messages import count
+from .statistics import Estimate
 
 # Each figure's label, and how to write it.
 FIGURES = {
@@ -42,6 +44,10 @@ FIGURES = {
 RARE = ("truck_wait_h_per_day", "drone_wait_h_per_day", "overtime_h_per_day")  # listed only if above 0
 UNLISTED = ("truck_km", "stable", "days")
 
+TIME = "mean_delivery_h"
+
+COST, ON_TIME = "cost_per_day", "on_time_share"
+
 
 def figure(name: str) -> tuple[str, str]:
     """The label and the form of any figure: ours, one of a system's own vehicles, or a user's metric."""
@@ -53,7 +59,7 @@ def figure(name: str) -> tuple[str, str]:
     return name, "{:,.5g}"
 
 
-def listed(figures: Mapping[str, Any]) -> list[str]:
+def worth_listing(figures: Mapping[str, Any]) -> list[str]:
     """Those worth a line, with the ones that are not ours last."""
     names = [*FIGURES, *(name for name in figures if name not in (*FIGURES, *UNLISTED))]
     return [name for name in names if name not in RARE or figures[name]]
@@ -94,7 +100,7 @@ def bottleneck(summary: Mapping[str, Any], scenario: Scenario) -> str:
 
 def report(scenario: Scenario, summary: Mapping[str, Any]) -> str:
     lines = [heading(scenario)]
-    for name in listed(summary):
+    for name in worth_listing(summary):
         label, form = figure(name)
         lines.append(f"  {label:<23} {'-' if summary[name] is None else form.format(summary[name])}")
     if is_replay(scenario) or scenario.working_days:
@@ -105,3 +111,27 @@ def report(scenario: Scenario, summary: Mapping[str, Any]) -> str:
         lines.append(unstable([scenario]))
         lines.append(bottleneck(summary, scenario))
     return "\n".join(lines)
+
+
+def unit(metric: str) -> str:
+    return figure(metric)[1].partition("}")[2].strip()
+
+
+def plus_minus(found: Estimate, metric: str) -> str:
+    """With one more decimal than a single run's figure, or the interval would often round to nothing."""
+    if figure(metric)[0] == metric:  # not one of ours, so of any size: four digits
+        size = abs(found.mean) if math.isfinite(found.mean) and found.mean else 1
+        return _both(found, f",.{max(0, 3 - math.floor(math.log10(size)))}f")
+    form = re.search(r"\.(\d)([f%])", figure(metric)[1])
+    return _both(found, f",.{int(form[1]) + 1}{form[2]}" if form else ",.0f")
+
+
+def percent(found: Estimate, sign: str = "+") -> str:
+    return _both(found, ".1%", sign)
+
+
+def _both(found: Estimate, form: str, sign: str = "") -> str:
+    if math.isnan(found.mean):
+        return "-"
+    mean = f"{found.mean:{sign}z{form}}"
+    return mean if math.isnan(found.half_width) else f"{mean} ± {found.half_width:{form}}"

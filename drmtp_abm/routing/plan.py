@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..units import Floats
+from ..support.messages import InputError
+from ..support.units import Floats
 
 METHODS = ("nearest", "shortest", "earliest")
 EXACT_STOPS = 13

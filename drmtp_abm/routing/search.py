@@ -10,7 +10,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from ..units import Floats, Ints
+from ..support.units import Floats, Ints
 from .jit import compiled
 
 LONG_ROUTE = 100  # from here on, a move takes at most three stops past a longer stretch

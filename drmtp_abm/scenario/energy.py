@@ -1,37 +1,14 @@
-"""The keys that say how far a drone can fly, and the energy that it takes (D'Andrea 2014)."""
+"""The energy that a flight takes (D'Andrea 2014), and so how far a drone can fly."""
 
 from __future__ import annotations
 
 from bisect import bisect_left
-from dataclasses import dataclass
 from math import inf
 
-from .kinds import Number, key
+from .keys import EnergyKeys
 
 GRAVITY = 9.807  # m/s2
 KJ_PER_KWH = 3600
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class EnergyKeys:
-    drone_range_km: float | None = key(
-        None, Number(0.001), "The longest flight, out and back. No limit if unset.", "km"
-    )
-    battery_kwh: float | None = key(
-        None, Number(0.001), "What a battery holds: 1.5 for 10 kg. No limit if unset.", "kWh"
-    )
-    battery_usable: float = key(0.5, Number(0.01, 1), "The share of the battery that may be used.")
-    battery_safety: float = key(1.2, Number(1, 100), "Safety factor on the energy that a flight needs.")
-    battery_swap_s: float = key(60.0, Number(0, 86_400), "Time to swap the battery after a flight.", "s")
-    charge_kw: float | None = key(
-        None, Number(0.01), "Charging power. If set, drones charge instead of swapping.", "kW"
-    )
-
-    drone_kg: float = key(7.0, Number(0.01), "Mass of a drone without battery or load.", "kg")
-    battery_kg: float = key(10.0, Number(), "Mass of a drone's battery.", "kg")
-    package_kg: float = key(1.0, Number(), "Mass of a package.", "kg")
-    lift_to_drag: float = key(3.0, Number(0.01, 100), "A drone's lift-to-drag ratio.")
-    drone_efficiency: float = key(0.7, Number(0.01, 1), "The share of battery power that becomes thrust.")
 
 
 def flight_kwh(keys: EnergyKeys, km: float, package_km: float) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import numbers
 import os
@@ -11,10 +12,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
+from ..support.messages import did_you_mean
 from .memory_file import MemoryFile, as_file
 
 EMBEDDED = "embedded:gothenburg"
 FITTED = "fitted"
+
+ROLES = ("direction", "class", "speed")
+MEANINGS = ("forward", "backward", "both", "closed")  # of the codes in the direction column
+PARTS = ("direction", *MEANINGS, "class", "no_trucks", "speed", "speed_unit")
+UNITS = {"km/h": "km/h", "kmh": "km/h", "kph": "km/h", "mph": "mph"}
 
 
 class Point(NamedTuple):
@@ -220,3 +227,62 @@ class Zones(File):
         if not isinstance(circles, tuple | list):
             return super().parse(value)
         return tuple(Location(radius=True).parse(circle) for circle in circles) or None
+
+
+def as_code(value: object) -> str:
+    """One spelling for "FT" and "ft", and for 1, 1.0 and "1"."""
+    return str(value).strip().lower().removesuffix(".0")
+
+
+class RoadColumns:
+    expects = (
+        'a table such as { direction = "DIR", speed = "LIMIT", speed_unit = "mph" }, '
+        f"with any of {', '.join(PARTS)}"
+    )
+
+    def parse(self, value: Any) -> ColumnNames:
+        given: dict[Any, Any] = dict(value) if isinstance(value, Mapping | ColumnNames) else {}
+        if not given:
+            raise ValueError
+        for part in given:
+            if part not in PARTS:
+                raise ValueError(f"it has no part {part!r}.{did_you_mean(str(part), PARTS)}".rstrip(".?"))
+        parts = {part: _parse_part(part, given[part]) for part in PARTS if part in given}
+        codes = [code for meaning in MEANINGS for code in parts.get(meaning, ())]
+        if twice := [code for code in codes if codes.count(code) > 1]:
+            raise ValueError(f"the code {twice[0]!r} has two meanings")
+        return ColumnNames(parts.items())
+
+
+def _parse_part(part: str, value: Any) -> Any:
+    values = list(value) if isinstance(value, list | tuple) else [value]
+    if part == "speed_unit":
+        if as_code(value) not in UNITS:
+            raise ValueError('speed_unit must be "km/h" or "mph"')
+        return UNITS[as_code(value)]
+    if part in ROLES:
+        if not values or not all(isinstance(name, str) and name.strip() for name in values):
+            raise ValueError(f'{part} must be the name of a column, or "none"')
+        return values[0] if len(values) == 1 else tuple(values)
+    if not all(isinstance(code, str | numbers.Real) for code in values):
+        raise ValueError(f'{part} must be a list of values from the column, such as ["A", "7"]')
+    return tuple(sorted(set(map(as_code, values))))
+
+
+class Factors(Profile):
+    expects = "a list of numbers from 0.01 to 100, one for each hour, such as [1.2, 1, 0.9, 1, 1.3]"
+
+    def parse(self, value: object) -> tuple[float, ...]:
+        return tuple(float(Number(0.01, 100).parse(factor)) for factor in super().parse(value))
+
+
+class TimeOfDay:
+    expects = 'a time of day such as "08:00"'
+
+    def parse(self, value: object) -> str:
+        text = value.isoformat() if isinstance(value, datetime.time) else value  # TOML has such times
+        if not isinstance(text, str) or not (
+            found := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(:00)?", text)
+        ):
+            raise ValueError
+        return f"{found[1]:0>2}:{found[2]}"

@@ -63,7 +63,7 @@ def _as_text(data: dict[Any, Any]) -> dict[str, str]:
 def _csv(frame: Any) -> bytes:
     import pandas as pd
 
-    from ..writing import no_formula
+    from ..support.writing import no_formula
 
     def inert(cell: Any) -> str:
         """Our reader ignores the apostrophe that this may put in front."""

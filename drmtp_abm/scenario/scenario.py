@@ -11,18 +11,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, did_you_mean
-from ..writing import Content, Inputs, write_files
-from . import extra, text
-from .city import CityKeys
-from .fleet import FleetKeys
+from ..support.messages import InputError, did_you_mean
+from ..support.writing import Content, Inputs, write_files
+from . import text
+from .keys import CityKeys, FleetKeys, TimingKeys
 from .kinds import FITTED, File, Flag, Number
 from .memory_file import MemoryFile
+from .own import EXTRA_PREFIX, Extra, OwnPolicy
 from .presets import PRESETS
-from .timing import TimingKeys
 
 DATA_SUFFIXES = {".csv", ".tsv", ".xlsx", ".geojson", ".gpkg", ".shp", ".graphml", ".osm", ".pbf", ".gz"}
 DATA_SUFFIXES |= {".xls", ".ods", ".kml", ".kmz", ".parquet", ".geoparquet", ".json", ".jsonl"}
+PLAIN = (str, bytes, int, float, bool, type(None))
 
 
 @dataclasses.dataclass(frozen=True, init=False, repr=False)
@@ -105,7 +105,7 @@ def values_of(scenario: Scenario) -> dict[str, Any]:
 
 def value_of(scenario: Scenario, name: str) -> Any:
     """A key's value, or by a name such as extra.door_s that of one of the user's own."""
-    return getattr(scenario, name) if name in KEYS else scenario.extra.get(name.removeprefix(extra.PREFIX))
+    return getattr(scenario, name) if name in KEYS else scenario.extra.get(name.removeprefix(EXTRA_PREFIX))
 
 
 def is_replay(scenario: Scenario) -> bool:
@@ -187,14 +187,14 @@ def merge(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
         if not isinstance(base, str) or base not in PRESETS:
             raise InputError(f"base = {base!r} is not a preset. Give one of {', '.join(PRESETS)}.")
         values = PRESETS[base]
-    for name in [name for name in changes if name.startswith(extra.PREFIX)]:
+    for name in [name for name in changes if name.startswith(EXTRA_PREFIX)]:
         own = _checked("extra", changes.get("extra", values.get("extra")))
-        own |= {name.removeprefix(extra.PREFIX): changes.pop(name)}
+        own |= {name.removeprefix(EXTRA_PREFIX): changes.pop(name)}
         changes["extra"] = {name: value for name, value in own.items() if value is not None}
     for name, value in changes.items():
         if name not in KEYS:
             own = _checked("extra", values.get("extra"))
-            hint = f" Did you mean {extra.PREFIX + name!r}?" if name in own else ""
+            hint = f" Did you mean {EXTRA_PREFIX + name!r}?" if name in own else ""
             hint = hint or did_you_mean(name, KEYS) or " `drmtp keys` lists them all."
             raise InputError(f"Unknown key {name!r} (set to {value!r}).{hint}")
     if _checked("place", changes.get("place")):
@@ -228,3 +228,22 @@ def _checked(name: str, value: Any) -> Any:
         raise InputError(
             f"{name} = {shown[:200]} cannot be used{reason}. Give {kind.expects}{unset}."
         ) from None
+
+
+def need_scenario(scenario: object) -> Scenario:
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"scenario = {scenario!r} is not a Scenario. Open it with Scenario.load first.")
+    return scenario
+
+
+def identity_of(scenario: Scenario, *ignored: str) -> tuple[object, ...]:
+    """Equal for equal scenarios, while they exist. Quick, because it opens no file."""
+    return tuple(_hashable(value) for name, value in values_of(scenario).items() if name not in ignored)
+
+
+def _hashable(value: object) -> object:
+    if type(value) in PLAIN or isinstance(value, tuple | Path):
+        return value
+    if isinstance(value, Extra):
+        return repr(sorted(value.items()))
+    return "id", id(value.function if isinstance(value, OwnPolicy) else value)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import re
+import textwrap
 import tomllib
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -13,8 +14,9 @@ from typing import Any
 
 import tomli_w
 
-from ..errors import InputError, did_you_mean
-from .systems import system_name
+from ..support.messages import InputError, did_you_mean
+from .memory_file import MemoryFile
+from .own import system_name
 
 FORMAT = 1
 MAX_BYTES = 1_000_000
@@ -101,3 +103,18 @@ def parse_value(text: str) -> Any:
         return float(text)  # TOML refuses .5 and NaN
     except ValueError:
         return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def shown(value: Any) -> str:
+    """A key's value, short enough for a table or an axis."""
+    if isinstance(value, Path | MemoryFile):
+        return value.name
+    if isinstance(value, str):
+        return str.__str__(value)
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if isinstance(value, type):
+        return value.__name__
+    if isinstance(value, int | tuple | list | Mapping):
+        return textwrap.shorten(literal(value), 60, placeholder=" ...")
+    return "none" if value is None else type(value).__name__

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pulp
 
-from ..units import Floats, Ints
+from ..support.units import Floats, Ints
 from .highs import NO_HEURISTICS, Highs, dot, values
 from .problem import TOLERANCE, Problem, Solution
 from .rules import Rules

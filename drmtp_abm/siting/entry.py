@@ -12,12 +12,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import memory
-from ..errors import InfeasibleError, InputError
-from ..notes import count
-from ..units import Floats, Ints
-from .problem import TOLERANCE, Problem, Solution
-from .result import Siting
+from ..support import memory
+from ..support.messages import InfeasibleError, InputError, count
+from ..support.units import Floats, Ints
+from .problem import TOLERANCE, Problem, Siting, Solution
 
 if TYPE_CHECKING:
     from .rules import Rules
@@ -81,8 +79,7 @@ def check_memory(sites: int, customers: int) -> None:
 
 
 def _solve(problem: Problem, rules: Rules, times: Floats) -> Siting:
-    from .cover import cover
-    from .solve import optimise
+    from .solve import cover, optimise
 
     cost, opening, start = problem.cost, problem.opening, None
     if (barred := np.isinf(times)).any():

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pulp
 
-from ..errors import InputError
-from ..units import Floats
+from ..support.messages import InputError
+from ..support.units import Floats
 from .highs_process import solve_apart
 from .problem import TOLERANCE
 

@@ -11,10 +11,9 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
-from ..errors import InputError
-from ..layout import Layout
-from .identity import model_version
-from .resume import Row
+from ..city.layout import Layout
+from ..support.messages import InputError
+from .resume import Row, model_version
 from .workers import Remote, Task, work
 
 CONNECT_S = 5

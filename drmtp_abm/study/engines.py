@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Literal
 
-from ..changes import changed_code
-from ..errors import InputError
+from ..city.layout import Layout
 from ..routing.jit import has_numba, why_no_numba
 from ..scenario import KEYS, Scenario
-from ..scenario.systems import system_name
-from .identity import source_version
+from ..scenario.own import system_name
+from ..simulation.model import DeliveryModel
+from ..simulation.run import Run
+from ..support.changes import changed_code, source_version
+from ..support.messages import InputError
 
 type Engine = Literal["mesa", "compiled"]
 
@@ -23,13 +25,13 @@ COMPILED_SYSTEMS = ("drmtp", "truck_only")
 # The compiled engine is the twin of this version of these files. A failing test gives the new version.
 RULES = (
     "model/**/*.py",
-    "api/model.py",
-    "region/flights.py",
+    "simulation/model.py",
+    "city/flights.py",
     "routing/plan.py",
     "scenario/energy.py",
-    "units.py",
+    "support/units.py",
 )
-TWIN_OF = "d5b5cc8084f468125a7a0155dae45f21"
+TWIN_OF = "1124f9007d0c00775e706e3e4cdbd8c5"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {
@@ -87,6 +89,21 @@ def choose_engine(scenario: Scenario, engine: str = "auto", changed: Sequence[st
             "Give engine = 'auto' or 'mesa', which gives the same results more slowly."
         )
     return "compiled"
+
+
+def runs_on(
+    scenario: Scenario, layout: Layout, replications: Iterable[int], engine: str, whole: bool = True
+) -> Iterator[Run]:
+    """Each run is made when it is asked for. Unless they are `whole`, they need have no legs."""
+    if engine == "compiled":
+        from . import compiled
+
+        return (Run(scenario, layout, each) for each in compiled.runs(scenario, layout, replications, whole))
+    return (DeliveryModel._in_layout(scenario, layout, n)._run_to_the_end() for n in replications)
+
+
+def run_on(scenario: Scenario, layout: Layout, replication: int, engine: str, whole: bool = True) -> Run:
+    return next(runs_on(scenario, layout, [replication], engine, whole))
 
 
 def _beyond_compiled(scenario: Scenario) -> list[str]:

@@ -9,24 +9,31 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ..results import statistics
+from ..results.statistics import Estimate
+from ..results.wording import TIME
 from ..scenario import Scenario
+from ..scenario.keys import fleet_of
 from ..scenario.scenario import is_fixed, is_replay
-from ..storage import Arrays
-from . import statistics
-from .checks import positive, whole
-from .measure import UNFINISHED
-from .notes import study_notes
+from ..support.messages import positive, whole
+from ..support.units import Arrays
 from .options import Options
 from .resume import Row
-from .runner import Runner
-from .statistics import Estimate
+from .runner import Runner, study_notes
+from .workers import UNFINISHED
 
-TIME = "mean_delivery_h"
 REPLICATIONS = 100
 PILOT = 20  # fewer would often stop early on a spread that is small by luck
 MOST_FOR_PRECISION = 2_000
 MOST = 1_000_000
 REPLAYED = "The orders are replayed, so the intervals say nothing about other days."
+
+ALWAYS_BUSY = 0.85  # of the trucks' time
+ONE_FLEET = (
+    "This uses one fleet for all the systems, though each is best with a fleet and policies of its own. "
+    "To compare them at the same cost, use `drmtp frontier`, or dr.frontier(scenario)."
+)
+FRESH = MOST  # the first replication that no search or study uses
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -154,3 +161,21 @@ def _run_to_precision(runner: Runner, precision: float, most: int) -> tuple[dict
         if needed <= count or count == most:
             return rows, needed <= count and count > 1
         count = min(max(needed, count + 5), 4 * count, most)
+
+
+def one_fleet(experiment: Experiment) -> list[str]:
+    scenarios = experiment.scenarios.values()
+    systems, trucks = {each.system for each in scenarios}, {fleet_of(each).trucks for each in scenarios}
+    return [ONE_FLEET] if len(systems) > 1 and len(trucks) == 1 else []
+
+
+def busy_trucks(experiment: Experiment) -> list[str]:
+    busy = [name for name, runs in experiment.runs.items() if runs["truck_utilisation"].mean() >= ALWAYS_BUSY]
+    if not busy:
+        return []
+    where = f"'{busy[0]}'" if len(busy) == 1 else f"{len(busy)} of these {len(experiment.runs)}"
+    where = "all of these" if len(busy) == len(experiment.runs) else where
+    return [
+        f"The trucks are nearly always busy in {where}. Their km and CO2 then measure the fleet's hours, not "
+        "its efficiency: fewer trucks drive less, and so may the same trucks with more orders."
+    ]

@@ -1,4 +1,4 @@
-"""The paper's findings, each beside what we measure."""
+"""The paper's findings, each beside what we measure, and the rule by which an interval confirms one."""
 
 from __future__ import annotations
 
@@ -9,25 +9,87 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from . import formats, statistics
-from .experiment import TIME, Experiment
-from .paper import DEMANDS, Trial
-from .statistics import Estimate
-from .verdicts import (
-    DOES_NOT_HELP,
-    FALLS,
-    FALLS_GREATLY,
-    MATTERS_LITTLE,
-    MEANINGS,
-    RISES,
-    Claim,
-    about,
-    judge,
-    overall,
+from ..results import statistics, wording
+from ..results.statistics import Estimate
+from ..results.wording import TIME
+from .experiment import Experiment
+
+TOLERANCE = 0.25  # of the paper's figure
+LITTLE = 0.05  # half of the 10% that the paper calls a significant effect
+GREATLY = 0.25
+NO_HELP = 0.15  # the paper says that a third truck does not help, where its own time falls from 0.7 to 0.6 h
+
+HOLDS, DIRECTION, IN_PART = "Holds", "Direction only", "Holds in part"
+FAILS, UNCLEAR = "Does not hold", "Inconclusive"
+
+RULE = (
+    f"Each claim is a range. A figure in the paper stands for itself give or take {TOLERANCE:.0%} of itself; "
+    f'"matters little" is a change within {LITTLE:.0%} either way, and "greatly" one beyond {GREATLY:.0%}. '
+    f'"Does not help" allows a fall of {NO_HELP:.0%}, as the paper has there. '
+    "A claim about several scenarios is judged by the one that is worst for it."
+)
+MEANINGS = {
+    HOLDS: "Our whole 95% interval lies inside the range.",
+    DIRECTION: "It lies outside the range, but on the paper's side of zero: the same effect, another size.",
+    IN_PART: "Of a finding's several claims, one does not hold, and another does, in size or in direction.",
+    FAILS: "The interval lies outside the range, and shows no such effect.",
+    UNCLEAR: "It crosses an end of the range, or rests on an unstable scenario.",
+}
+
+NOT_VALIDATION = (
+    "Agreement is not validation. The paper's distribution centre, addresses, truck speeds and baseline "
+    "drone are not published. The presets were chosen, after trying a few, to fit the distances and route "
+    "counts that it and its forerunner report, and they do not fit its truck-only time of about 3 h in "
+    "Boston. A finding that holds here suggests the same mechanism, and no more."
+)
+SECOND_READING = (
+    "This is the second reading of the paper's model: one loading bay, and trucks that keep loading. It was "
+    "chosen afterwards, as the best of five readings tried on Boston, so its agreement shows still less."
 )
 
 KM, ROUTES = "truck_km_per_day", "routes_per_truck"
-NORMAL, DOUBLE = DEMANDS
+
+DEMANDS = NORMAL, DOUBLE = ("normal", "double")
+SWEPT = ("tps", "trucks", "drones", "drone_speed_kmh", "drone_capacity")
+
+
+class Claim(NamedTuple):
+    """What the paper says, as the range in which our measure would agree with it."""
+
+    words: str
+    low: float
+    high: float
+    sign: int = 0  # of an effect whose size is also claimed
+
+
+def about(words: str, figure: float, *, effect: bool = True) -> Claim:
+    low, high = sorted((figure * (1 - TOLERANCE), figure * (1 + TOLERANCE)))
+    return Claim(words, low, high, int(math.copysign(1, figure)) if effect else 0)
+
+
+FALLS = Claim("falls", -math.inf, 0)
+RISES = Claim("rises", 0, math.inf)
+FALLS_GREATLY = Claim("falls greatly", -math.inf, -GREATLY, -1)
+MATTERS_LITTLE = Claim("changes little", -LITTLE, LITTLE)
+DOES_NOT_HELP = Claim(f"falls by at most {NO_HELP:.0%} (0.7 to 0.6 h)", -NO_HELP, LITTLE)
+
+
+def judge(claim: Claim, found: Estimate, *, stable: bool = True) -> str:
+    if not stable or math.isnan(found.half_width):
+        return UNCLEAR
+    if claim.low < found.low and found.high < claim.high:
+        return HOLDS
+    if claim.low < found.high and found.low < claim.high:
+        return UNCLEAR
+    return DIRECTION if min(found.low * claim.sign, found.high * claim.sign) > 0 else FAILS
+
+
+def overall(verdicts: Sequence[str]) -> str:
+    """A finding's verdict, from those of its claims."""
+    kinds = set(verdicts)
+    if FAILS in kinds:
+        return IN_PART if kinds & {HOLDS, DIRECTION} else FAILS
+    return next(verdict for verdict in (UNCLEAR, DIRECTION, HOLDS) if verdict in kinds)
 
 
 class Measured(NamedTuple):
@@ -40,7 +102,7 @@ class Measured(NamedTuple):
 type Finding = tuple[int, str, Sequence[tuple[str, Claim, Measured]]]
 
 
-class Ruler:
+class CaseFigures:
     """Measures one case. A scenario is named by its demand, what it varies, and the value."""
 
     def __init__(self, study: Experiment, trials: Iterable[Trial], case: str) -> None:
@@ -54,14 +116,14 @@ class Ruler:
 
     def level(self, trial: Trial, metric: str) -> Measured:
         found = self.study.estimate(trial.name, metric)
-        text = f"{formats.plus_minus(found, metric)} {formats.unit(metric)}".strip()
+        text = f"{wording.plus_minus(found, metric)} {wording.unit(metric)}".strip()
         return Measured(found, text, self.study.stable(trial.name))
 
     def change(self, old: Trial, new: Trial, metric: str = TIME) -> Measured:
         found = self.study.change(new.name, old.name, metric)
         step = f"{old.value} to {new.value}, " if old.value else ""
         stable = self.study.stable(old.name) and self.study.stable(new.name)
-        return Measured(found, formats.percent(found), stable, f"{step}{new.demand} demand")
+        return Measured(found, wording.percent(found), stable, f"{step}{new.demand} demand")
 
     def gain(self, demand: str, tps: int, metric: str = TIME) -> Measured:
         """Against trucks only."""
@@ -69,7 +131,7 @@ class Ruler:
 
     def extra_hours(self, old: Trial, new: Trial) -> Measured:
         found = self.study.difference(new.name, old.name, TIME)
-        text = f"{'+' if found.mean > 0 else ''}{formats.plus_minus(found, TIME)} h"
+        text = f"{'+' if found.mean > 0 else ''}{wording.plus_minus(found, TIME)} h"
         return Measured(found, text, self.change(old, new).stable)
 
     def unstable(self, trial: Trial) -> Measured:
@@ -88,7 +150,7 @@ class Ruler:
 
 def findings(study: Experiment, trials: Sequence[Trial]) -> pd.DataFrame:
     """A row per claim. `verdict` is the claim's, and `finding_verdict` that of its whole finding."""
-    rulers = {trial.case: Ruler(study, trials, trial.case) for trial in trials}
+    rulers = {trial.case: CaseFigures(study, trials, trial.case) for trial in trials}
     listed = [*_dense(rulers["dense"]), *(_sparse(rulers["sparse"]) if "sparse" in rulers else ())]
     listed.append((19, "Once stable, the number of drones and their capacity matter little", _drones(rulers)))
     rows = []
@@ -117,7 +179,7 @@ def _negative(value: float) -> float:
 
 
 # fmt: off
-def _dense(at: Ruler) -> Iterator[Finding]:
+def _dense(at: CaseFigures) -> Iterator[Finding]:
     alone, alone_doubled = (at(demand, "truck_only") for demand in DEMANDS)
     yield 1, "Dense, trucks only: routes per truck (the paper does not say over how long)", [
         ("Normal demand", about("45.1", 45.1, effect=False), at.level(alone, ROUTES)),
@@ -155,7 +217,7 @@ def _dense(at: Ruler) -> Iterator[Finding]:
     ]
 
 
-def _sparse(at: Ruler) -> Iterator[Finding]:
+def _sparse(at: CaseFigures) -> Iterator[Finding]:
     yield 12, "Sparse: one TP beats trucks only", [
         ("Time", _by(-0.35), at.gain(NORMAL, 1)),
         ("Distance", _by(-0.23), at.gain(NORMAL, 1, KM)),
@@ -187,7 +249,7 @@ def _sparse(at: Ruler) -> Iterator[Finding]:
 # fmt: on
 
 
-def _drones(rulers: dict[str, Ruler]) -> list[tuple[str, Claim, Measured]]:
+def _drones(rulers: dict[str, CaseFigures]) -> list[tuple[str, Claim, Measured]]:
     claims = []
     for case, at in rulers.items():
         for key, noun in (("drones", "number"), ("drone_capacity", "capacity")):
@@ -196,9 +258,23 @@ def _drones(rulers: dict[str, Ruler]) -> list[tuple[str, Claim, Measured]]:
     return claims
 
 
-def _ends(at: Ruler, key: str) -> list[tuple[Trial, Trial]]:
+def _ends(at: CaseFigures, key: str) -> list[tuple[Trial, Trial]]:
     """At each demand, the lowest and the highest value that are stable."""
     sweeps = [at.sweep(demand, key) for demand in DEMANDS]
     stable = [[trial for trial in trials if at.study.stable(trial.name)] for trials in sweeps]
     usable = [good if len(good) > 1 else trials for good, trials in zip(stable, sweeps, strict=True)]
     return [(trials[0], trials[-1]) for trials in usable]
+
+
+class Trial(NamedTuple):
+    """One scenario of the study."""
+
+    case: str  # "dense" or "sparse"
+    demand: str
+    varied: str  # "truck_only", "baseline" or a swept key
+    value: int | None = None
+
+    @property
+    def name(self) -> str:
+        setting = self.varied if self.value is None else f"{self.varied} = {self.value}"
+        return f"{self.case}, {self.demand} demand, {setting}"

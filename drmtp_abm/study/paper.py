@@ -1,35 +1,126 @@
-"""The scenarios of the paper's study (its section 4.3.1): two cases, two demands, one key at a time."""
+"""The paper's whole study (its section 4.3.1): two cases, two demands, one key at a time."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Unpack
 
-from ..errors import InputError
-from ..region import build_region
+import pandas as pd
+
+from ..city.layout import build_layout
+from ..city.region import build_region
 from ..scenario import Scenario
-from ..scenario.fleet import fleet_of
-from ..scenario.scenario import is_replay
-from ..scenario.systems import BASELINE, system_name
-from .checks import in_scenario
+from ..scenario.keys import fleet_of
+from ..scenario.own import BASELINE, system_name
+from ..scenario.scenario import is_replay, need_scenario
+from ..support.messages import InputError, in_scenario, one_of
+from ..support.shared_help import with_shared_help
+from ..view.printout import Printout, method
+from .experiment import Experiment, run_experiment
+from .findings import DEMANDS, NOT_VALIDATION, SECOND_READING, SWEPT, Trial, findings, tally
+from .options import StudyOptions, study_options, study_verb
+from .result import Files, StudyResult
 
-DEMANDS = ("normal", "double")
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 SECOND_READING_KEYS = {"loading_bays": 1, "keep_loading": True}
-SWEPT = ("tps", "trucks", "drones", "drone_speed_kmh", "drone_capacity")
 
 
-class Trial(NamedTuple):
-    """One scenario of the study."""
+class PaperStudy(StudyResult):
+    """The paper's study, as `paper_study` returns it. Print it to see the verdicts.
 
-    case: str  # "dense" or "sparse"
-    demand: str
-    varied: str  # "truck_only", "baseline" or a swept key
-    value: int | None = None
+    findings: a DataFrame with a row for each claim: what the `paper` says, `ours`, and the `verdict`.
+    summary: a row for each scenario and figure, with its `mean` and its 95% interval from `low` to `high`.
+    table: a row for each scenario and replication.
+    scenarios, engines: by name, each `Scenario` and what ran it, "mesa" or "compiled".
+    notes: what was read, assumed or dropped.
 
-    @property
-    def name(self) -> str:
-        setting = self.varied if self.value is None else f"{self.varied} = {self.value}"
-        return f"{self.case}, {self.demand} demand, {setting}"
+    `save` writes report.html, findings.csv, summary.csv and replications.csv.
+    """
+
+    def __init__(self, experiment: Experiment, trials: list[Trial]) -> None:
+        super().__init__(experiment.scenarios.values(), experiment.notes)
+        self._experiment, self._trials = experiment, trials
+        self.scenarios, self.engines = experiment.scenarios, experiment.engines
+        settings = pd.DataFrame(trials).astype({"value": "Int64"})
+        settings.insert(0, "scenario", [trial.name for trial in trials])
+        self.table = settings.merge(experiment.table())
+        self.summary = settings.merge(experiment.summary())
+        self.findings = findings(experiment, trials)
+
+    @with_shared_help
+    def plot(self, case: str = "dense", *, dark: bool = False) -> Figure:
+        """How time, distance and your own metrics change with each key, at both demands.
+
+        case: "dense", or "sparse" if the study had that case.
+
+        Returns a Matplotlib figure.
+        """
+        from .report import sensitivity_chart
+
+        one_of("case", case, dict.fromkeys(trial.case for trial in self._trials))
+        return sensitivity_chart(self._experiment, self._trials, case, dark)
+
+    def _files(self) -> Files:
+        from .report import report
+
+        return {
+            "report.html": report(self._experiment, self._trials, self.findings),
+            "findings.csv": self.findings.drop(columns=["paper", "ours"]),  # words; the numbers stay
+            "summary.csv": self.summary,
+            "replications.csv": self.table,
+        }
+
+    def _printouts(self) -> list[Printout]:
+        rows: list[list[str]] = []
+        for number, claims in self.findings.groupby("number"):
+            first = claims.iloc[0]
+            rows.append([f"{number}. {first['finding']}: {first['finding_verdict'].upper()}"])
+            rows += claims[["measure", "paper", "ours", "verdict"]].to_numpy().tolist()
+        title = "; ".join(f"{verdict}: {number}" for verdict, number in tally(self.findings).items())
+        notes = [
+            method(self.engines.values(), self._experiment.replications),
+            *self._experiment.remarks,
+        ]
+        header = ("", "The paper", "Here", "Verdict")
+        return [Printout(f"The paper's findings. {title}", header, rows, [*notes, NOT_VALIDATION], words=4)]
+
+
+@study_verb
+def paper_study(
+    dense: Scenario,
+    sparse: Scenario | None = None,
+    *,
+    replications: int | None = None,
+    precision: float | None = None,
+    **options: Unpack[StudyOptions],
+) -> PaperStudy:
+    """Run the paper's study, and judge its findings.
+
+    For the second reading of its model, give cases with loading_bays=1 and keep_loading=True.
+
+    dense: the `Scenario` of a dense city, such as the preset "gothenburg" or "boston".
+    sparse: that of a sparse one, such as "gothenburg-sparse". Without it, its findings are left out.
+
+    Returns a `PaperStudy`, with a verdict on each finding.
+    """
+    cases = {"dense": need_scenario(dense)} | ({} if sparse is None else {"sparse": need_scenario(sparse)})
+    trials = plan(cases)
+    scenarios = {trial.name: scenario for trial, scenario in trials.items()}
+    checked = study_options(**options)
+    if checked.out is not None:
+        checked = replace(checked, chores=_report_maps(trials))
+    experiment = run_experiment(scenarios, replications, precision, checked)
+    if is_second_reading(dense):
+        experiment = replace(experiment, remarks=(*experiment.remarks, SECOND_READING))
+    return PaperStudy(experiment, list(trials))
+
+
+def _report_maps(trials: dict[Trial, Scenario]) -> Iterator[str]:
+    from .report import has_map, map_picture
+
+    yield from (map_picture(build_layout(scenario)) for trial, scenario in trials.items() if has_map(trial))
 
 
 def is_second_reading(scenario: Scenario) -> bool:

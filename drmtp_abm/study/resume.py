@@ -2,20 +2,50 @@
 
 from __future__ import annotations
 
+import dataclasses
 import json
 import logging
 import os
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..writing import whole_file
+from ..city.layout import Layout
+from ..scenario import Scenario
+from ..scenario.scenario import identity_of, values_of
+from ..support.cache import fingerprint
+from ..support.changes import source_version
+from ..support.messages import InputError
+from ..support.writing import whole_file
+
+# A layout holds all that came of these.
+SOURCES = ("roads", "place", "customers", "sites", "orders", "no_fly", "siting_rules")
 
 FORMAT = 1
 
 type Row = dict[str, Any]
 
 log = logging.getLogger(__name__)
+
+
+def own_code(scenario: Scenario) -> list[str]:
+    """The keys that hold a user's class or function, and that the runs call."""
+    return [name for name, value in values_of(scenario).items() if callable(value) and name not in SOURCES]
+
+
+def result_key(scenario: Scenario, layout: Layout, *options: object) -> str:
+    """For a scenario with no `own_code`: the same in any session or folder, unless its runs could differ."""
+    orders: list[Any] = []
+    for part in dataclasses.astuple(layout.region.demand):
+        orders += part if isinstance(part, tuple) else [part]
+    places = (layout.region.roads.key, layout.region.zones_key, layout.nodes, layout.customer_tp)
+    return fingerprint(identity_of(scenario, *SOURCES), *places, *orders, *options)
+
+
+def model_version() -> str:
+    """Names the code that makes the figures. Students edit it, so a release number would not do."""
+    parts = ("scenario", "city", "routing", "model", "results", "study/compiled")
+    modules = ("support/units.py", "simulation/model.py", "study/workers.py")
+    return source_version(*modules, *(f"{part}/**/*.py" for part in parts))
 
 
 class SavedRuns:

@@ -13,29 +13,35 @@ from typing import Self
 
 import numpy as np
 
-from .. import memory
-from ..changes import changed_code
-from ..errors import InputError
-from ..layout import Layout, build_layout
-from ..layout.tps import check_limits
-from ..model.checks import check_policies
+from ..city.layout import Layout, build_layout
+from ..city.region import build_region
+from ..city.tps import check_limits
 from ..model.fleet import squads_of
-from ..region import build_region
-from ..results.notes import layout_notes
+from ..model.guards import check_policies
+from ..results.notes import Unfinished, layout_notes
 from ..routing.jit import has_numba
 from ..scenario import Scenario
-from ..scenario.fleet import fleet_of
-from ..scenario.policies import POLICIES
-from ..storage import Recent
-from .checks import in_scenario, whole
+from ..scenario.keys import POLICIES, fleet_of
+from ..scenario.scenario import identity_of
+from ..support import memory
+from ..support.cache import Recent
+from ..support.changes import changed_code
+from ..support.messages import Caution, InputError, in_scenario, warn, whole
 from .cluster import Cluster
 from .engines import choose_engine
-from .identity import model_version, result_key, same_within_study
 from .options import Options
-from .own_code import OwnCode
 from .progress import Progress
-from .resume import Row, SavedRuns
-from .workers import Pool, Processes, Task, Threads, warn_of_no_workers
+from .resume import Row, SavedRuns, model_version, own_code, result_key
+from .workers import (
+    UNFINISHED,
+    Measure,
+    Pool,
+    Processes,
+    Task,
+    Threads,
+    travels_by_name_alone,
+    warn_of_no_workers,
+)
 
 PACKAGES_PER_TASK = {"compiled": 200_000, "mesa": 3_000}  # a few hundredths or tenths of a second
 # With fewer packages than this, starting processes costs more time than it saves.
@@ -111,7 +117,7 @@ class Runner:
         return self._layouts.get(_layout_key(scenario), lambda: build_layout(scenario))
 
     def add(self, name: str, scenario: Scenario) -> None:
-        if (same := same_within_study(scenario)) not in self._distinct:
+        if (same := identity_of(scenario)) not in self._distinct:
             engine = choose_engine(scenario, self._engine, self._changed)
             self._distinct[same] = Case(scenario, engine, *_checked_size(scenario))
         self.cases[name] = self._distinct[same]
@@ -240,10 +246,75 @@ def _checked_size(scenario: Scenario) -> tuple[int, int]:
 
 def _layout_key(scenario: Scenario) -> str:
     ignored = ("trucks", "drones", "seed", "warmup_h", "duration_h", "extra", "drone_share", *POLICIES)
-    return repr(same_within_study(scenario, *ignored))
+    return repr(identity_of(scenario, *ignored))
 
 
 def _cores() -> int:
     from joblib import cpu_count  # it knows the limits of containers
 
     return cpu_count()
+
+
+@dataclass(frozen=True)
+class OwnCode:
+    changed: Sequence[str]  # in the package itself, which only this process knows
+    keys: Sequence[str]  # that hold the user's classes and functions; "metrics" too
+    cannot_travel: bool
+
+    @staticmethod
+    def of(scenarios: Sequence[Scenario], measure: Measure, changed: Sequence[str]) -> OwnCode:
+        found = [(key, getattr(scenario, key)) for scenario in scenarios for key in own_code(scenario)]
+        found += [("metrics", measure.metrics)] if measure.metrics else []
+        keys = list(dict.fromkeys(key for key, _ in found))
+        return OwnCode(changed, keys, bool(found) and travels_by_name_alone(found))
+
+    @property
+    def stays_here(self) -> bool:
+        return bool(self.changed) or self.cannot_travel
+
+    def may_resume(self, scenario: Scenario) -> bool:
+        """Nobody can tell all that a user's code depends on: other modules, files, the clock."""
+        return not (self.changed or "metrics" in self.keys or own_code(scenario))
+
+    def notes(self, *, resuming: bool) -> list[str]:
+        """They are also said at once, before the work."""
+        if self.changed:
+            note = Caution(
+                f"You have changed {', '.join(self.changed[:3])} since it was imported. So that the study "
+                "has your change, it runs on Mesa in this process alone, and resumes no saved runs. A "
+                "subclass, or an edited file after a restart of Python, can use every core."
+            )
+            warn([note])
+            return [note]
+        notes, own = [], f"your own code (in {', '.join(self.keys)})"
+        if self.cannot_travel:
+            notes.append(
+                f"The study runs in this process alone, since {own} uses something that cannot be copied."
+            )
+        if self.keys and resuming:
+            notes.append(f"Runs with {own} are not kept for resuming, since it or what it reads may change.")
+        for each in notes:
+            log.warning("%s", each)
+        return notes
+
+
+def input_notes(runner: Runner) -> list[str]:
+    """Those that may change the answer are also given as warnings."""
+    notes = list(dict.fromkeys(note for case in runner.cases.values() for note in case.notes))
+    warn(notes)
+    return runner.notes + notes
+
+
+def study_notes(runner: Runner) -> list[str]:
+    notes = input_notes(runner)
+    left = {
+        name: Unfinished(*np.mean([row[UNFINISHED] for row in case.rows.values()], axis=0).tolist())
+        for name, case in runner.cases.items()
+    }
+    short = max(left, key=lambda name: left[name].understated)
+    stuck = max(left, key=lambda name: left[name].stranded)
+    several = len(left) > 1
+    more = left[short].short_run_notes(short if several else "")
+    more += left[stuck].stranded_notes(stuck if several else "")
+    warn(more)
+    return notes + more

@@ -4,21 +4,16 @@ from __future__ import annotations
 
 import itertools
 import math
-import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
 from ..scenario import KEYS, SYSTEMS, Scenario
-from ..scenario.extra import PREFIX as EXTRA
-from ..scenario.fleet import title_of
-from ..scenario.memory_file import MemoryFile
-from ..scenario.scenario import merge, value_of
-from ..scenario.systems import BASELINE, system_class
-from ..scenario.text import literal
-from .checks import in_scenario
-from .identity import same_within_study
+from ..scenario.keys import title_of
+from ..scenario.own import BASELINE, system_class
+from ..scenario.own import EXTRA_PREFIX as EXTRA
+from ..scenario.scenario import identity_of, merge, value_of
+from ..scenario.text import shown
+from ..support.messages import InputError, in_scenario
 
 MOST_SCENARIOS = 20_000
 
@@ -34,7 +29,7 @@ def all_systems(scenario: Scenario) -> dict[str, Scenario]:
 
 def named(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
     """Each is called after the keys in which they differ."""
-    rows = [same_within_study(scenario) for scenario in scenarios]
+    rows = [identity_of(scenario) for scenario in scenarios]
     keys = [key for key, *values in zip(KEYS, *rows, strict=True) if len(set(values)) > 1]
     titled = "system" in keys and set(keys) <= {"system", "extra"}
     if "extra" in keys:
@@ -74,7 +69,7 @@ def vary(
     varied, seen = {}, set()
     for setting in settings:
         variant = scenario.replace(**{_full_name(scenario, key): value for key, value in setting.items()})
-        if (same := (*setting, same_within_study(variant))) not in seen:
+        if (same := (*setting, identity_of(variant))) not in seen:
             seen.add(same)
             name = unused(label(variant, setting), scenarios)
             scenarios[name], varied[name] = variant, ", ".join(setting)
@@ -109,21 +104,6 @@ def label(scenario: Scenario, keys: Iterable[str]) -> str:
 def column(key: str) -> str:
     """One of the user's own goes by its own name, unless that is a key's."""
     return key if key.removeprefix(EXTRA) in KEYS else key.removeprefix(EXTRA)
-
-
-def shown(value: Any) -> str:
-    """A key's value, short enough for a table or an axis."""
-    if isinstance(value, Path | MemoryFile):
-        return value.name
-    if isinstance(value, str):
-        return str.__str__(value)
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    if isinstance(value, type):
-        return value.__name__
-    if isinstance(value, int | tuple | list | Mapping):
-        return textwrap.shorten(literal(value), 60, placeholder=" ...")
-    return "none" if value is None else type(value).__name__
 
 
 def unused(name: str, taken: Mapping[str, object]) -> str:

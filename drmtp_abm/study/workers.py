@@ -1,4 +1,4 @@
-"""Where runs happen: in this process, in other processes, or on a Dask cluster."""
+"""Where runs happen: in this process, or in others."""
 
 from __future__ import annotations
 
@@ -6,34 +6,118 @@ import atexit
 import copy
 import gc
 import logging
+import math
 import os
 import pickle
 import signal
+import sys
+import sysconfig
 import tempfile
 import threading
 import time
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
-from dataclasses import fields
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field, fields
 from functools import cache, lru_cache
+from numbers import Real
 from pathlib import Path
-from typing import Any, NamedTuple
+from types import ModuleType
+from typing import Any, NamedTuple, Protocol
 
-from ..errors import InputError
-from ..layout import Layout
-from ..region import Region, Travel
+import cloudpickle
+import numpy as np
+import pandas as pd
+
+from ..city.layout import Layout
+from ..city.region import Region
+from ..city.travel import Travel
+from ..results.result import Result
 from ..routing.jit import why_no_numba
-from ..scenario import Scenario
-from ..storage import fingerprint
-from ..units import Floats
-from .identity import SOURCES, model_version, own_code
-from .measure import Measure
-from .packing import by_value
-from .resume import Row
+from ..scenario import KEYS, Scenario
+from ..support.cache import fingerprint
+from ..support.messages import InputError
+from ..support.units import Floats
+from .resume import SOURCES, Row, model_version, own_code
+
+type Metrics = Mapping[str, Callable[[Any], Any]]
+
+UNFINISHED = "_unfinished"  # in a row, for the study's notes
+TAKEN = ("scenario", "replication", "replications", "varied", "case", "demand", "value", "verdict", *KEYS)
+
+# NumPy lets go of the interpreter in every step, so threads that are all in NumPy spend their time passing it
+# to and fro. They hold this instead, and work side by side only in compiled code.
+taking_turns = threading.RLock()
 
 IDLE_S = 120  # how long worker processes wait for the next study
 
 log = logging.getLogger(__name__)
+
+STANDARD_LIBRARY = sysconfig.get_path("stdlib")
+
+_lock = threading.Lock()  # cloudpickle has one register for the whole process
+
+
+class Simulator(Protocol):
+    def __call__(
+        self, scenario: Scenario, layout: Layout, replications: Sequence[int], engine: str, whole: bool, /
+    ) -> Iterator[Result]:
+        """Unless they are `whole`, the runs need have no legs."""
+
+
+@dataclass(frozen=True)
+class Measure:
+    simulator: Simulator
+    metrics: Metrics = field(default_factory=dict)
+    more: Callable[[Result], Row] | None = None  # what the study itself needs besides
+
+    def __call__(
+        self, scenario: Scenario, layout: Layout, replications: Sequence[int], engine: str
+    ) -> list[Row]:
+        runs = self.simulator(scenario, layout, replications, engine, bool(self.metrics))
+        if self.metrics:  # one may read what the user's code noted in the last run
+            return list(map(self._row, runs))
+        finished = list(runs)
+        with taking_turns:
+            return list(map(self._row, finished))
+
+    def _row(self, run: Result) -> Row:
+        row = run.summary | {UNFINISHED: list(run._unfinished)} | (self.more(run) if self.more else {})
+        for name, metric in self.metrics.items():
+            if name in row:
+                raise _taken(name)
+            row[name] = _number(name, metric(run))
+        return row
+
+
+def checked_metrics(metrics: object) -> Metrics:
+    if metrics is None:
+        return {}
+    named = isinstance(metrics, Mapping) and all(isinstance(name, str) and name.strip() for name in metrics)
+    if not (isinstance(metrics, Mapping) and named and all(map(callable, metrics.values()))):
+        raise InputError(
+            f"metrics = {metrics!r:.100} is not a dictionary of functions of a run. "
+            'Give one such as {"worst_min": lambda run: run.packages.delivery_time_min.max()}.'
+        )
+    for name in metrics:
+        if name in TAKEN or name.startswith("_"):
+            raise _taken(name)
+    return dict(metrics)
+
+
+def _taken(name: str) -> InputError:
+    return InputError(f"metrics has {name!r}, which a study's tables use already. Call it {'my_' + name!r}.")
+
+
+def _number(name: str, value: object) -> float | None:
+    if value is None or value is pd.NA:
+        return None
+    if not isinstance(value, Real | np.bool_) or math.isinf(value):
+        raise InputError(
+            f"The metric {name!r} returned {type(value).__name__} {str(value)[:60]!r}. "
+            "Return one finite number for a run, or None if it has none."
+        )
+    return float(value)
 
 
 class Task(NamedTuple):
@@ -231,3 +315,37 @@ def _freeze_libraries() -> None:
 def _load(path: Path) -> Any:
     with path.open("rb") as file:
         return pickle.load(file)
+
+
+def by_value(thing: object) -> bytes:
+    """A function from the user's own module would otherwise travel as its name alone.
+
+    The worker would then import the file, which may be missing there, or edited, or lack a change that the
+    notebook has made to the module.
+    """
+    with _lock, ExitStack() as stack:
+        already = cloudpickle.list_registry_pickle_by_value()
+        for name, module in sys.modules.copy().items():
+            if name not in already and _is_users(name, module):
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        return cloudpickle.dumps(thing)
+
+
+def travels_by_name_alone(thing: object) -> bool:
+    """As does a function whose module has an open file or a lock for it to use."""
+    with suppress(Exception):  # pickling runs the user's own code, which may raise anything
+        return not by_value(thing)
+    with suppress(Exception):
+        return bool(cloudpickle.dumps(thing))
+    return False
+
+
+def _is_users(name: str, module: object) -> bool:
+    """Whether it is a script or a module of the user's, rather than Python's, a library's or ours."""
+    if not isinstance(module, ModuleType) or name.partition(".")[0] == "drmtp_abm":
+        return False
+    file = vars(module).get("__file__")
+    if not isinstance(file, str) or vars(module).get("__name__") != name or not file.endswith(".py"):
+        return False
+    return not ("site-packages" in file or "dist-packages" in file or file.startswith(STANDARD_LIBRARY))

@@ -5,28 +5,150 @@ Several runs are drawn on the same bins and scales: side by side in one figure o
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Iterator, Sequence
 from math import ceil
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from ..model.fleet import Roster
+from ..model.record import ACTIVITIES, Record
 from ..results.result import Result
 from ..results.stages import STAGES, stays
-from ..units import Floats, Ints
-from .figure import LABEL_PT
-from .gantt import draw_gantt, span_h
+from ..support.messages import InputError
+from ..support.units import Floats, Ints
+from .figure import LABEL_PT, TICK_PT, new_figure, palette
 from .maps import dot_area, draw_ground, draw_hubs, frame, wait_colours
-from .panels import Panels
 from .theme import WAIT_STOPS_MIN
+from .words import titles_of
+
+WIDTH, HEIGHT = 5.2, 5.4  # of a panel, in inches: two fill the app's page with their words at full size
+UNSTABLE = "Unstable: the backlog keeps growing"
+
+MOST_LABELS = 15
+BAR = 0.72  # of a row's height
 
 NO_DELIVERIES = "Nothing is delivered\nin the time measured"
 QUEUE_STEPS = 160
+
+
+class Panels:
+    """Side by side in one figure or, if `apart`, each in a figure of its own."""
+
+    def __init__(self, runs: Sequence[Result], title: str, dark: bool, apart: bool) -> None:
+        self.runs, self.colours = runs, palette(dark)
+        across = 1 if apart else len(runs)
+        self.figures = [new_figure(WIDTH * across, HEIGHT, dark=dark) for _ in runs[::across]]
+        self.axes: list[Axes] = []
+        for figure in self.figures:
+            figure.suptitle(title)
+            self.axes += figure.subplots(1, across, squeeze=False)[0].tolist()
+        names = titles_of([run.scenario for run in runs]) if across > 1 else [""] * len(runs)
+        warns = not all(run.summary["stable"] for run in runs)
+        for (run, ax), name in zip(self, names, strict=True):
+            # Every panel keeps room for a warning if one needs it, or equal scales would differ in length.
+            if name or warns:
+                ax.set_title(
+                    textwrap.fill(name, 36, max_lines=2) or " ", fontsize=LABEL_PT, pad=6 + 18 * warns
+                )
+            if not run.summary["stable"]:
+                font = {"color": self.colours["alarm"], "size": TICK_PT, "weight": "bold", "ha": "center"}
+                ax.annotate(
+                    UNSTABLE, (0.5, 1), (0, 6), "axes fraction", "offset points", **font
+                ).set_in_layout(False)
+
+    def __iter__(self) -> Iterator[tuple[Result, Axes]]:
+        return zip(self.runs, self.axes, strict=True)
+
+    def legend(self, columns: int) -> None:
+        """One under each figure, of all that any panel shows. `columns` are for each panel."""
+        shown: list[Any] = [marks for ax in self.axes[::-1] for marks in ax.get_legend_handles_labels()[0]]
+        # Patches in their place, since the marks of one figure cannot stand in another's legend.
+        keys = {
+            marks.get_label(): Patch(
+                fc=marks.get_facecolor(), ec=self.colours["muted"], lw=np.max(marks.get_linewidth())
+            )
+            for marks in shown
+        }
+        ncols = columns * len(self.runs) // len(self.figures)
+        for figure in self.figures if keys else ():
+            figure.legend(keys.values(), keys, loc="outside lower center", ncols=ncols, labelspacing=0.25)
+
+    def say_empty(self, ax: Axes, reason: str) -> None:
+        ax.set(xticks=[], yticks=[])
+        font = {"size": LABEL_PT, "color": self.colours["muted"], "backgroundcolor": self.colours["page"]}
+        ax.text(0.5, 0.5, reason, transform=ax.transAxes, ha="center", zorder=20, **font).set_in_layout(False)
+
+    def colour_bar(self, marks: Any, label: str, **options: Any) -> None:
+        bar = marks.axes.figure.colorbar(marks, marks.axes.inset_axes((1.025, 0, 0.03, 1)), **options)
+        bar.set_label(label, color=self.colours["ink"], size=LABEL_PT)
+        bar.ax.tick_params(colors=self.colours["muted"], labelsize=TICK_PT)
+        bar.ax.spines[:].set_visible(False)
+
+
+def span_h(record: Record, start_h: float | None, hours: float) -> tuple[float, float]:
+    """The hours to show, cut off at the end of the run."""
+    end = record.end_min / 60
+    if not isinstance(hours, Real) or not float(hours) > 0:
+        raise InputError(f"hours = {hours!r} cannot be used. Give a number above 0.")
+    if start_h is None:
+        start_h = record.start_min / 60 if record.start_min < record.end_min else max(0, end - hours)
+    elif not isinstance(start_h, Real) or not 0 <= start_h < end:
+        raise InputError(f"start_h = {start_h!r} is outside the run. Give a number from 0 to under {end:g}.")
+    return start_h, min(start_h + hours, end) or 1
+
+
+def draw_gantt(
+    ax: Axes, record: Record, roster: Roster, span: tuple[float, float], colours: dict[str, Any]
+) -> None:
+    legs, names, trucks = record.legs, roster.names(), roster.on_road
+    step = ceil(len(names) / MOST_LABELS)
+    rows = np.arange(len(names)) + (np.arange(len(names)) >= trucks) * (step - 0.5)  # a gap before the drones
+    row = rows[roster.index(legs)]
+    start, end = legs["start_min"] / 60, legs["end_min"] / 60
+    top, bottom = row - BAR / 2, row + BAR / 2
+    corners = np.array([[start, start, end, end], [top, bottom, bottom, top]]).T
+    shown = (end > span[0]) & (start < span[1]) & (end > start)
+    empty = (legs["load"] == 0) & (legs["km"] > 0)
+    for number, activity in enumerate(record.activities):
+        for label, load, alpha in ((activity, ~empty, 1), (f"{activity} empty", empty, 0.35)):
+            if (bars := shown & load & (legs["activity"] == number)).any():
+                fill = (_colour(activity, number, colours), alpha)
+                ax.add_collection(
+                    PolyCollection(corners[bars], fc=fill, lw=0, label=label.strip("_").capitalize())
+                )
+    ax.fill([], [], fc="none", ec=colours["muted"], lw=0.5, label="Idle")
+    named = [*range(0, trucks, step), *range(trucks, len(names), step)]
+    ax.set_yticks(rows[named], [names[n] for n in named])
+    ax.set(xlim=span, ylim=(rows[-1] + 0.6, -0.6), xlabel="Hours since the start")
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
+    ax.ticklabel_format(axis="x", useOffset=False)
+    ax.tick_params("y", length=0, labelcolor=colours["ink"])
+    ax.grid(visible=False)
+
+
+def _colour(activity: str, number: int, colours: dict[str, Any]) -> str:
+    zones = colours["zones"]
+    chosen = {
+        "loading": colours["stages"]["tp"],
+        "driving": colours["truck"],
+        "parking": zones[4],
+        "serving": colours["series"][2],
+        "flying": colours["drone"],
+        "unloading": zones[2],
+        "waiting": colours["wait"][2],
+        "launching": zones[5],
+        "charging": zones[3],
+    }
+    return chosen.get(activity) or colours["own"][(number - len(ACTIVITIES)) % len(colours["own"])]
 
 
 def delivery_times(runs: Sequence[Result], *, dark: bool = False, apart: bool = False) -> list[Figure]:

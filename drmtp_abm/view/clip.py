@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..results.one_day import day_span, one_day, time_of_day
-from ..results.result import Result
+from ..results.result import Result, day_span, one_day, time_of_day
 from ..scenario.kinds import Number
-from .captions import run_note
-from .titles import titles_of
+from ..scenario.scenario import inputs_of
+from ..support.messages import InputError
+from ..support.writing import protect, whole_file
+from .words import run_note, titles_of
 
 LONGEST_REPLAY_H = 24
+
+KINDS = (".html", ".gif", ".mp4", ".gpkg")
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,3 +83,28 @@ def cut(
         raise InputError(f"titles = {titles!r} cannot be used. Give a list with one title for each map.")
     end_h = max(min(start_h + hours, last_h), start_h + 0.01)
     return Clip(runs, [str(title) for title in titles], 60 * float(start_h), 60 * float(end_h))
+
+
+def kind_of(path: str | os.PathLike[str]) -> str:
+    kind = Path(path).suffix.lower()
+    if kind not in KINDS:
+        raise InputError(f"Cannot export to {str(path)!r}. End the name with one of {', '.join(KINDS)}.")
+    return kind
+
+
+def write(clip: Clip, path: str | os.PathLike[str]) -> None:
+    kind = kind_of(path)
+    protect(inputs_of(*(run.scenario for run in clip.runs)), [Path(path)])
+    if kind == ".html":
+        from .player import page
+
+        with whole_file(path) as draft:
+            draft.write_text(page(clip, clip.notes()), encoding="utf-8")
+    elif kind == ".gpkg":
+        from .gis import write_geopackage
+
+        write_geopackage(clip.runs, clip.start_min, clip.end_min, path)
+    else:
+        from .video import write_video
+
+        write_video(clip, path)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -16,6 +18,8 @@ from .theme import DARK, LIGHT
 type Margins = tuple[float, float, float, float]  # left, bottom, right, top
 
 TITLE_PT, LABEL_PT, TICK_PT = 14, 12, 12  # at 100 pixels an inch, 12 points are nearly 17 pixels
+
+LETTERS_PER_INCH, LINE_INCHES = 14, 0.16
 
 
 def new_figure(
@@ -111,3 +115,14 @@ def _style(axes: Any, colours: dict[str, Any]) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         axis.label.set(color=colours["ink"], fontsize=LABEL_PT)
         axis.get_offset_text().set_color(colours["muted"])
+
+
+def with_footnote(figure: Figure, sentences: Sequence[str], dark: bool) -> Figure:
+    if sentences:
+        width, height = figure.get_size_inches()
+        lines = textwrap.wrap(" ".join(sentences).replace("`", ""), int(LETTERS_PER_INCH * width))
+        figure.set_size_inches(width, height + LINE_INCHES * len(lines))
+        figure.supxlabel(
+            "\n".join(lines), x=0.01, ha="left", size=9, color=palette(dark)["muted"], parse_math=False
+        )
+    return figure

@@ -13,16 +13,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..errors import InputError
-from ..layout import Layout
+from ..city.layout import Layout
 from ..model.record import VEHICLES
-from ..results.one_day import time_of_day
-from ..results.result import Result
-from ..scenario.systems import system_name
-from ..writing import whole_file
-from .plane import Plane
+from ..results.result import Result, time_of_day
+from ..scenario.own import system_name
+from ..support.messages import InputError
+from ..support.writing import whole_file
+from .plane import Plane, zones
 from .theme import CREDIT
-from .zones import zones
 
 VERSION = 1
 GEOPACKAGE_VERSION = "1.2"  # GDAL 3.6, and so QGIS 3.28, warns of the newest
@@ -89,7 +87,7 @@ def _layout_layers(layout: Layout) -> dict[str, gpd.GeoDataFrame]:
     plane = Plane(roads)
     served = np.bincount(layout.customer_tp + 1, minlength=tps + 1)[1:]  # -1 stands for no TP
     areas = [_area(zone, plane) for zone in shapely.orient_polygons(zones(layout, plane))]
-    nodes = np.concatenate([layout.nodes[layout.depot :], candidates])
+    nodes = np.concatenate([layout.nodes[layout.hubs], candidates])
     none = [-1] * len(candidates)
     closed = layout.region.zones
     return {
@@ -100,9 +98,9 @@ def _layout_layers(layout: Layout) -> dict[str, gpd.GeoDataFrame]:
         ),
         "zones": _layer(areas, kind="zone", tp=_numbers(range(tps)), customers=served),
         "customers": _layer(
-            shapely.points(layout.lon, layout.lat)[: layout.depot],
+            shapely.points(layout.lon, layout.lat)[layout.customers],
             kind="customer",
-            customer=np.arange(layout.depot),
+            customer=layout.customers,
             tp=_numbers(layout.customer_tp),
             weight=layout.region.demand.weight.astype(float),
         ),

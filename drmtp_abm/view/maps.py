@@ -13,14 +13,13 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
-from ..layout import Layout
-from ..notes import count
-from ..region.roads import Roads
-from ..units import Floats
+from ..city.layout import Layout
+from ..city.roads import Roads
+from ..support.messages import count
+from ..support.units import Floats
 from .figure import TICK_PT, legend_style, new_figure, palette
-from .plane import Plane, rings, shores
+from .plane import Plane, closed_areas, rings, shores, zones
 from .theme import CREDIT, WAIT_STOPS_MIN
-from .zones import closed_areas, zones
 
 STREET_PT = (1.7, 1.3, 0.9, 0.55)  # by rank, in a view about 6 km wide
 LEAST_VIEW_M = 500
@@ -40,12 +39,12 @@ def layout_map(layout: Layout, ax: Axes | None = None, dark: bool = False) -> Fi
     colours, view, tps = palette(dark), frame([layout]), len(layout.tp_places)
     if ax is None:
         ax = new_figure(7.2, 7.0 * view.size[1] / view.size[0] + 0.8, dark=dark).subplots()
-        title = count(layout.depot, "customer")
+        title = count(len(layout.customers), "customer")
         ax.set_title(f"{count(tps, 'TP')} for {title}" if tps else f"The DC and {title}")
     draw_ground(ax, layout, view, colours)
-    x, y = view.plane.xy(layout.lat, layout.lon)[: layout.depot].T
+    x, y = view.plane.xy(layout.lat, layout.lon)[layout.customers].T
     fill = [zone_colour(colours, tp) for tp in layout.customer_tp]
-    ax.scatter(x, y, s=dot_area(layout.depot) / 2, c=fill, linewidths=0, zorder=4)
+    ax.scatter(x, y, s=dot_area(len(x)) / 2, c=fill, linewidths=0, zorder=4)
     key = [_symbol("DC", "s", 10, colours["ink"]), _symbol("Customer", "o", 5, colours["muted"])]
     if tps:
         roads, sites = layout.region.roads, layout.region.sites
@@ -103,7 +102,7 @@ def draw_ground(ax: Axes, layout: Layout, view: View, colours: dict[str, Any], *
 
 def draw_hubs(ax: Axes, layout: Layout, view: View, colours: dict[str, Any], *, tint: bool = True) -> None:
     """The DC and the numbered TPs."""
-    hubs = view.plane.xy(layout.lat, layout.lon)[layout.depot :]
+    hubs = view.plane.xy(layout.lat, layout.lon)[layout.hubs]
     font = {"size": TICK_PT if len(hubs) <= 12 else 8, "weight": "bold", "color": colours["page"]}
     for tp, (x, y) in enumerate(hubs, start=-1):
         fill = zone_colour(colours, tp) if tint and tp >= 0 else colours["ink"]
@@ -128,7 +127,7 @@ def dot_area(customers: int) -> float:
 
 
 def _usual_ways(layout: Layout) -> Floats:
-    customers = range(0, layout.depot, max(1, layout.depot // 8))
+    customers = layout.customers[:: max(1, len(layout.customers) // 8)]
     drives = [(layout.depot, customer)[::step] for customer in customers for step in (1, -1)]
     return np.vstack([layout.trace(*drive)[0] for drive in drives])
 

@@ -15,9 +15,8 @@ import traitlets
 
 from . import theme
 from .clip import Clip
-from .drawing_rules import FIGURES
 from .scene import pack_maps, pack_scene
-from .shapes import SHAPES
+from .theme import FIGURES, SHAPES
 
 JS = Path(__file__).parent / "js"
 IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+\.js)";\n', re.MULTILINE)

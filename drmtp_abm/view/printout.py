@@ -9,8 +9,8 @@ from html import escape
 
 import pandas as pd
 
-from ..notes import count
-from ..writing import no_formula
+from ..support.messages import count
+from ..support.writing import no_formula
 
 WIDTH = 110
 

@@ -6,27 +6,31 @@ import json
 import struct
 from collections.abc import Sequence
 from functools import cache
+from math import inf
 from typing import Any
 
 import numpy as np
 
-from ..layout import Layout
+from ..city.layout import Layout
+from ..city.roads import Roads
 from ..model.conditions import Traffic
-from ..model.record import ACTIVITIES, VEHICLES
-from ..region.roads import Roads
+from ..model.record import ACTIVITIES, VEHICLES, Record
 from ..results.result import Result
 from ..results.stages import stage_table
-from ..storage import Arrays, fingerprint
-from ..units import DAY_MIN, Floats
-from .captions import balance, sentence, subtitle
+from ..support.cache import fingerprint
+from ..support.units import DAY_MIN, Arrays, Floats
 from .clip import Clip
-from .drawing_rules import RULES, bay, pile_steps
-from .looks import FleetLooks
-from .marks import KINDS, marks
-from .plane import Plane, rings, shores
-from .zones import closed_areas, zones
+from .plane import Plane, closed_areas, rings, shores, zones
+from .theme import RULES, FleetLooks, bay, pile_steps
+from .words import balance, sentence, subtitle
 
 COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+
+KINDS = ("tie", "meeting", "handover", "met", "waiting")
+TIE, MEETING, HANDOVER, MET, WAITING = range(len(KINDS))
+COLUMNS = {"start": float, "end": float, "kind": int, "giver": int, "taker": int, "place": int}
+HUB = -1  # as a giver or a taker
+AROUND_MIN = 240  # a flight that begins in the span ends at a meeting after it
 
 
 def pack(value: Any) -> bytes:
@@ -114,7 +118,7 @@ def _day(run: Result, title: str, clip: Clip) -> dict[str, Any]:
     x, y = plane.xy(layout.lat, layout.lon).T
     fleet = FleetLooks(scenario)
     packages = _packages(run._record.packages, clip)
-    marked = marks(run._record, fleet, layout.depot, clip.start_min, clip.end_min)
+    marked = marks(run._record, fleet, layout, clip.start_min, clip.end_min)
     return {
         "title": title,
         "subtitle": subtitle(title, scenario),
@@ -130,7 +134,12 @@ def _day(run: Result, title: str, clip: Clip) -> dict[str, Any]:
         "minutes": clip.end_min - clip.start_min,
         "x": x,
         "y": y,
+        "customers": layout.customers,
         "depot": layout.depot,
+        "hubs": layout.hubs,
+        "tpPlaces": layout.tp_places,
+        "placeKinds": layout.kinds.tolist(),
+        "placeNumbers": layout.numbers,
         "customerTp": layout.customer_tp,
         "zones": [rings(zone) for zone in zones(layout, plane)],
         "closed": _closed(run, plane),
@@ -261,3 +270,54 @@ def _in_clip(legs: Arrays, rows: Any, clip: Clip) -> Any:
     beyond = rows[last:]
     tour_over = (legs["load"][beyond] == 0) | (legs["activity"][beyond] == ACTIVITIES.index("loading"))
     return rows[max(first - 1, 0) : last + int(np.append(tour_over, True).argmax())]
+
+
+def marks(
+    record: Record, fleet: FleetLooks, layout: Layout, start_min: float = 0, end_min: float = inf
+) -> Arrays:
+    """A row for each mark that shows between those times, in order of `start`.
+
+    tie: a drone is away from its truck. meeting: a drone makes for the place where it meets a truck.
+    handover: packages change hands. met: a drone hands over to a truck, or just has.
+    waiting: the giver waits.
+    """
+    legs = record.legs
+    shown = np.isin(legs["activity"], [ACTIVITIES.index(activity) for activity in ("loading", "waiting")])
+    shown |= legs["vehicle"] == VEHICLES.index("drone")
+    shown &= (legs["end_min"] >= start_min - AROUND_MIN) & (legs["start_min"] <= end_min + AROUND_MIN)
+    columns = (fleet.index(legs), *(legs[name] for name in ("start_min", "end_min", "destination", "load")))
+    activities = np.array(record.activities)[legs["activity"][shown]].tolist()
+    rows = list(zip(activities, *(column[shown].tolist() for column in columns), strict=True))
+    # At a TP, a drone and a truck that are busy at the same moment have not met.
+    loaders = {
+        (start, place): who
+        for activity, who, start, _, place, _ in rows
+        if activity == "loading" and who < fleet.on_road and layout.kinds[place] != "TP"
+    }
+
+    found: list[tuple[float, float, int, int, int, int]] = []
+    took_off: dict[int, float] = {}
+    unloadings = {(start, place) for activity, _, start, _, place, _ in rows if activity == "unloading"}
+    met = unloadings & set(loaders)
+    for activity, who, start, end, place, load in rows:
+        if activity == "flying":
+            took_off[who] = start
+        elif activity == "waiting":
+            found.append((start, end, WAITING, who, HUB, place))
+        elif activity == "loading" and (who >= fleet.on_road or (start, place) not in met):
+            found.append((start, end, HANDOVER, HUB, who, place))
+        elif activity == "unloading":
+            truck = loaders.get((start, place), HUB)
+            found.append((start, end, HANDOVER, who, truck, place))
+            if truck != HUB:
+                found.append((took_off.get(who, start), end, MEETING, who, truck, place))
+                found.append((start, end + RULES["parcelMin"], MET, who, truck, place))
+        if fleet.drones_ride and who >= fleet.on_road:
+            truck = (who - fleet.on_road) % fleet.on_road
+            found.append((start, end, HANDOVER if activity == "launching" else TIE, truck, who, place))
+            if not load:
+                found.append((start, end, MEETING, who, HUB, place))
+    found = sorted(mark for mark in found if mark[0] <= end_min and mark[1] > start_min)
+    return {
+        name: np.array([mark[n] for mark in found], kind) for n, (name, kind) in enumerate(COLUMNS.items())
+    }

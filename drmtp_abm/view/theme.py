@@ -1,6 +1,19 @@
-"""The colours of every map, chart and video. All stay apart under the common kinds of colour blindness."""
+"""How things look in every map, chart and video: colours, symbols and measures.
 
-from typing import Any
+The colours stay apart under the common kinds of colour blindness. A symbol lies around (0, 0), with y
+downwards, and lengths are in its units.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from math import ceil, cos, pi, sin, sqrt
+from typing import Any, NamedTuple
+
+from ..model.fleet import Roster
+from ..model.record import VEHICLES
+from ..scenario import Scenario
+from ..scenario.own import system_class
 
 # A waiting customer's colour runs through `wait`, reaching each at these minutes.
 WAIT_STOPS_MIN = (0, 45, 90, 150)
@@ -52,7 +65,144 @@ DARK: dict[str, Any] = {
 MARKERS = "osD^vP"  # Matplotlib's, for the lines of a chart
 CREDIT = "© OpenStreetMap contributors"
 
+type Outline = tuple[float, ...]  # x, y and the radius of a circle, or else x and y of each point of a line
+
+RULES: dict[str, Any] = {
+    "trailMin": 2.5,
+    "lookKm": 0.04,  # a heading taken this far each way does not twitch at every kink
+    "rippleMin": 1.5,
+    "ripple": (5, 14),  # its first radius, and how much that grows
+    "parcelMin": 0.5,  # that a parcel takes from one hand to the other
+    "crowd": 40,  # with more vehicles than this they are drawn smaller, and without trails or words
+    "manyCustomers": 1500,  # in all; going by those who wait would make the worse side of a race look lighter
+    "manyHubs": 12,
+    "shrink": {"crowd": 0.72, "manyCustomers": 0.65, "manyHubs": 0.8, "rider": 0.55},
+    "easing": 45,  # so near to a hub, a vehicle begins to move aside into its bay
+    "hover": 22,  # of a drone at a customer, above any truck that it meets there
+    "seat": (8, -15),  # between the drones on one truck, and from the truck to them
+    "metRing": 27,
+    "below": {"truck": 19, "drone": -20},  # from a vehicle to the words about it
+    "parcel": 5.5,
+    "pileAbove": {"dc": 14, "tp": 11},
+}
+FIGURES = {  # those that run under a map, each with its label and its explanation
+    "mean": ("Mean time", "Mean delivery time so far"),
+    "delivered": ("Delivered", "Packages delivered so far"),
+    "backlog": ("Backlog", "Packages ordered and not yet delivered"),
+    "km": ("Truck km", "Kilometres driven by all trucks so far"),
+}
+EXACT_PILE, TALLEST_PILE = 21, 32  # parcels, and rows
+
 
 def css_variables(colours: dict[str, Any]) -> str:
     """The single colours, as in "--page: #ffffff; --land: #f3f2ee;"."""
     return " ".join(f"--{name}: {value};" for name, value in colours.items() if isinstance(value, str))
+
+
+class Part(NamedTuple):
+    """It is stroked and then filled. A colour is a name in the theme, or "body" for the vehicle's own."""
+
+    outlines: list[Outline]
+    fill: str | None
+    stroke: str | None = None
+    width: float = 0
+
+
+def _closed(*points: float) -> Outline:
+    return (*points, *points[:2])
+
+
+def _box(left: float, top: float, right: float, bottom: float) -> Outline:
+    return _closed(left, top, right, top, right, bottom, left, bottom)
+
+
+def _truck(cargo: str) -> list[Part]:
+    """From the side, facing right."""
+    box, cab = _box(-13, -9, 4, 5), _closed(5.5, -5, 10, -5, 13.5, -0.5, 13.5, 5, 5.5, 5)
+    wheels: list[Outline] = [(8, 6, 2.7), (-7.5, 6, 2.7)]
+    return [
+        Part([box, cab, *wheels], None, "page", 4.5),
+        Part([box], cargo, "body", 2.6),
+        Part([cab], "body", "body", 1),
+        Part([_closed(7, -3.4, 9.3, -3.4, 11.6, -0.4, 7, -0.4)], "page"),
+        Part(wheels, "body", "page", 1.6),
+    ]
+
+
+def _bike(cargo: str) -> list[Part]:
+    box = _box(-11.5, -7.5, 2.5, 3)
+    wheels: list[Outline] = [(10, 7.5, 3.4), (-5, 7.5, 3.4)]
+    frame: list[Outline] = [(10, 7.5, 8, -5, 11.5, -5), (8.7, -1, 3, 6.5, -1, 6.5)]
+    return [
+        Part([box, *frame, *wheels], None, "page", 5.5),
+        Part(wheels, "page", "body", 3),
+        Part(frame, None, "body", 1.8),
+        Part([box], cargo, "body", 2.6),
+    ]
+
+
+def _drone(cargo: str) -> list[Part]:
+    """From above, with its nose to the right."""
+    rotors: list[Outline] = [(x, y, 3.4) for x in (-7, 7) for y in (-7, 7)]
+    return [
+        Part(rotors, None, "page", 5.5),
+        Part([(-6.5, -6.5, 6.5, 6.5), (-6.5, 6.5, 6.5, -6.5)], None, "body", 2.2),
+        Part(rotors, "page", "body", 3),
+        Part([_closed(11.5, 0, 6.5, -3, 6.5, 3)], "body"),
+        Part([(0, 0, 5.4 if cargo == "body" else 2.8)], cargo, "body", 2.6),
+    ]
+
+
+_VEHICLES = {"truck": _truck, "bike": _bike, "drone": _drone}
+_DIAMOND = _closed(0, -10, 10, 0, 0, 10, -10, 0)
+SHAPES = {
+    **{f"loaded {name}": parts("body") for name, parts in _VEHICLES.items()},
+    **{f"empty {name}": parts("page") for name, parts in _VEHICLES.items()},
+    "arrow": [Part([_closed(22.5, 0, 16, -4, 17.2, 0, 16, 4)], "body", "page", 2.5)],
+    "meeting": [Part([_DIAMOND], None, "page", 5), Part([_DIAMOND], None, "meet", 2.5)],
+    "parcel": [Part([_box(-4, -4, 4, 4)], "cargo", "ink", 2.4)],
+    "dc": [Part([_closed(-15, 12, -15, -5, 0, -14, 15, -5, 15, 12)], "ink", "page", 4)],
+}
+
+
+def bay(vehicle: int) -> tuple[float, float]:
+    """Where a vehicle stands at a hub, so that it hides neither the hub nor another. The pile is above."""
+    angle = pi * (0.03 + 0.94 * ((0.5 + vehicle * 0.618) % 1))
+    return 40 * cos(angle), 29 * sin(angle)
+
+
+@cache
+def pile_steps() -> list[int]:
+    """For each parcel that a pile can show, the least queue that shows it.
+
+    A short queue is shown parcel by parcel. Beyond that, ten times the queue has four times the parcels.
+    """
+    parcels = range(1, TALLEST_PILE * (TALLEST_PILE + 1) // 2 + 1)
+    return [n if n <= EXACT_PILE else ceil(EXACT_PILE * (n / EXACT_PILE) ** (1 / 0.6)) for n in parcels]
+
+
+def pile_rows(parcels: int) -> list[tuple[int, int]]:
+    """A pyramid, filled from the ground: for each row that is begun, its room and its parcels."""
+    base, rows = ceil((sqrt(8 * parcels + 1) - 1) / 2), []
+    for room in range(base, 0, -1):
+        if parcels > 0:
+            rows.append((room, min(room, parcels)))
+        parcels -= room
+    return rows
+
+
+class Look(NamedTuple):
+    kind: str
+    symbol: str
+    tint: int  # its place among the theme's colours for a system's own kinds, or -1
+
+
+class FleetLooks(Roster):
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        own = [kind for kind in self.kinds if kind not in VEHICLES]
+        self.looks = [
+            Look(each.kind, each.symbol, own.index(each.kind) if each.kind in own else -1)
+            for each in self.classes
+        ]
+        self.drones_ride: bool = system_class(scenario.system).drones_ride

@@ -6,7 +6,7 @@ import drmtp_abm as dr
 from drmtp_abm.app import analysis
 from drmtp_abm.app.jobs import Progress
 from drmtp_abm.app.stage import Stage
-from drmtp_abm.view.titles import titles_of
+from drmtp_abm.view.words import titles_of
 
 FAST = dr.Scenario.load().replace(warmup_h=10, duration_h=10)
 

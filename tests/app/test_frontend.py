@@ -12,7 +12,7 @@ import pytest
 
 from drmtp_abm.app import frontend
 from drmtp_abm.app.frontend import REQUIREJS, VUETIFY, WIDGETS
-from drmtp_abm.errors import InputError
+from drmtp_abm.support.messages import InputError
 
 NEEDED = {
     f"{VUETIFY}/dist/solara-vuetify-app{WIDGETS}.min.js": b"// app",

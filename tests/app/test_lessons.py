@@ -16,7 +16,7 @@ from drmtp_abm.app.lesson_files import built_in
 from drmtp_abm.app.sliders import CONTROLS
 from drmtp_abm.app.stage import Stage
 from drmtp_abm.app.words import COST, MEASURES, TIME, Measure
-from drmtp_abm.layout import build_layout
+from drmtp_abm.city.layout import build_layout
 from drmtp_abm.scenario import Point
 
 LESSONS = {lesson.name: lesson for lesson in built_in()}

@@ -16,7 +16,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from drmtp_abm.app import server
-from drmtp_abm.errors import InputError
+from drmtp_abm.support.messages import InputError
 
 from .test_frontend import NEEDED, fake_npm
 

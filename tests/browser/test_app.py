@@ -161,10 +161,10 @@ def test_own_files_are_previewed_run_saved_and_opened_again(app, screen, visit, 
     expect(screen.page.locator(".facts")).to_contain_text("2 customers")
     expect(screen.page.locator(".file").first).to_have_text("<i>town.graphml")
     screen.button("Run it").click()
-    screen.until("player.visible && player.panes[1].day.depot === 2")
+    screen.until("player.visible && player.panes[1].day.customers.length === 2")
     screen.page.wait_for_url(re.compile("roads=@"))
     screen.page.reload()
-    screen.until("player.panes[1]?.day.depot === 2")
+    screen.until("player.panes[1]?.day.customers.length === 2")
 
     saved = screen.save("Right scenario", tmp_path)
     other = visit(app).ready()
@@ -172,7 +172,7 @@ def test_own_files_are_previewed_run_saved_and_opened_again(app, screen, visit, 
     other.upload("Open a saved scenario…", saved)
     expect(other.page.locator(".facts")).to_contain_text("2 customers")
     other.button("Race it against the right map").click()
-    other.until("player.panes.map(({ day }) => day.depot).join() === '2,600'")
+    other.until("player.panes.map(({ day }) => day.customers.length).join() === '2,600'")
 
 
 def test_a_failed_download_and_a_scenario_that_names_a_server_file_are_errors_in_the_page(screen, tmp_path):

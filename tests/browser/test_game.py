@@ -64,7 +64,7 @@ def test_a_teacher_and_two_teams_play_a_round(person, tmp_path):
         expect(laptop.button("Submit")).to_be_disabled()
         laptop.button("Trucks: fewer").click()
         expect(laptop.button("Submit")).to_be_enabled()
-        tp, east = laptop.js("player.panes[0].day.depot + 1"), "player.panes[0].day.x.slice(-2)"
+        tp, east = laptop.js("player.panes[0].day.tpPlaces[0]"), "player.panes[0].day.x.slice(-2)"
         before = laptop.js(f"[...{east}]")
         laptop.drag(laptop.spot(0, "hub", tp), 40, 0)
         laptop.until(f"Math.max(...{east}.map((x, n) => Math.abs(x - {before}[n]))) > 100")

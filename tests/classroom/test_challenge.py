@@ -9,8 +9,8 @@ from drmtp_abm.classroom import runs, words
 from drmtp_abm.classroom.challenge_files import SHIPPED, load_challenge, par_table
 from drmtp_abm.classroom.par import FIRST_DAY, ParSearch
 from drmtp_abm.cli import build_parser, main
-from drmtp_abm.scenario.policies import POLICIES
-from drmtp_abm.study.statistics import difference
+from drmtp_abm.results.statistics import difference
+from drmtp_abm.scenario.keys import POLICIES
 
 from ..conftest import ROOT
 

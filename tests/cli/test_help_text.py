@@ -6,11 +6,11 @@ import tomllib
 
 import pytest
 
-from drmtp_abm.api.compare import SYSTEM_REPLICATIONS
 from drmtp_abm.classroom.challenge_files import SHIPPED
 from drmtp_abm.cli import build_parser, help_text, main
 from drmtp_abm.cli.common import parse_settings
 from drmtp_abm.scenario import KEYS, PRESETS
+from drmtp_abm.study.compare import SYSTEM_REPLICATIONS
 from drmtp_abm.study.experiment import REPLICATIONS
 
 from ..conftest import ROOT

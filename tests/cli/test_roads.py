@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from drmtp_abm import Scenario
+from drmtp_abm.city.region import build_region, move_to_map
 from drmtp_abm.cli import main
-from drmtp_abm.region import build_region, move_to_map
 from tests.towns import at, grid, write_roads
 
 SHORT = [

@@ -5,8 +5,8 @@ from pathlib import Path
 import geopandas as gpd
 import pytest
 
+from drmtp_abm.city.tps import site_tps
 from drmtp_abm.cli import main
-from drmtp_abm.layout.tps import site_tps
 from tests.towns import at, town
 
 SAMPLE = Path(__file__).parent.parent / "samples" / "site-1.geojson"
@@ -60,7 +60,7 @@ def test_an_unproven_layout_gives_its_gap(site, monkeypatch):
         sites, siting = site_tps(scenario)
         return sites, replace(siting, bound=12, proven=False)
 
-    monkeypatch.setattr("drmtp_abm.layout.places.site_tps", out_of_time)
+    monkeypatch.setattr("drmtp_abm.city.layout.site_tps", out_of_time)
     assert "16.00, not proven: the gap is 25.00%" in site()[1]
 
 

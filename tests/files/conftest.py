@@ -6,7 +6,7 @@ import time
 import pytest
 
 from drmtp_abm.files.streets import download
-from drmtp_abm.storage import Recent
+from drmtp_abm.support.cache import Recent
 
 from .services import serve
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from drmtp_abm import InputError, simulate
+from drmtp_abm.city.region import build_region
 from drmtp_abm.files.points import read_points
-from drmtp_abm.region import build_region
 
 from .advice import following
 from .test_points import BASE, read

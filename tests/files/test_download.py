@@ -11,11 +11,11 @@ import osmnx as ox
 import pytest
 
 from drmtp_abm import InputError, Scenario
+from drmtp_abm.city.region import build_region
 from drmtp_abm.cli import main
-from drmtp_abm.notes import Caution
-from drmtp_abm.region import build_region
 from drmtp_abm.scenario.memory_file import as_file
-from drmtp_abm.storage import cached, fingerprint
+from drmtp_abm.support.cache import cached, fingerprint
+from drmtp_abm.support.messages import Caution
 from tests.towns import at
 
 from .services import match, square, streets

@@ -12,9 +12,9 @@ import pytest
 from shapely import LineString, MultiLineString
 
 from drmtp_abm import InputError, Scenario
-from drmtp_abm.region import Travel, build_region
-from drmtp_abm.region.roads import load_roads
-from drmtp_abm.region.tags import limit_kmh
+from drmtp_abm.city.region import build_region
+from drmtp_abm.city.roads import limit_kmh, load_roads
+from drmtp_abm.city.travel import Travel
 from drmtp_abm.scenario.memory_file import MemoryFile
 from tests.towns import at
 

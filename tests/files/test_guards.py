@@ -13,9 +13,7 @@ import pandas as pd
 import pytest
 
 from drmtp_abm import InputError
-from drmtp_abm.files import limits
-from drmtp_abm.files.formats import source
-from drmtp_abm.files.streets.graphs import read_graph
+from drmtp_abm.files import source
 from drmtp_abm.scenario.memory_file import MemoryFile
 
 from .services import serve
@@ -48,7 +46,7 @@ def test_too_many_nodes_or_rows_are_refused_before_parsing():
     with pytest.raises(InputError, match="250,001 road nodes; the limit is 250,000"):
         read_graph(MemoryFile("big", b"<graphml>" + b"<node " * 250_001))
     with pytest.raises(InputError, match="1,000,001 rows; the limit is 1,000,000"):
-        read("lat,lon\n" + "?\n" * (limits.MAX_ROWS + 1))
+        read("lat,lon\n" + "?\n" * (source.MAX_ROWS + 1))
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from drmtp_abm.files.points import read_points
-from drmtp_abm.notes import Caution
+from drmtp_abm.support.messages import Caution
 
 from .advice import following, lines_in
 from .test_points import BASE, read, upload

@@ -10,10 +10,10 @@ import pytest
 from shapely import Point
 
 from drmtp_abm import InputError, Scenario
+from drmtp_abm.city.graph import road_network
+from drmtp_abm.city.roads import load_roads
 from drmtp_abm.cli import main
 from drmtp_abm.files.streets.osm_rules import NODE_TAGS, WAY_TAGS
-from drmtp_abm.region.road_network import road_network
-from drmtp_abm.region.roads import load_roads
 from drmtp_abm.scenario.memory_file import MemoryFile
 from tests.towns import at
 

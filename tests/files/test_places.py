@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 import shapely
 
-from drmtp_abm.notes import Caution
-from drmtp_abm.region import build_region
+from drmtp_abm.city.region import build_region
+from drmtp_abm.support.messages import Caution
 
 from .advice import following, lines_in
 from .test_items import HOMES, ORDERS

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 from drmtp_abm import InputError, Scenario
+from drmtp_abm.city.region import build_region
 from drmtp_abm.files.points import read_points
-from drmtp_abm.region import build_region
 from drmtp_abm.scenario.memory_file import MemoryFile
 
 BASE = Scenario.load().replace(site_count=4)

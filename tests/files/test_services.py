@@ -12,9 +12,9 @@ import osmnx as ox
 import pytest
 
 from drmtp_abm import InputError, Scenario
+from drmtp_abm.city.region import build_region
 from drmtp_abm.cli import main
-from drmtp_abm.files.streets.countdown import on_countdown
-from drmtp_abm.region import build_region
+from drmtp_abm.files.streets.services import on_countdown
 
 pytestmark = pytest.mark.usefixtures("services")
 

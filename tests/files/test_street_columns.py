@@ -8,10 +8,10 @@ import pytest
 from shapely import Point
 
 from drmtp_abm import InputError, Scenario
+from drmtp_abm.city import roads
+from drmtp_abm.city.roads import load_roads
 from drmtp_abm.cli.common import parse_settings
-from drmtp_abm.region import roads
-from drmtp_abm.region.roads import load_roads
-from drmtp_abm.storage import Recent
+from drmtp_abm.support.cache import Recent
 
 from .test_graphs import A, B, line, xy
 from .triangle import BACKWARD, BOTH, CLOSED, FORWARD, advice, cautions, layer, pasted, there_and_back

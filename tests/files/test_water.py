@@ -7,9 +7,9 @@ import pytest
 import shapely
 
 import drmtp_abm as dr
+from drmtp_abm.city.roads import load_roads
 from drmtp_abm.cli import main
 from drmtp_abm.files.streets import water
-from drmtp_abm.region.roads import load_roads
 from tests.towns import at
 
 from .services import LAKE, osm_xml

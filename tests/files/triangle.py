@@ -7,9 +7,9 @@ import geopandas as gpd
 import pytest
 
 from drmtp_abm import InputError, Scenario
-from drmtp_abm.notes import Caution
-from drmtp_abm.region import Travel
-from drmtp_abm.region.roads import load_roads
+from drmtp_abm.city.roads import load_roads
+from drmtp_abm.city.travel import Travel
+from drmtp_abm.support.messages import Caution
 
 from .test_graphs import BEND, A, B, C, line, xy
 

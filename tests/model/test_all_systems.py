@@ -11,7 +11,7 @@ from pytest import approx
 
 from drmtp_abm import DeliveryModel, simulate
 from drmtp_abm.scenario import SYSTEMS
-from drmtp_abm.scenario.policies import POLICIES
+from drmtp_abm.scenario.keys import POLICIES
 from tests.towns import at, grid, town, xy
 
 NODES = [(x, y) for x in range(4) for y in range(4)]

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from drmtp_abm import InfeasibleError, Scenario, simulate
-from drmtp_abm.layout import build_layout
+from drmtp_abm.city.layout import build_layout
 from drmtp_abm.scenario.energy import flight_kwh, most_packages
 from tests.towns import at, town, xy
 

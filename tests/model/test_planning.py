@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import drmtp_abm as dr
-from drmtp_abm.model.systems.meeting import Stop, SuppliedTruck
+from drmtp_abm.model.systems.rendezvous import Stop, SuppliedTruck
 from drmtp_abm.model.systems.truck_launched import Carrier
 from tests.towns import at, grid, town, xy
 

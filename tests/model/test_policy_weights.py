@@ -11,8 +11,7 @@ import pytest
 from pytest import approx
 
 import drmtp_abm as dr
-from drmtp_abm.model.decisions import choose_route
-from drmtp_abm.model.policies import lookahead, nearby, per_minute, teamwork
+from drmtp_abm.model.policies import choose_route, lookahead, nearby, per_minute, teamwork
 from tests.towns import at, grid, line, ring, town, write_points
 
 ALONE = {"system": "truck_only"}

@@ -4,8 +4,8 @@ import numpy as np
 from pytest import approx
 
 from drmtp_abm import DeliveryModel, Scenario
+from drmtp_abm.city.orders import Days
 from drmtp_abm.model.conditions import Traffic
-from drmtp_abm.region.orders import Days
 from tests.towns import town, xy
 
 

@@ -9,7 +9,7 @@ import pytest
 from mesa.time import Event, EventList, Priority, Schedule
 
 from drmtp_abm import DeliveryModel, Drone, InputError, Order, TransshipmentPoint, Truck, simulate
-from drmtp_abm.model.speed import SortedByKey
+from drmtp_abm.model.mesa_adapter import SortedByKey
 from tests.towns import at, grid, town, xy
 
 

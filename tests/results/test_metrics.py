@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from drmtp_abm import DeliveryModel, simulate
+from drmtp_abm.city.orders import Demand, Orders
 from drmtp_abm.model.record import ACTIVITIES
-from drmtp_abm.region.orders import Demand, Orders
-from drmtp_abm.results.metrics import _quantile
+from drmtp_abm.results.summary import _quantile
 from tests.towns import town, write_points
 
 

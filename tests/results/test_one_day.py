@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from drmtp_abm import DeliveryModel, simulate
-from drmtp_abm.results.one_day import day_span, one_day, time_of_day
+from drmtp_abm.results.result import day_span, one_day, time_of_day
 from tests.towns import at, town
 
 DAYS = {"system": "truck_only", "working_days": True}

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from drmtp_abm import InputError, Scenario, simulate
-from drmtp_abm.results.unfinished import Unfinished
+from drmtp_abm.results.notes import Unfinished
 from tests.towns import grid, town, xy
 
 SAMPLE = Path(__file__).parent.parent / "samples" / "format-1"

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from drmtp_abm import Scenario, replicate, simulate
+from drmtp_abm.city.orders import Days
 from drmtp_abm.model.record import Record
-from drmtp_abm.region.orders import Days
 from drmtp_abm.results.stability import _backlog_on_grid, _demand_noise, _trend, backlog, is_stable, late_days
 from tests.towns import town
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from drmtp_abm.model.record import Record
-from drmtp_abm.results.unfinished import Unfinished, unfinished
+from drmtp_abm.results.notes import Unfinished, unfinished
 
 
 def judged(placed, delivered, start, end, stable=True):

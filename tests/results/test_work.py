@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from drmtp_abm.city.orders import Days
 from drmtp_abm.model.record import ACTIVITIES, VEHICLES, Record
-from drmtp_abm.region.orders import Days
-from drmtp_abm.results.work import work_done
+from drmtp_abm.results.summary import work_done
 from tests.own_systems import MIXED
 from tests.towns import town
 

@@ -4,7 +4,8 @@ from math import inf
 
 import pytest
 
-from drmtp_abm.scenario.energy import EnergyKeys, battery_needed_kwh, can_fly, flight_kwh, most_packages
+from drmtp_abm.scenario.energy import battery_needed_kwh, can_fly, flight_kwh, most_packages
+from drmtp_abm.scenario.keys import EnergyKeys
 
 # With these, a kg takes 9.807 / (4 x 0.68104) = 3.6 kJ a km, which is 1 Wh. The empty drone is 10 kg.
 DRONE = {"drone_kg": 6, "battery_kg": 4, "package_kg": 2, "lift_to_drag": 4, "drone_efficiency": 9.807 / 14.4}

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from drmtp_abm.errors import InfeasibleError, InputError
-from drmtp_abm.siting import Siting, cover, entry, locate, problem
+from drmtp_abm.siting import Siting, entry, locate, problem, solve
+from drmtp_abm.support.messages import InfeasibleError, InputError
 
 INF = np.inf
 # One street, with sites at 0, 4 and 10 and customers at 0, 1, 2 and 10.
@@ -56,7 +56,7 @@ def test_the_bound_holds_wherever_time_runs_out(capacity, monkeypatch):
     optimum = locate(times, 4, capacity=capacity).objective
     # A clock that ticks at each reading stops the search at the same places on any machine.
     clock = SimpleNamespace(monotonic=itertools.count().__next__)
-    for module in (entry, cover, problem):
+    for module in (entry, solve, problem):
         monkeypatch.setattr(module, "time", clock)
     results = [locate(times, 4, capacity=capacity, time_limit_s=ticks) for ticks in [0, *2 ** np.arange(15)]]
     for siting in results:

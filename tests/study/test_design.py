@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.study import design
-from drmtp_abm.study.measure import UNFINISHED, Measure
+from drmtp_abm.study.design import SCREENING, design_space
+from drmtp_abm.study.experiment import FRESH
+from drmtp_abm.study.workers import UNFINISHED, Measure
 
 from .small import city
 
@@ -40,7 +41,7 @@ def test_the_winner_is_that_of_full_enumeration(tmp_path, costs):
 def test_the_winner_is_confirmed_on_other_orders_and_its_share_is_that_of_its_packages(tmp_path):
     found = dr.find_design(city(tmp_path), deadline_h=0.75, share=0.8, replications=5, **SPACE)
     shares = []
-    for number in range(design.FRESH, design.FRESH + 5):
+    for number in range(FRESH, FRESH + 5):
         packages = dr.simulate(found.best, number).packages.query("delivered_min >= 120")
         shares.append((packages["delivery_time_min"] <= 45).mean())
     winner = found.table.query("verdict == 'winner'").squeeze()
@@ -56,7 +57,7 @@ def scripted(tmp_path, monkeypatch):
         """One truck's runs are 0.1 h either side of the mean of their step."""
 
         def row(trucks, number):
-            mean = screening if number < design.SCREENING else full if number < design.FRESH else fresh
+            mean = screening if number < SCREENING else full if number < FRESH else fresh
             hours = mean + 0.1 * (-1) ** number if trucks == 1 else 0.5
             return {
                 "mean_delivery_h": hours,
@@ -119,12 +120,12 @@ def test_progress_ends_complete(tmp_path):
     heard = []
     dr.find_design(city(tmp_path), mean_h=0.6, replications=12, progress=lambda *n: heard.append(n), **SPACE)
     assert all(done <= total for done, total in heard)
-    assert heard[-1][0] == heard[-1][1] > 24 * design.SCREENING
+    assert heard[-1][0] == heard[-1][1] > 24 * SCREENING
 
 
 def test_the_default_space_holds_only_what_the_system_and_the_sites_allow(tmp_path):
     def space(**keys):
-        designs = design.design_space(city(tmp_path, **keys), dict.fromkeys(SPACE))
+        designs = design_space(city(tmp_path, **keys), dict.fromkeys(SPACE))
         return [sorted(set(values)) for values in zip(*map(mix, designs.values()), strict=True)]
 
     assert space(tps=5, tp_capacity=6)[2] == [3, 4, 5, 6]  # 16 customers need 3; there are 6 sites

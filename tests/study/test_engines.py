@@ -12,12 +12,11 @@ import numpy as np
 import pytest
 
 from drmtp_abm import Run, Scenario, simulate
-from drmtp_abm.api.model import run_on
-from drmtp_abm.errors import InputError
-from drmtp_abm.layout import build_layout
+from drmtp_abm.city.layout import build_layout
 from drmtp_abm.scenario import KEYS
 from drmtp_abm.study import engines
-from drmtp_abm.study.engines import choose_engine
+from drmtp_abm.study.engines import choose_engine, run_on
+from drmtp_abm.support.messages import InputError
 
 from ..towns import at, grid, line, town, write_points
 
@@ -231,7 +230,7 @@ def test_a_new_process_does_not_compile_again(tmp_path):
     (tmp_path / "job").write_bytes(pickle.dumps(job))
     code = """
 import pickle
-from drmtp_abm.api.model import run_on
+from drmtp_abm.study.engines import run_on
 from drmtp_abm.study import compiled
 run_on(*pickle.load(open("job", "rb")))
 print(len(compiled._run.stats.cache_hits), len(compiled._run.stats.cache_misses))

@@ -9,17 +9,11 @@ import pytest
 from scipy import stats
 
 from drmtp_abm import InputError
-from drmtp_abm.study.experiment import (
-    REPLAYED,
-    TIME,
-    Experiment,
-    _run_to_precision,
-    run_experiment,
-    usual_count,
-)
-from drmtp_abm.study.measure import Measure
+from drmtp_abm.results.wording import TIME
+from drmtp_abm.study.experiment import REPLAYED, Experiment, _run_to_precision, run_experiment, usual_count
+from drmtp_abm.study.findings import DIRECTION, UNCLEAR, overall
 from drmtp_abm.study.options import Options
-from drmtp_abm.study.verdicts import DIRECTION, UNCLEAR, overall
+from drmtp_abm.study.workers import Measure
 
 from ..towns import town
 

@@ -4,12 +4,11 @@ import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.cli import main
-from drmtp_abm.study import verdicts
+from drmtp_abm.results.statistics import Estimate
+from drmtp_abm.study import findings as verdicts
 from drmtp_abm.study.experiment import Experiment
-from drmtp_abm.study.findings import Ruler, findings
-from drmtp_abm.study.paper import Trial, plan
-from drmtp_abm.study.statistics import Estimate
-from drmtp_abm.study.verdicts import DIRECTION, FAILS, HOLDS, IN_PART, UNCLEAR
+from drmtp_abm.study.findings import DIRECTION, FAILS, HOLDS, IN_PART, UNCLEAR, CaseFigures, Trial, findings
+from drmtp_abm.study.paper import plan
 
 from .small import city
 
@@ -138,5 +137,5 @@ def test_the_worst_step_is_the_one_whose_interval_reaches_furthest():
     one, two, three = (Trial("dense", "normal", "tps", tps) for tps in (1, 2, 3))
     hours = {one: [1, 1, 1], two: [1.2, 1.2, 1.2], three: [1.0, 1.1, 1.2]}
     runs = {trial.name: pd.DataFrame({"mean_delivery_h": h, "stable": True}) for trial, h in hours.items()}
-    worst = Ruler(Experiment({}, runs, {}), hours, "dense").extreme([(one, two), (one, three)], float)
+    worst = CaseFigures(Experiment({}, runs, {}), hours, "dense").extreme([(one, two), (one, three)], float)
     assert worst.found == pytest.approx((0.1, -0.148, 0.348), abs=1e-3)

@@ -8,10 +8,9 @@ import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.cli import main
-from drmtp_abm.study.frontier import search
-from drmtp_abm.study.frontier.meaning import Line, sentences
-from drmtp_abm.study.frontier.search import Point, best_with_few_drones, thinned, unbeaten
-from drmtp_abm.study.frontier.space import Design
+from drmtp_abm.study import frontier
+from drmtp_abm.study.designs import Design
+from drmtp_abm.study.frontier import Score, SystemFrontier, best_with_few_drones, sentences, thinned, unbeaten
 
 from ..towns import grid, town
 
@@ -36,7 +35,7 @@ def test_a_design_is_beaten_by_one_that_is_no_dearer_and_better():
         "f": (9, 1),
         "g": (0, math.inf),
     }
-    points = {name: Point(*point, 0) for name, point in points.items()}
+    points = {name: Score(*point, 0) for name, point in points.items()}
     assert unbeaten(points) == ["a", "b", "e", "f"]
     assert thinned(points, 3) == ["a", "b", "f"]
 
@@ -47,7 +46,7 @@ def test_it_finds_the_frontier_of_full_enumeration(busy, monkeypatch):
     runs = dr.sweep(busy.replace(seed=99), grid=True, replications=60, **sizes, **QUIET).table
     truth = runs.groupby(list(sizes))[["cost_per_day", "mean_delivery_h", "stable"]].mean()
     for tried_whole_up_to in (80, 0):
-        monkeypatch.setattr(search, "SMALL_GRID", tried_whole_up_to)
+        monkeypatch.setattr(frontier, "SMALL_GRID", tried_whole_up_to)
         found = dr.frontier(busy, "drmtp", policies=AS_GIVEN, **sizes, **QUIET).table
         ours = truth.loc[pd.MultiIndex.from_frame(found[list(sizes)])]
         for _, (cost, hours, _) in truth[truth.stable > 0.9].iterrows():
@@ -61,7 +60,7 @@ def test_the_figures_are_those_of_fresh_runs_of_the_rows_scenario(busy):
         busy, "truck_only", trucks=[4, 6], replications=2, metrics=worst, on_update=steps.append, **QUIET
     )
     label = found.table.index[-1]
-    runs = [dr.simulate(found.scenarios[label], search.FRESH + n) for n in range(2)]
+    runs = [dr.simulate(found.scenarios[label], frontier.FRESH + n) for n in range(2)]
     assert found.table.mean_delivery_h[label] == pytest.approx(
         sum(run.summary["mean_delivery_h"] for run in runs) / 2
     )
@@ -76,7 +75,7 @@ def test_the_figures_are_those_of_fresh_runs_of_the_rows_scenario(busy):
 
 def test_the_sentences_on_a_case_worked_on_paper():
     def line(title, *rows):
-        return Line(
+        return SystemFrontier(
             title,
             pd.DataFrame(rows, columns=["cost_per_day", "mean_delivery_h", "drones"]),
             "mean_delivery_h",
@@ -218,7 +217,7 @@ def test_compare_says_when_one_fleet_serves_all_and_when_trucks_are_always_busy(
 def test_the_designs_that_bear_the_dearest_drones_are_confirmed():
     fleets = [(3, 2), (4, 2), (4, 3), (5, 2), (5, 3), (5, 6), (6, 8)]  # each dearer and faster than the last
     points = {
-        Design("drmtp", trucks, drones, 1, "as given"): Point(100.0 * n, -n, 1)
+        Design("drmtp", trucks, drones, 1, "as given"): Score(100.0 * n, -n, 1)
         for n, (trucks, drones) in enumerate(fleets)
     }
     assert [(each.trucks, each.drones) for each in best_with_few_drones(points)] == [(5, 2), (5, 3)]

@@ -10,12 +10,13 @@ import pandas as pd
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.changes import changed_code
+from drmtp_abm.city.orders import Demand
 from drmtp_abm.cli import main
-from drmtp_abm.model import decisions, policies
+from drmtp_abm.model import policies
+from drmtp_abm.model import policies as decisions
 from drmtp_abm.model.systems import rendezvous
 from drmtp_abm.model.vehicle import Vehicle
-from drmtp_abm.region.orders import Demand
+from drmtp_abm.support.changes import changed_code
 
 from ..own_systems import MIXED, Careful
 from .small import city

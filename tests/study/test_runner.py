@@ -10,8 +10,7 @@ import pandas as pd
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.study import progress, runner, workers
-from drmtp_abm.view import report
+from drmtp_abm.study import progress, report, runner, workers
 
 from .small import Stop, city, stop_at
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.layout import build_layout
+from drmtp_abm.city.layout import build_layout
 from drmtp_abm.study import compiled
 
 from .small import city

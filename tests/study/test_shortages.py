@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm import memory
 from drmtp_abm.study import runner, workers
+from drmtp_abm.support import memory
 
 from .small import city
 

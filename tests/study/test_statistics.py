@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import drmtp_abm as dr
-from drmtp_abm.study import statistics
+from drmtp_abm.results import statistics
 
 from ..towns import town, write_points
 

@@ -4,9 +4,9 @@ from math import inf, nan
 
 import pytest
 
-from drmtp_abm.study import verdicts
-from drmtp_abm.study.statistics import Estimate
-from drmtp_abm.study.verdicts import DIRECTION, FAILS, HOLDS, UNCLEAR, Claim, about, judge
+from drmtp_abm.results.statistics import Estimate
+from drmtp_abm.study import findings
+from drmtp_abm.study.findings import DIRECTION, FAILS, HOLDS, UNCLEAR, Claim, about, judge
 
 
 @pytest.mark.parametrize(
@@ -20,7 +20,7 @@ from drmtp_abm.study.verdicts import DIRECTION, FAILS, HOLDS, UNCLEAR, Claim, ab
     ],
 )
 def test_a_claim_is_the_range_that_the_rule_gives_it(name, low, high, sign):
-    assert getattr(verdicts, name)[1:] == (low, high, sign)
+    assert getattr(findings, name)[1:] == (low, high, sign)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

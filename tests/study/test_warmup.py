@@ -6,9 +6,9 @@ import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.study import warmup
-from drmtp_abm.study.measure import Measure
 from drmtp_abm.study.options import Options
 from drmtp_abm.study.warmup import mser5, welch
+from drmtp_abm.study.workers import Measure
 
 from ..towns import town
 from .small import city

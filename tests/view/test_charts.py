@@ -5,12 +5,12 @@ import pytest
 from matplotlib.legend import Legend
 
 import drmtp_abm as dr
-from drmtp_abm.errors import InputError
 from drmtp_abm.model.record import ACTIVITIES
 from drmtp_abm.results.stages import stays
 from drmtp_abm.scenario import SYSTEMS
-from drmtp_abm.view import charts, gantt
-from drmtp_abm.view.panels import UNSTABLE
+from drmtp_abm.support.messages import InputError
+from drmtp_abm.view import charts
+from drmtp_abm.view.charts import UNSTABLE
 from drmtp_abm.view.theme import DARK, LIGHT
 from tests.towns import at, grid, town
 from tests.view.paper_day import paper_day
@@ -98,7 +98,7 @@ def test_gantt_refuses_a_span_outside_the_run(day, name, value):
 
 @pytest.mark.parametrize("colours", [LIGHT, DARK])
 def test_every_activity_has_a_colour_of_its_own(colours):
-    assert len({gantt._colour(activity, n, colours) for n, activity in enumerate(ACTIVITIES)}) == len(
+    assert len({charts._colour(activity, n, colours) for n, activity in enumerate(ACTIVITIES)}) == len(
         ACTIVITIES
     )
 

@@ -6,7 +6,7 @@ from drmtp_abm.app.day import simulate_day
 from drmtp_abm.cli import main
 from drmtp_abm.scenario.memory_file import MemoryFile
 from drmtp_abm.view.clip import cut
-from drmtp_abm.view.titles import titles_of
+from drmtp_abm.view.words import titles_of
 
 from ..towns import at, town
 

@@ -4,8 +4,8 @@ import pytest
 import shapely
 
 import drmtp_abm as dr
-from drmtp_abm.errors import InputError
 from drmtp_abm.scenario import SYSTEMS
+from drmtp_abm.support.messages import InputError
 from drmtp_abm.view.gis import write_geopackage
 from tests.towns import at, town
 from tests.view.paper_day import paper_day

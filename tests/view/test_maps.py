@@ -5,7 +5,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from drmtp_abm import Scenario
-from drmtp_abm.layout import build_layout
+from drmtp_abm.city.layout import build_layout
 from drmtp_abm.view.maps import layout_map
 from drmtp_abm.view.theme import CREDIT
 from tests.towns import line, town

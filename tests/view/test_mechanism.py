@@ -11,14 +11,12 @@ import drmtp_abm as dr
 from drmtp_abm.results.capacity import capacities
 from drmtp_abm.results.stages import stage_table
 from drmtp_abm.scenario import SYSTEMS
-from drmtp_abm.view.captions import sentence
 from drmtp_abm.view.clip import cut
-from drmtp_abm.view.drawing_rules import pile_rows, pile_steps
-from drmtp_abm.view.looks import FleetLooks
 from drmtp_abm.view.maps import frame
-from drmtp_abm.view.marks import HUB, KINDS, marks
 from drmtp_abm.view.plane import Plane
-from drmtp_abm.view.scene import pack_scene
+from drmtp_abm.view.scene import HUB, KINDS, marks, pack_scene
+from drmtp_abm.view.theme import FleetLooks, pile_rows, pile_steps
+from drmtp_abm.view.words import sentence
 from tests.own_systems import MIXED
 from tests.towns import at, grid, town
 from tests.view.paper_day import paper_day
@@ -30,7 +28,7 @@ def busy(folder, **keys):
 
 
 def marked(run, kind):
-    found = marks(run._record, FleetLooks(run.scenario), run._layout.depot)
+    found = marks(run._record, FleetLooks(run.scenario), run._layout)
     rows = found["kind"] == KINDS.index(kind)
     return list(
         zip(*(found[name][rows].tolist() for name in ("start", "end", "giver", "taker")), strict=True)

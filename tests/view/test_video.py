@@ -6,14 +6,14 @@ import pytest
 from PIL import Image, ImageColor
 
 import drmtp_abm as dr
-from drmtp_abm.errors import InputError
 from drmtp_abm.scenario import SYSTEMS
+from drmtp_abm.support.messages import InputError
 from drmtp_abm.view.clip import Clip, cut
 from drmtp_abm.view.scene import scene_of
 from drmtp_abm.view.theme import LIGHT
 from drmtp_abm.view.video import write_video
 from drmtp_abm.view.video.frames import Frames
-from drmtp_abm.view.video.motion import Motion
+from drmtp_abm.view.video.moving_map import Motion
 from tests.towns import grid, town
 from tests.view.paper_day import paper_day
 

@@ -3,7 +3,6 @@
 import { byId, follow, insist, say, takeFragment } from "./ask.js";
 import { control } from "./choices.js";
 import { h, setText } from "./dom.js";
-import { range } from "./numbers.js";
 import { Screen } from "./screen.js";
 import { cells, figure, money, showStandings, table } from "./standings.js";
 
@@ -32,7 +31,7 @@ function moveTp({ hub, lat, lon }) {
     return screen.refuse();
   }
   const { day } = screen.player.panes[0];
-  const drawn = range(day.depot + 1, day.x.length).map((id) => day.streets.latLon(day.x[id], day.y[id]));
+  const drawn = day.tpPlaces.map((id) => day.streets.latLon(day.x[id], day.y[id]));
   const places = wanted.placed_tps ?? drawn.map((point) => [point.lat, point.lon]);
   want({ ...wanted, placed_tps: places.map((place, n) => (n === hub - 1 ? [lat, lon] : place)) });
 }

@@ -10,14 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
 from ...scenario.kinds import ColumnNames
 from ...scenario.memory_file import MemoryFile
+from ...support.messages import InputError
 from ..crs import to_degrees
-from ..formats.cells import Table
-from ..formats.source import Source, open_source, plain_xml, reading
-from ..formats.tables import choose_table, read_tables
-from ..limits import check_map_size
+from ..source import Source, Table, check_map_size, open_source, plain_xml, reading
+from ..tables import choose_table, read_tables
 from . import water
 from .standard_graph import standard_graph
 from .street_table import StreetTable

@@ -1,24 +1,53 @@
-"""A GIS layer of street lines, which need not meet exactly, to a graph."""
+"""Street lines, from OpenStreetMap or from a GIS layer in which they need not meet exactly, to a graph."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 import shapely
 
-from ...notes import Caution
-from ..limits import check_points
-from .osm_rules import Tags, is_barrier
+from ...support.messages import Caution
+from ..source import check_map_size, check_points
+from .osm_rules import Tags, cut_at, directions, is_barrier
+from .standard_graph import plain_tags, street_tags
 from .street_table import StreetTable
-from .street_tags import plain_tags, street_tags
-from .ways import Way, graph_of_ways
 
 TOUCHING = 1e-5  # degrees: about a metre
 DECIMALS = 7  # points that agree to so many are the same
+
+
+class Way(NamedTuple):
+    ids: list[Any]  # ways meet where these are equal
+    points: Any  # lon, lat
+    tags: Tags
+
+
+def graph_of_ways(name: str, ways: list[Way], barriers: Collection[Any] = ()) -> Any:
+    """A graph with a node wherever ways end or meet. No street leads through the ids in `barriers`."""
+    ways = [way for way in ways if directions(way.tags)]
+    uses = Counter(node for way in ways for node in (*way.ids, way.ids[0], way.ids[-1]))
+    uses.update(barriers)
+    check_map_size(name, sum(count > 1 for count in uses.values()), len(ways))
+    graph = nx.MultiDiGraph()
+    numbers: dict[Any, int] = {}
+    for ids, points, tags in ways:
+        data = {tag: tags[tag] for tag in ("highway", "maxspeed") if tag in tags}
+        cuts = [index for index, node in enumerate(ids) if uses[node] > 1]  # the ends were counted twice
+        for cut in cuts:
+            x, y = map(float, points[cut])
+            graph.add_node(numbers.setdefault(ids[cut], len(numbers)), x=x, y=y)
+        for start, end in pairwise(cuts):
+            ends, piece = (numbers[ids[start]], numbers[ids[end]]), points[start : end + 1]
+            for step in directions(tags):
+                bends = {"geometry": shapely.LineString(piece[::step])} if len(piece) > 2 else {}
+                graph.add_edge(*ends[::step], **data, **bends)
+    cut_at(graph, {numbers[node] for node in barriers if node in numbers})
+    return graph
 
 
 def line_graph(table: StreetTable, barriers: Collection[Any]) -> tuple[Any, list[str]]:

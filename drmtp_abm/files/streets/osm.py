@@ -9,13 +9,11 @@ from typing import Any
 
 import osmium
 
-from ...errors import InputError
-from ...notes import Caution
-from ..formats.source import Source, plain_xml
-from ..limits import check_points
+from ...support.messages import Caution, InputError
+from ..source import Source, check_points, plain_xml
+from .lines import Way, graph_of_ways
 from .osm_rules import WAY_TAGS, is_barrier, is_public_road
 from .water import Box, Waters
-from .ways import Way, graph_of_ways
 
 MANY_MISSING = 0.2  # of the roads' nodes; an extract's edge loses fewer
 

@@ -7,16 +7,20 @@ import math
 import os
 import queue
 import socket
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from email.utils import mktime_tz, parsedate_tz
 from importlib import metadata
 from typing import Any
 
-from .countdown import count_down
 from .osm_rules import NODE_TAGS, WAY_TAGS
+
+# A page sets this in its own thread, to be given the text each second, and "" at the end.
+on_countdown: ContextVar[Callable[[str], object] | None] = ContextVar("on_countdown", default=None)
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +30,26 @@ AFTER_429_S = 30  # Overpass blocks a client that comes back sooner
 LONGEST_WAIT_S = 600
 
 _not_before: dict[str, float] = {}  # by service: when it may be asked again, on the monotonic clock
+
+
+def count_down(why: str, seconds: int) -> None:
+    listener = on_countdown.get()
+    live = bool(sys.stderr) and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+    try:
+        for left in range(seconds, 0, -1):
+            text = f"{why} Trying again in {left} s."
+            if listener:
+                listener(text)
+            elif live:
+                print(f"\r{text} ", end="", file=sys.stderr, flush=True)
+            elif left == seconds or left % 10 == 0:  # a log file keeps every line
+                print(text, file=sys.stderr, flush=True)
+            time.sleep(1)
+    finally:
+        if listener:
+            listener("")
+        elif live:
+            print(file=sys.stderr)
 
 
 class BusyError(Exception):

@@ -1,26 +1,45 @@
-"""Which column says that a street is one-way."""
+"""Which column says that a street is one-way, and what its codes mean."""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
+from typing import Any
 
-from ...errors import InputError
-from ...notes import Caution
+from ...scenario.kinds import MEANINGS
+from ...support.messages import Caution, InputError
 from ..columns import squash
-from .direction_codes import (
-    CODES,
-    COMPASS,
-    FORBIDDEN_NAME,
-    ONEWAY_NAME,
-    TWOWAY_NAME,
-    advice,
-    by_compass,
-    clear_codes,
-    is_compass,
-    stated_codes,
-)
-from .osm_rules import BOTH, Steps
+from .osm_rules import BACKWARD, BOTH, FORWARD, NEITHER, ONEWAYS, Steps, parts
 from .street_table import NO, YES, StreetTable, quoted
+
+STEPS = dict(zip(MEANINGS, (FORWARD, BACKWARD, BOTH, NEITHER), strict=True))
+# F, T and B are Geofabrik's and HERE's; FT and TF are ArcGIS's; TW and NV are New York's.
+CODES: dict[str, Steps] = {
+    **ONEWAYS,
+    **dict.fromkeys(("y", "f", "ft", "forward", "with", "indirection", "in direction"), FORWARD),
+    **dict.fromkeys(("t", "tf", "backward", "against", "inoppositedirection"), BACKWARD),
+    **dict.fromkeys(("n", "b", "tw", "both", "bothdirections", "both directions"), BOTH),
+    **dict.fromkeys(("two-way", "two way", "twoway"), BOTH),
+    "in opposite direction": BACKWARD,
+    "nv": NEITHER,
+}
+COMPASS = re.compile(r"(n|s|)(?:orth|outh)?[ -]?(e|w|)(?:ast|est)?[ -]?(?:b|bound)?")
+ONEWAY_NAME = re.compile(r"onewa?y|^ow$|1way|einbahn|enkelrik|sensunique|sensounico|eenrichting")
+TWOWAY_NAME = re.compile(r"twoway|2way|bidir|bothway|doublesens")
+FORBIDDEN_NAME = re.compile(r"forbj|forbid")  # NVDB gives the direction that is not allowed
+OTHERWISE = 'If no column gives the direction, write direction = "none".'
+
+# These two only fill in the line that a refusal offers. First come whole schemes: LION's and Digiroad's.
+SCHEMES = (
+    {"w": "forward", "a": "backward", "t": "both", "p": "closed"},
+    {"4": "forward", "3": "backward", "2": "both"},
+)
+GUESSES = {
+    "both": r"both|two|2.?way|bi.?dir|doub|dobl|dopp|beid|b[aå]da|^not |^(3|bd|ne[eijn]+)$",
+    "backward": r"against|oppos|revers|invers|back|contr|negat|gegen|^(mot|tf|to.?from|ba|t|2|-)$",
+    "closed": r"closed|non|^n$",
+    "forward": "",
+}
 
 USUAL_NAMES = ("oneway", "onewaydir", "isoneway")
 DIRECTION_NAME = re.compile(
@@ -29,6 +48,82 @@ DIRECTION_NAME = re.compile(
 OTHER_TRAFFIC = re.compile(r"bi[ck]|cycl|bus|psv|foot|^ped|walk|moped|conditional|park|sign|slope|unit|uom")
 DIRECTION_WORDS = re.compile(r"(one|two|1|2).?way|both.?(dir|way)|double sens|sens (un|dir|inv)|einbahn")
 TELLING = {"ft", "b", "tw", "both"}  # among the codes that we know, these are seldom anything else
+
+
+def stated_codes(table: StreetTable) -> dict[str, Steps]:
+    return {code: steps for meaning, steps in STEPS.items() for code in table.stated.get(meaning, ())}
+
+
+def clear_codes(table: StreetTable, columns: list[str]) -> dict[str, Steps]:
+    """The meaning of each code in the columns, leaving out the codes that are not clear."""
+    codes, name = Counter(table.joined(columns)), squash(columns[0])
+    known = {} if TWOWAY_NAME.search(name) or FORBIDDEN_NAME.search(name) else dict(CODES)
+    if "t" in codes and "b" not in codes and not table.find("fclass"):  # T and F may be true and false
+        known = {code: steps for code, steps in known.items() if code not in ("t", "f")}
+    if codes["n"] < codes["b"] + codes["tw"] + (codes[""] if codes["ft"] or codes["tf"] else 0):
+        known.pop("n", None)  # beside a more common code for two-way, it may be "no traffic"
+    if "osmid" in table.columns and (table.is_graph or "u" in table.columns):
+        known |= dict.fromkeys(("-1", "reverse"), FORWARD)  # OSMnx has turned those ways round
+    known |= stated_codes(table)
+    for code in set(codes) - set(known):  # a list, from ways that OSMnx has joined
+        if code.startswith("[") and set(parts(code)) <= set(known):
+            known[code] = tuple(step for step in BOTH if all(step in known[part] for part in parts(code)))
+    return {code: known[code] for code in codes if code in known}
+
+
+def advice(table: StreetTable, columns: list[str]) -> str:
+    """For a refusal: the `road_columns` line that would read these columns, by our best guess."""
+    direction, codes = columns[0] if len(columns) == 1 else columns, set(table.joined(columns))
+    if is_compass(codes) and "geometry" in table.cells:
+        line = table.setting(direction=direction)
+        return f"If those are the compass directions of one-way streets, set {line}. {OTHERWISE}"
+    meanings, names = clear_codes(table, columns), {steps: meaning for meaning, steps in STEPS.items()}
+    lists: dict[str, list[str]] = {meaning: [] for meaning in MEANINGS}
+    for code in sorted(codes)[:30]:
+        if code or TWOWAY_NAME.search(squash(columns[0])):
+            meaning = names[meanings[code]] if code in meanings else _guess(code, columns, codes)
+            lists[meaning].append(code)
+    filled = {meaning: codes for meaning, codes in lists.items() if codes or meaning in table.stated}
+    return (
+        "This line is a guess, so check it against the layer's description, and then set it: "
+        f"{table.setting(direction=direction, **filled)}. The lists are forward (the way that the line is "
+        f"drawn), backward, both and closed. {OTHERWISE}"
+    )
+
+
+def _guess(code: str, columns: list[str], codes: set[str]) -> str:
+    name = squash(columns[0])
+    if TWOWAY_NAME.search(name):
+        return "both" if code in YES | {"t"} else "forward"
+    if len(columns) == 2 and FORBIDDEN_NAME.search(name):
+        flags = zip(columns, code.split("/"), strict=False)
+        barred = [squash(column)[0] for column, flag in flags if flag and flag not in NO]
+        return ("both", "backward" if "f" in barred else "forward", "closed")[len(barred)]
+    if codes <= {"t", "f", ""} and ONEWAY_NAME.search(name):
+        return "forward" if code == "t" else "both"
+    for scheme in SCHEMES:
+        if codes - {""} <= set(scheme) and not codes.isdisjoint(("w", "a", "4")):
+            return scheme[code]
+    meaning = next(meaning for meaning, pattern in GUESSES.items() if re.search(pattern, code))
+    if FORBIDDEN_NAME.search(name):
+        return {"forward": "backward", "backward": "forward"}.get(meaning, meaning)
+    return meaning
+
+
+def is_compass(codes: set[str]) -> bool:
+    """A lone N is "no", and a W beside an A is "with"."""
+    points = {code for code in codes if CODES.get(code) != BOTH or code == "n"} - {""}
+    return bool(points - {"n"}) and all(COMPASS.fullmatch(code) for code in points)
+
+
+def by_compass(code: str, line: Any) -> Steps | None:
+    import shapely
+
+    point, xy = COMPASS.fullmatch(code), shapely.get_coordinates(line)
+    if not point or not any(point.groups()) or not len(xy):
+        return None
+    sign = {"n": 1, "e": 1, "s": -1, "w": -1, "": 0}
+    return FORWARD if (xy[-1] - xy[0]) @ (sign[point[2]], sign[point[1]]) >= 0 else BACKWARD
 
 
 def read_directions(table: StreetTable, *, may_ask: bool = True) -> tuple[list[str], list[Steps | None]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from statistics import median
 
-from ...notes import Caution
+from ...support.messages import Caution
 from ..columns import squash
 from .street_table import StreetTable, quoted
 

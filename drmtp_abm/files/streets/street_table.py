@@ -9,10 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from ...errors import InputError, did_you_mean
-from ...scenario.kinds import ColumnNames
-from ...scenario.road_columns import PARTS, as_code
+from ...scenario.kinds import PARTS, ColumnNames, as_code
 from ...scenario.text import literal
+from ...support.messages import InputError, did_you_mean
 from ..columns import squash
 from ..numbers import clean
 from .osm_rules import NODE_TAGS, OTHER_THINGS, WAY_TAGS

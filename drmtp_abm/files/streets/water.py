@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ...units import Floats
+from ...support.units import Floats
 
 log = logging.getLogger(__name__)
 

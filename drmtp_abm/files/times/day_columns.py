@@ -6,8 +6,8 @@ import re
 
 import pandas as pd
 
-from ...errors import InputError
-from ...units import DAY_MIN
+from ...support.messages import InputError
+from ...support.units import DAY_MIN
 from ..columns import words
 from ..numbers import as_numbers
 from ..sheet import Sheet

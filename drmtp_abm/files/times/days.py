@@ -9,14 +9,12 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
-from ...notes import count
-from ...units import DAY_MIN
+from ...support.messages import InputError, count
+from ...support.units import DAY_MIN
 from ..columns import words
 from ..numbers import as_numbers
 from ..sheet import Sheet
-from .dates import HALF_YEAR, MONTHS, month_of, weekday_of
-from .timestamps import SOME_DAY, read_times
+from .timestamps import HALF_YEAR, MONTHS, SOME_DAY, month_of, read_times, weekday_of
 
 NUMBERED_WEEKDAY = r"\bdow\b|week ?day|day ?of ?(the )?week|wochentag|veckodag|semana|semaine"
 BUSINESS_DAY = r"business|trading|shift|operat|service|geschaft|betrieb"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from ...units import DAY_MIN
+from ...support.units import DAY_MIN
 from ..amounts import read_amounts
 from ..numbers import clean, read_numbers
 from ..sheet import Sheet

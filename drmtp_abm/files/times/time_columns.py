@@ -7,8 +7,8 @@ from typing import NoReturn
 
 import pandas as pd
 
-from ...errors import InputError
-from ...units import DAY_MIN
+from ...support.messages import InputError
+from ...support.units import DAY_MIN
 from ..columns import USUAL, listing, squash, words
 from ..numbers import as_numbers
 from ..sheet import Sheet

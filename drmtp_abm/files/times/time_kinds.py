@@ -7,8 +7,7 @@ import re
 from ..columns import USUAL, squash, words
 from ..numbers import as_numbers
 from ..sheet import Sheet
-from .dates import weekday_of
-from .timestamps import COMPACT, glance
+from .timestamps import COMPACT, glance, weekday_of
 
 OTHER, UNKNOWN, LIKELY, USUAL_NAME = range(4)  # what a name says of its being the time of ordering
 ORDERING = r"order|place(d|ment)|creat|request|purchas|checkout|book|bestell|pedido|command|ordin|zamow|sale"

@@ -6,7 +6,7 @@ import re
 
 import pandas as pd
 
-from ...units import DAY_MIN
+from ...support.units import DAY_MIN
 from ..columns import words
 from ..numbers import as_numbers
 from ..sheet import Sheet

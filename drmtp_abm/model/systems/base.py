@@ -7,15 +7,14 @@ from collections import deque
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from ..decisions import waits_for_more
 from ..drone import Drone
+from ..policies import waits_for_more
 from ..truck import Truck
 
 if TYPE_CHECKING:
     from ...scenario import Scenario
-    from ..order import Package
-    from ..pick_up import PickUp
-    from ..tp import TransshipmentPoint
+    from ..orders import Package
+    from ..places import PickUp, TransshipmentPoint
     from ..vehicle import Vehicle
     from ..world import World
 
@@ -96,8 +95,7 @@ class System:
 
     def truck_parked(self, truck: Truck) -> None:
         """This `truck` has parked at the DC or TP that it was sent to. By default it joins the line there."""
-        model, tp = self.model, truck.place - self.model.dc.place - 1  # the TPs' places follow the DC's
-        (model.dc if tp < 0 else model.tps[tp]).join(truck)
+        self.model.pick_up_at.get(truck.place, self.model.dc).join(truck)
 
     def truck_free(self, truck: Truck) -> None:
         """This `truck` has served its last customer."""

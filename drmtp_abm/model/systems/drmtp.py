@@ -7,8 +7,8 @@ from functools import partial
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
-from ..decisions import choose_load, choose_request, choose_truck
-from ..tp import TransshipmentPoint
+from ..places import TransshipmentPoint
+from ..policies import choose_load, choose_request, choose_truck
 from ..truck import Truck
 from .base import System
 

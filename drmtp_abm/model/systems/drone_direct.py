@@ -6,8 +6,8 @@ from functools import partial
 
 from ...scenario.energy import can_fly
 from ..drone import Drone
-from ..order import Package
-from ..pick_up import PickUp
+from ..orders import Package
+from ..places import PickUp
 from .truck_only import TruckOnly
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 from ...scenario.energy import can_fly
-from ..alarm import Step
 from ..drone import Drone
-from ..order import Package
+from ..mesa_adapter import Step
+from ..orders import Package
 from ..truck import Truck
 from .truck_only import TruckOnly
 

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from ...layout import Layout
+from ...city.layout import Layout
 from ...model.fleet import squads_of
 from ...model.record import ACTIVITIES, PACKAGE_NUMBERS, PACKAGE_TIMES, Leg, Record, vehicle_index
 from ...routing.jit import compiled
 from ...scenario import Scenario
-from ...storage import Arrays, fingerprint
-from ...units import TICKS_PER_MIN, tick
-from ..measure import taking_turns
-from . import legs, route, rules, state, structures
+from ...support.cache import fingerprint
+from ...support.units import TICKS_PER_MIN, Arrays, tick
+from ..workers import taking_turns
+from . import legs, rules, state
 
 
 def runs(scenario: Scenario, layout: Layout, replications: Iterable[int], whole: bool) -> Iterator[Record]:
@@ -71,9 +71,9 @@ def _packages(scenario: Scenario, layout: Layout, replication: int) -> Arrays:
 
 def _compiled(function: Callable[[state.State], None]) -> Any:
     # Numba watches only the function's own file. The rest goes into the name by which it finds the cache.
-    sources = [inspect.getsource(module) for module in (legs, route, state, structures)]
+    sources = [inspect.getsource(module) for module in (legs, state)]
     function.__qualname__ += "_" + fingerprint(sources, ACTIVITIES, TICKS_PER_MIN)[:8]
-    return compiled(function, **structures.OPTIONS, nogil=True)
+    return compiled(function, **state.OPTIONS, nogil=True)
 
 
 _run = _compiled(rules.run)

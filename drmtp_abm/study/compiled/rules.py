@@ -10,10 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .legs import DRIVING, LOADING, PARKING, SERVING, UNLOADING, drive, fly, move, stay
-from .route import plan_route
-from .state import State
-from .structures import codes, inlined, pop, push, schedule
+from .legs import DRIVING, LOADING, PARKING, SERVING, UNLOADING, drive, fly, move, plan_route, stay
+from .state import State, codes, inlined, pop, push, schedule
 
 IDLE, PARKED, FREE = codes(0, 1, 2)  # what a truck is when its last leg ends
 [ORDERS_TURN] = codes(-1)  # a vehicle's turn is its own `v`
@@ -96,7 +94,7 @@ def fly_out(w: State, v: int, tp: int, first: int) -> None:
     w.oldest[tp], drone.load = p, load
     stay(w, v, LOADING, w.params.handling_s * load)
     left_dc = drone.time
-    fly(w, v, w.params.depot + 1 + tp)
+    fly(w, v, w.tp_places[tp])
     stay(w, v, UNLOADING, w.params.handling_s * load)
     if left_dc <= w.params.end_min:
         for _ in range(load):
@@ -121,10 +119,10 @@ def fetch_from_tps(w: State, flights: int) -> None:
             push(w.at_tp[tp], w.next_flight, n)
             n += 1
         elif w.vehicles[v].state == PARKED:
-            tour(w, v, take_pile(w, w.at_tp[w.vehicles[v].place - w.params.depot - 1]))
+            tour(w, v, take_pile(w, w.at_tp[w.place_numbers[w.vehicles[v].place]]))
             become(w, v, FREE)
         elif w.requests[0].count:
-            go_to_pick_up(w, v, w.params.depot + 1 + pop(w.requests[0], w.next_tp))
+            go_to_pick_up(w, v, w.tp_places[pop(w.requests[0], w.next_tp)])
             become(w, v, PARKED)
         else:
             become(w, v, IDLE)
@@ -132,7 +130,7 @@ def fetch_from_tps(w: State, flights: int) -> None:
 
 @inlined
 def truck_requested(w: State, tp: int, flight: Any) -> None:
-    place, closest, least = w.params.depot + 1 + tp, -1, np.inf
+    place, closest, least = w.tp_places[tp], -1, np.inf
     for v in range(w.params.drones, len(w.vehicles)):
         if w.vehicles[v].state == IDLE and w.minutes[w.vehicles[v].place, place] < least:
             closest, least = v, w.minutes[w.vehicles[v].place, place]

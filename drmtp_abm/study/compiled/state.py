@@ -1,20 +1,31 @@
-"""What the Mesa model keeps in agents and lists, as arrays of plain numbers."""
+"""What the Mesa model keeps in agents and lists, as arrays of plain numbers.
+
+Each item of a queue or of the agenda has a slot of its own, so they cannot run out of room.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ...layout import Layout
-from ...model import logbook
+from ...city.layout import Layout
+from ...model import record
 from ...model.record import VEHICLES
 from ...scenario import Scenario
-from ...scenario.fleet import fleet_of
-from ...units import Floats, Ints
-from .structures import INDEX, QUEUE, TURN
+from ...scenario.keys import fleet_of
+from ...support.units import Floats, Ints
+
+# None of the compiled code allocates, so it needs no reference counts, which would take most of its time.
+OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+HELPER_OPTIONS: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
+inlined = numba.njit(**OPTIONS, **HELPER_OPTIONS)
+
+# Unsigned, or Numba would check each index for counting from the end, which takes a tenth of the time.
+INDEX = np.uint32
 
 type Rows = NDArray[Any]
 
@@ -25,7 +36,7 @@ MOST_LEGS_PER_PACKAGE = 9
 TOTALS = ("km", "package_km", "loads", "busy_min")
 STOP = np.dtype([("package", INDEX), ("place", INDEX), ("minutes", float), ("km", float)])
 # Mesa records legs in the order of their start, then of the turn, and within a turn of the step.
-LEG = np.dtype([*logbook.COLUMNS, ("turn", int), ("step", int)])
+LEG = np.dtype([*record.COLUMNS, ("turn", int), ("step", int)])
 FLIGHT = np.dtype([("unloaded_min", float), ("drone", int), ("step", int), ("first", INDEX), ("load", int)])
 VEHICLE = np.dtype(
     [
@@ -40,6 +51,52 @@ VEHICLE = np.dtype(
         *((name, float) for name in TOTALS),  # in the window
     ]
 )
+
+
+def codes(*numbers: int) -> Any:
+    """NumPy's integers, because Numba would compile a function anew for each of Python's."""
+    return np.array(numbers)
+
+
+# An item is in one queue at a time, so one array, `behind`, links all the queues of its kind.
+QUEUE = np.dtype([("first", INDEX), ("last", INDEX), ("count", int)])
+
+
+@inlined
+def push(queue: Any, behind: Ints, item: int) -> None:
+    if queue.count:
+        behind[queue.last] = item
+    else:
+        queue.first = item
+    queue.last = item
+    queue.count += 1
+
+
+@inlined
+def pop(queue: Any, behind: Ints) -> int:
+    item = queue.first
+    queue.first = behind[item]
+    queue.count -= 1
+    return item
+
+
+TURN = np.dtype([("due", float), ("vehicle", INDEX)])
+
+
+@inlined
+def schedule(agenda: Any, vehicle: int, due: float) -> None:
+    """Set when a vehicle acts next.
+
+    The agenda is a knock-out tournament. Its second half has a row for each vehicle, and row n has the
+    winner of rows 2n and 2n + 1: the sooner, or at one instant the lower number. So row 1 is next of all.
+    """
+    row = len(agenda) // 2 + vehicle
+    while row:
+        agenda[row].due, agenda[row].vehicle = due, vehicle
+        rival = agenda[row ^ 1]
+        if (rival.due < due) | ((rival.due == due) & (rival.vehicle < vehicle)):  # `or` would branch
+            due, vehicle = rival.due, rival.vehicle
+        row >>= 1
 
 
 class Params(NamedTuple):
@@ -72,6 +129,8 @@ class State(NamedTuple):
     minutes: Floats
     km: Floats
     flight_km: Floats
+    tp_places: Ints
+    place_numbers: Ints
     packages: Packages
     legs: Rows
     leg_count: Ints  # one number
@@ -106,6 +165,7 @@ def set_up(
         **{key: getattr(scenario, key) for key in keys},
     )
     minutes, km, flight_km = map(_read_only, (layout.minutes, layout.km, layout.flights.straight_from_depot))
+    tp_places, place_numbers = np.array(layout.tp_places, int), layout.numbers.astype(int)
 
     def at_time_zero(packages: Packages) -> State:
         count = len(packages.customer)
@@ -114,6 +174,8 @@ def set_up(
             minutes,
             km,
             flight_km,
+            tp_places,
+            place_numbers,
             packages,
             legs=np.empty(MOST_LEGS_PER_PACKAGE * count * keeps_legs, LEG),
             leg_count=np.zeros(1, int),

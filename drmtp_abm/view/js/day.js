@@ -1,5 +1,5 @@
 // One simulated day, and where everything in it is at any minute.
-// Vehicles are numbered from those on the roads ("trucks") to the drones. Places are the customers, then the DC, then the TPs.
+// Vehicles are numbered from those on the roads ("trucks") to the drones. Places are the rows of the layout's table.
 
 import { clamp, clockText, firstAbove, range } from "./numbers.js";
 import { Line } from "./streets.js";
@@ -16,7 +16,6 @@ export class Day {
   constructor(data, streets, clock) {
     Object.assign(this, data, { streets, clock });
     this.vehicles = range(0, this.names.length);
-    this.hubs = range(this.depot, this.x.length);
     [this.doneBy, this.marksOverBy] = [this.packages.delivered, this.marks.end].map(latestSoFar);
   }
 
@@ -34,8 +33,7 @@ export class Day {
   }
 
   placeName(place) {
-    if (place < this.depot) return `customer ${place}`;
-    return place === this.depot ? "the DC" : `TP ${place - this.depot - 1}`;
+    return place === this.depot ? "the DC" : `${this.placeKinds[place]} ${this.placeNumbers[place]}`;
   }
 
   /** The last leg that a vehicle began by `time`, or -1. */
@@ -126,7 +124,7 @@ export class Day {
     return [
       { stage: "dc", from: placed[p], to: leftDc[p], place: this.depot },
       { ...air, from: leftDc[p], to: atTp[p] },
-      { stage: "tp", from: atTp[p], to: onTruck[p], place: this.depot + 1 + tp[p] },
+      { stage: "tp", from: atTp[p], to: onTruck[p], place: this.tpPlaces[tp[p]] },
       { stage: "truck", from: onTruck[p], to: launched[p], vehicle: truck[p] },
       { ...air, from: launched[p], to: delivered[p] },
     ].filter(({ from, to }) => from < to);

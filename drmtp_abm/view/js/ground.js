@@ -48,7 +48,7 @@ function drawCity(context, day, view, symbols) {
 
   const radius = Math.min(3, 0.8 + 4 * view.scale);
   context.globalAlpha = 0.35;
-  for (let place = 0; place < day.depot; place++) {
+  for (const place of day.customers) {
     paint(context, disc(...view.toScreen(day.x[place], day.y[place]), radius), symbols.colours.muted);
   }
 }

@@ -27,7 +27,7 @@ function describeHub(day, { vehicles, open, time }, id) {
   const packages = open.filter((p) => day.stageAt(p, time).place === id);
   const since = Math.min(...packages.slice(0, 1000).map((p) => day.stageAt(p, time).from));
   const coming = vehicles.filter((state) => state.moving && state.to === id).map((s) => day.vehicleName(s.vehicle));
-  const served = day.customerTp.filter((tp) => tp === id - day.depot - 1).length;
+  const served = day.customerTp.filter((tp) => tp === day.placeNumbers[id]).length;
   return {
     title: id === day.depot ? "Distribution centre" : day.placeName(id),
     lines: [

@@ -64,7 +64,7 @@ export class Painter {
   }
 
   customers() {
-    const unit = this.size * (this.day.depot > this.rules.manyCustomers ? this.rules.shrink.manyCustomers : 1);
+    const unit = this.size * (this.day.customers.length > this.rules.manyCustomers ? this.rules.shrink.manyCustomers : 1);
     const longestOnTop = [...this.snapshot.waiting].reverse();
     for (const [place, { minutes, count }] of longestOnTop) {
       const [x, y] = this.spot(place);
@@ -143,9 +143,9 @@ export class Painter {
       return Math.max(0, 1 - Math.min(...pixels) / (day.rules.easing * size));
     };
     const ends = [state.from, state.to];
-    const aside = size * nearness(ends.filter((place) => place >= day.depot));
+    const aside = size * nearness(ends.filter((place) => day.hubs.includes(place)));
     // At a customer a drone hovers, above any truck that it meets there.
-    const above = day.isTruck(state.vehicle) ? 0 : size * nearness(ends.filter((place) => place < day.depot));
+    const above = day.isTruck(state.vehicle) ? 0 : size * nearness(ends.filter((place) => !day.hubs.includes(place)));
     const [across, down] = day.bays[state.vehicle];
     return [x + aside * across, y + aside * down - day.rules.hover * above];
   }

@@ -49,9 +49,9 @@ export class Pane {
   show(day, colour) {
     // A package keeps its number from one day to the next, but not its row.
     const { kind, id } = this.selection ?? {};
-    const [low, high] = { vehicle: [0, day.vehicles.length], hub: [day.depot, day.x.length], customer: [0, day.depot], zone: [0, day.closed.length] }[kind] ?? [];
+    const ids = { vehicle: day.vehicles, hub: day.hubs, customer: day.customers, zone: range(0, day.closed.length) }[kind];
     if (kind === "package") this.selection = this.player.samePackage(this.day, id, day);
-    else if (!(low <= id && id < high)) this.selection = null;
+    else if (!ids?.includes(id)) this.selection = null;
     [this.day, this.dragged] = [day, null];
     this.signs.show(day);
     setText(this.title, day.title);
@@ -115,7 +115,7 @@ export class Pane {
       const [x, y] = view.toScreen(day.x[id], day.y[id]);
       return { kind: "customer", id, x, y, radius: 5 };
     };
-    return nearest(range(0, day.depot).map(address));
+    return nearest(Array.from(day.customers, address));
   }
 
   /** The hub or the closed airspace that a drag from here would move. */
@@ -166,7 +166,7 @@ export class Pane {
   drop() {
     if (!this.dragged) return;
     const { kind, id, x, y } = this.dragged;
-    const which = kind === "hub" ? { hub: id - this.day.depot } : { zone: this.day.closed[id].id };
+    const which = kind === "hub" ? { hub: this.day.hubs.indexOf(id) } : { zone: this.day.closed[id].id };
     const move = { side: this.side, ...which, ...this.day.streets.latLon(x, y) };
     this.player.tell("move", { ...move, at: Date.now() }); // the time makes a repeated move a change too
   }

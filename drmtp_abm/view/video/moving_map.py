@@ -1,26 +1,175 @@
-"""One run's map in a video, drawn as js/painter.js draws it in a browser."""
+"""One run's map in a video, as js/day.js, js/marks.js and js/painter.js find and draw it in a browser."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image, ImageDraw
 
-from ...units import Floats
-from ..drawing_rules import RULES, bay, pile_steps
+from ...city.layout import Layout
+from ...support.units import Floats, Ints
 from ..figure import new_figure
-from ..looks import Look
 from ..maps import View, draw_ground
+from ..plane import Plane
+from ..scene import HANDOVER, HUB, MEETING, MET, TIE, WAITING
+from ..theme import RULES, Look, bay, pile_steps
 from . import symbols
-from .marks import Mark, draw_events, draw_links
-from .motion import Motion, Pose
 from .symbols import COLOURS, stamp
 
 DOT_GAP = 9
 SHRINK = RULES["shrink"]
 TRAIL = COLOURS["stages"]["dc"]
+
+
+class Pose(NamedTuple):
+    is_truck: bool  # or any other vehicle on the roads
+    xy: Floats
+    ends: tuple[int, int]  # the places that it is between
+    load: int = 0
+    heading: float | None = None  # degrees anticlockwise from east, while it moves
+    leg: int | None = None  # while it moves
+    rides: int | None = None  # the truck under a drone
+    doing: str = ""  # an activity of the system's own
+
+
+class Motion:
+    """Vehicles are numbered trucks first, then drones. Positions are metres in `plane`."""
+
+    def __init__(self, day: dict[str, Any], layout: Layout) -> None:
+        self.day, self.layout, self.plane = day, layout, Plane(layout.region.roads)
+        self.legs, self.packages, self.trucks = day["legs"], day["packages"], day["trucks"]
+        self.places = np.column_stack([day["x"], day["y"]])
+        self._lines: dict[int, tuple[Floats, Floats]] = {}
+
+    def poses(self, minute: float) -> list[Pose]:
+        return [self._pose(vehicle, minute) for vehicle in range(len(self.day["looks"]))]
+
+    def along(self, leg: int, minutes: Floats) -> Floats:
+        """Where a leg is at each time. Before and after it, that is at its ends."""
+        drives, traffic = leg < self.day["firstLeg"][self.trucks], self.day["traffic"]
+        if leg not in self._lines:
+            trace = self.layout.trace if drives else self.layout.flights.trace
+            points, passed = trace(self.legs["origin"].item(leg), self.legs["destination"].item(leg))
+            self._lines[leg] = self.plane.xy(*points.T), passed
+        xy, passed = self._lines[leg]
+        times = np.concatenate([(self.legs["start"][leg], self.legs["end"][leg]), minutes])
+        if drives and traffic:
+            times = np.interp(times, traffic["time"], traffic["driven"])
+        shares = np.interp(times[2:], times[:2], (0, 1))
+        return np.transpose([np.interp(shares, passed, axis) for axis in xy.T])
+
+    def marks_at(self, minute: float) -> list[tuple[Any, ...]]:
+        marks = self.day["marks"]
+        now = (marks["start"] <= minute) & (minute < marks["end"])
+        return list(zip(*(column[now].tolist() for column in marks.values()), strict=True))
+
+    def queues(self, minute: float) -> list[int]:
+        """The packages at the DC, then at each TP."""
+        packages = self.packages
+        at_dc = (packages["placed"] <= minute) & (minute < packages["leftDc"])
+        at_tp = (packages["atTp"] <= minute) & (minute < packages["onTruck"])
+        return [int(at_dc.sum()), *np.bincount(packages["tp"][at_tp], None, len(self.day["zones"])).tolist()]
+
+    def waiting(self, minute: float) -> tuple[Ints, Floats]:
+        """The customers with a package on its way, and how long each has waited, longest last."""
+        packages = self.packages
+        rows = np.flatnonzero((packages["placed"] <= minute) & (minute < packages["delivered"]))
+        _, first = np.unique(packages["customer"][rows], return_index=True)
+        oldest = np.sort(rows[first])[::-1]
+        return packages["customer"][oldest], minute - packages["placed"][oldest]
+
+    def signs(self, minute: float) -> list[str]:
+        """The wind, the traffic of the hour, and the result of a working day that is over."""
+        day, signs = self.day, [self.day["wind"]["text"]] if self.day["wind"] else []
+        if traffic := day["traffic"]:
+            signs.append(traffic["texts"][traffic["time"].searchsorted(minute, "right") - 1])
+        return signs + [" ".join(each) for each in day["outcome"] if minute >= day["minutes"]]
+
+    def figures(self, minutes: Floats) -> dict[str, Floats]:
+        """The running figures at each time. The mean of no deliveries is NaN."""
+        deliveries, km = self.day["deliveries"], np.zeros(len(minutes))
+        delivered = deliveries["time"].searchsorted(minutes, "right")
+        for vehicle, look in enumerate(self.day["looks"]):
+            own = slice(*self.day["firstLeg"][vehicle : vehicle + 2])
+            if look["kind"] == "truck" and own.start < own.stop:
+                times = np.column_stack([self.legs["start"][own], self.legs["end"][own]]).ravel()
+                odometer = np.append(0, self.legs["km"][own].cumsum()).repeat(2)[1:-1]
+                km += np.interp(minutes, times, odometer) - np.interp(0, times, odometer)
+        return {
+            "mean": np.append(np.nan, deliveries["meanSoFar"])[delivered],
+            "delivered": delivered,
+            "backlog": self.packages["placed"].searchsorted(minutes, "right") - delivered,
+            "km": km,
+        }
+
+    def _pose(self, vehicle: int, minute: float) -> Pose:
+        legs, is_truck = self.legs, vehicle < self.trucks
+        first, last = self.day["firstLeg"][vehicle : vehicle + 2].tolist()
+        leg = first + int(legs["start"][first:last].searchsorted(minute, "right")) - 1
+        to = self.layout.depot if leg < first else legs["destination"].item(leg)
+        if leg < first or legs["end"][leg] <= minute:
+            if self.day["dronesRide"] and not is_truck:
+                truck = self._pose(rides := vehicle % self.trucks, minute)
+                return Pose(False, truck.xy, truck.ends, rides=rides)
+            return Pose(is_truck, self.places[to], (to, to))
+        load, km, activity = (legs[name].item(leg) for name in ("load", "km", "activity"))
+        doing = self.day["activities"][activity] if activity >= self.day["usualActivities"] else ""
+        if not km:
+            return Pose(is_truck, self.places[to], (to, to), load, doing=doing)
+        look = RULES["lookKm"] / km * (legs["end"][leg] - legs["start"][leg])
+        behind, here, ahead = self.along(leg, minute + np.array([-look, 0, look]))
+        east, north = ahead - behind
+        heading = float(np.degrees(np.arctan2(north, east)))
+        return Pose(is_truck, here, (legs["origin"].item(leg), to), load, heading, leg, doing=doing)
+
+
+class Mark(NamedTuple):
+    """One at an instant, in pixels. Where it has no vehicle, its giver or its taker is its place."""
+
+    kind: int
+    age: float
+    minutes: float
+    giver: Floats
+    taker: Floats
+    place: Floats
+    by_drone: bool
+
+    @classmethod
+    def of(
+        cls, row: tuple[Any, ...], minute: float, vehicles: list[Floats], places: Floats, trucks: int
+    ) -> Mark:
+        start, end, kind, giver, taker, place = row
+        first, second = (places[place] if who == HUB else vehicles[who] for who in (giver, taker))
+        return cls(kind, minute - start, end - start, first, second, places[place], giver >= trucks)
+
+
+def draw_links(picture: Image.Image, marks: list[Mark], size: float) -> None:
+    pen, width = ImageDraw.Draw(picture), max(1, round(1.5 * size))
+    for mark in marks:
+        if mark.kind == TIE:
+            pen.line([*mark.giver, *mark.taker], COLOURS["drone"], width)
+        elif mark.kind == MEETING:
+            pen.line([*mark.taker, *mark.place], COLOURS["meet"], width)
+            stamp(picture, symbols.shape("meeting", size), *mark.place)
+
+
+def draw_events(picture: Image.Image, marks: list[Mark], size: float, crowded: bool) -> None:
+    down = np.array([0, size])
+    for mark in marks:
+        if mark.kind == HANDOVER:
+            share = mark.age / min(RULES["parcelMin"], mark.minutes) % 1
+            stamp(picture, symbols.shape("parcel", size), *mark.giver + share * (mark.taker - mark.giver))
+        elif mark.kind == MET and not crowded:
+            stamp(picture, symbols.dot(RULES["metRing"], None, COLOURS["meet"], size), *mark.place - 9 * down)
+            label = symbols.label("hand-over", 12 * size, 2, COLOURS["meet"])
+            stamp(picture, label, *mark.place + RULES["metRing"] * down)
+        elif mark.kind == WAITING and not crowded:
+            text = "waits" if mark.age < 1 else f"waits {int(mark.age)} min"
+            spot = mark.giver + RULES["below"]["drone" if mark.by_drone else "truck"] * down
+            stamp(picture, symbols.label(text, 12 * size, 2, COLOURS["alarm"]), *spot)
 
 
 class MovingMap:
@@ -51,7 +200,7 @@ class MovingMap:
         trucks = self.motion.trucks
         marks = [Mark.of(row, minute, spots, self.spots, trucks) for row in self.motion.marks_at(minute)]
         draw_links(picture, marks, self.size)
-        hubs, queues = self.spots[self.motion.layout.depot :], self.motion.queues(minute)
+        hubs, queues = self.spots[self.motion.layout.hubs], self.motion.queues(minute)
         size = self.size * (SHRINK["manyHubs"] if len(hubs) > RULES["manyHubs"] else 1)
         tops = hubs[:, 1] - size * np.array(
             [RULES["pileAbove"]["tp" if n else "dc"] for n in range(len(hubs))]
@@ -98,7 +247,7 @@ class MovingMap:
         """A dot for each who waits, and a ring that spreads from each delivery."""
         customers, waits = self.motion.waiting(minute)
         size = self.size * (
-            SHRINK["manyCustomers"] if self.motion.layout.depot > RULES["manyCustomers"] else 1
+            SHRINK["manyCustomers"] if len(self.motion.layout.customers) > RULES["manyCustomers"] else 1
         )
         for spot, wait in zip(self.spots[customers].tolist(), waits.tolist(), strict=True):
             stamp(picture, symbols.customer(wait, size), *spot)
@@ -122,7 +271,7 @@ class MovingMap:
 
     def _vehicle_spot(self, number: int, poses: list[Pose]) -> Floats:
         """Near a hub a vehicle eases aside into its bay, and at a customer a drone hovers."""
-        pose, depot = poses[number], self.motion.layout.depot
+        pose, hubs = poses[number], self.motion.layout.hubs
         if pose.rides is not None:
             seat = number // self.motion.trucks - 2
             return self._vehicle_spot(pose.rides, poses) + self.size * np.multiply(RULES["seat"], (seat, 1))
@@ -130,6 +279,6 @@ class MovingMap:
         near = {
             end: 1 - np.hypot(*spot - self.spots[end]) / (RULES["easing"] * self.size) for end in pose.ends
         }
-        aside = max([0, *(near[end] for end in near if end >= depot)])
-        above = max([0, *(near[end] for end in near if end < depot and not pose.is_truck)])
+        aside = max([0, *(near[end] for end in near if end in hubs)])
+        above = max([0, *(near[end] for end in near if end not in hubs and not pose.is_truck)])
         return spot + self.size * (aside * np.array(bay(number)) - (0, RULES["hover"] * above))

@@ -15,11 +15,8 @@ from matplotlib.colors import to_hex
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 from shapely.affinity import rotate
 
-from ..drawing_rules import RULES, pile_rows
-from ..looks import Look
 from ..maps import wait_colours, zone_colour
-from ..shapes import SHAPES, Part
-from ..theme import LIGHT, WAIT_STOPS_MIN
+from ..theme import LIGHT, RULES, SHAPES, WAIT_STOPS_MIN, Look, Part, pile_rows
 
 OVERSAMPLE = 4
 HEADING_STEP = 15

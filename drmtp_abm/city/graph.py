@@ -1,0 +1,63 @@
+"""A scenario's roads as an OSMnx graph, for the user to keep or to change."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..files.streets.osm_rules import parts
+from ..files.streets.standard_graph import APPLIED
+from ..scenario import Scenario
+from ..scenario.scenario import need_scenario
+from ..scenario.text import literal
+from .roads import cautions_of, check_speeds, edge_curve, edge_metres, load_roads, read_roads, roads_file
+
+
+def road_graph(scenario: Scenario) -> Any:
+    """The streets that a scenario's trucks use.
+
+    scenario: the `Scenario` that gives the map and the trucks' speed.
+
+    Returns an OSMnx MultiDiGraph in latitude and longitude. Each edge has its `length` in metres, and the
+    trucks' `speed_kph` and `travel_time` in seconds. So the quickest path by `travel_time` is the one that a
+    truck takes. The graph is yours to change, and to pass back in with `scenario.replace(roads=graph)`.
+    """
+    import networkx as nx
+
+    graph, roads = road_network(need_scenario(scenario)), load_roads(scenario)
+    graph.remove_nodes_from(set(graph) - max(nx.strongly_connected_components(graph), key=len))
+    for (_, _, edge), limit in zip(graph.edges(data=True), roads.limit_kmh.tolist(), strict=True):
+        speed = scenario.truck_speed_kmh
+        edge["speed_kph"] = limit * scenario.traffic_factor if isinstance(speed, str) else speed
+        edge["travel_time"] = 3.6 * edge["length"] / edge["speed_kph"]
+    return graph
+
+
+def road_network(scenario: Scenario) -> Any:
+    """The scenario's roads as an OSMnx MultiDiGraph in degrees, with a `length` in metres on every edge.
+
+    It holds every street that trucks may drive, even those outside the largest connected part.
+    """
+    return network_and_notes(scenario)[0]
+
+
+def network_and_notes(scenario: Scenario) -> tuple[Any, list[str]]:
+    import networkx as nx
+    import shapely
+
+    given = roads_file(scenario)
+    graph, notes = read_roads(given, scenario)
+    check_speeds(notes, scenario)
+    for u, v, data in graph.edges(data=True):
+        curve = edge_curve(graph, u, v, data)
+        data.update(length=edge_metres(curve, data), oneway=not graph.has_edge(v, u))
+        if "geometry" in data:
+            data["geometry"] = shapely.LineString(curve[:, ::-1])
+        for tag in ("highway", "maxspeed"):
+            if data.get(tag, "").startswith("["):
+                data[tag] = parts(data[tag])
+    graph.graph["crs"] = "epsg:4326"
+    if scenario.road_columns:
+        graph.graph[APPLIED] = literal(scenario.road_columns)
+    numbered = all(str(node).isdecimal() for node in graph)  # OSMnx wants whole numbers
+    ids = {node: int(node) if numbered else number for number, node in enumerate(graph)}
+    return nx.relabel_nodes(graph, ids), [*cautions_of(given), *notes]

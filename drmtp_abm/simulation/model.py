@@ -1,0 +1,172 @@
+"""The Mesa model of a scenario, and the one way in which any run is made."""
+
+from __future__ import annotations
+
+import numbers
+from functools import cached_property
+from typing import Any, Self
+
+import mesa
+import numpy as np
+from mesa.experimental.scenarios import Scenario as MesaScenario
+
+from ..city.layout import Layout, build_layout
+from ..model.world import World
+from ..results.result import Result
+from ..results.stages import stays
+from ..scenario import Scenario
+from ..scenario.scenario import need_scenario
+from ..support import memory
+from ..support.messages import InputError, warn
+from .run import Run
+
+
+class DeliveryModel(World):
+    """The Mesa model of a scenario. `run_for(30)`, then look at its `trucks`, `drones` and `tps`.
+
+    scenario: where to start from; the preset "gothenburg" by default.
+    replication: which of the seed's streams of orders to draw, from 0.
+    rng: Mesa's name for the key `seed`, which picks the orders. None keeps the scenario's.
+    keys: any keys of a scenario, as in `DeliveryModel(trucks=5)`.
+    """
+
+    def __init__(
+        self, scenario: Scenario | None = None, replication: int = 0, *, rng: Any = None, **keys: Any
+    ) -> None:
+        if isinstance(scenario, MesaScenario):  # from SolaraViz's Reset
+            replication = replication or getattr(scenario, "replication", 0)
+            scenario = getattr(scenario, "params", None)
+        scenario = Scenario.load() if scenario is None else need_scenario(scenario)
+        if rng is not None:
+            keys["seed"] = _seed(rng, keys.get("seed"))
+        if not isinstance(replication, numbers.Integral) or replication < 0:
+            raise InputError(f"replication = {replication!r} cannot be used. Give a whole number from 0.")
+        scenario = scenario.replace(**keys) if keys else scenario
+        super().__init__(scenario, build_layout(scenario), int(replication))
+
+    @classmethod
+    def _in_layout(cls, scenario: Scenario, layout: Layout, replication: int) -> Self:
+        """For a study, which builds each layout once, and whose workers have no files."""
+        model = cls.__new__(cls)
+        World.__init__(model, scenario, layout, replication)
+        return model
+
+    def _run_to_the_end(self) -> Run:
+        self.run_model()
+        return self.result()
+
+    def result(self) -> Run:
+        """The run so far."""
+        return Run(self.params, self.layout, self.record())
+
+    @cached_property
+    def datacollector(self) -> Collector:
+        """A row for each minute so far. The last has the whole summary, which `mesa.batch_run` reports."""
+        return Collector(self)
+
+    @property
+    def scenario(self) -> MesaScenario:
+        """Mesa's own. SolaraViz resets a model with a new one of the same class, so that carries ours."""
+        ours = {"params": self.params, "replication": self.replication}
+        return type("Scenario", (MesaScenario,), ours)(rng=self._scenario.rng)
+
+    @scenario.setter
+    def scenario(self, scenario: MesaScenario) -> None:
+        self._scenario = scenario
+
+
+def _seed(rng: Any, seed: object) -> object:
+    if seed is not None:
+        raise InputError(f"rng = {rng!r} and seed = {seed!r} both pick the orders. Give only one of them.")
+    if isinstance(rng, np.random.Generator | np.random.BitGenerator | np.random.SeedSequence):
+        return int(np.random.default_rng(rng).integers(2**53))
+    if isinstance(rng, str) and rng.strip().isdecimal():  # from a text box
+        return int(rng)
+    return int(rng) % 2**53 if isinstance(rng, numbers.Integral) and int(rng) > 2**53 else rng
+
+
+def simulate(scenario: Scenario, replication: int = 0) -> Run:
+    """Run a scenario to its end, and give the `Run`: its summary, tables and pictures.
+
+    scenario: what to run, such as `Scenario.load("gothenburg")`.
+    replication: which of the seed's streams of orders to draw, from 0. A study runs 0, 1, 2 and so on.
+    """
+    try:
+        run = DeliveryModel(need_scenario(scenario), replication)._run_to_the_end()
+    except MemoryError as error:
+        raise memory.ran_out(error, "Use fewer customers or a shorter run") from error
+    warn(run.notes)
+    return run
+
+
+class Collector(mesa.DataCollector):
+    """Every row has the minute, the packages by stage, and the counts and the mean delivery time so far."""
+
+    def __init__(self, model: DeliveryModel) -> None:
+        self._model, self._read_min = model, -1.0
+        super().__init__()
+
+    def collect(self, model: object = None) -> None:
+        """Add the minutes since the last reading."""
+        now = self._model.time
+        if now == self._read_min:
+            return
+        run, done = self._model.result(), len(self._minutes)
+        minutes = np.append(np.arange(np.floor(self._read_min) + 1, now), now)
+        rows: dict[str, list[Any]] = {name: [None] * len(minutes) for name in run.summary}
+        rows = {"minute": minutes.tolist()} | rows | _running_figures(run, minutes)
+        for name, value in run.summary.items():
+            rows[name][-1] = value
+        for name, values in rows.items():
+            self._columns.setdefault(name, [None] * done).extend(values)
+        self._minutes += rows["minute"]
+        self.model_reporters, self._read_min = dict.fromkeys(self._columns), now
+
+    @property
+    def model_vars(self) -> dict[str, list[Any]]:
+        self.collect()
+        return self._columns
+
+    @model_vars.setter
+    def model_vars(self, columns: dict[str, list[Any]]) -> None:
+        self._columns = columns
+
+    @property
+    def _collection_steps(self) -> list[float]:
+        """`batch_run` picks its rows by these."""
+        self.collect()
+        return self._minutes
+
+    @_collection_steps.setter
+    def _collection_steps(self, minutes: list[float]) -> None:
+        self._minutes = minutes
+
+    def get_model_vars_dataframe(self) -> Any:
+        self.collect()
+        return super().get_model_vars_dataframe()
+
+
+def _running_figures(run: Result, minutes: Any) -> dict[str, list[Any]]:
+    packages = run._record.packages
+    order = packages["delivered_min"].argsort()  # NaN sorts last
+    times, took = (
+        packages["delivered_min"][order],
+        (packages["delivered_min"] - packages["placed_min"])[order],
+    )
+    placed, delivered = (each.searchsorted(minutes, "right") for each in (packages["placed_min"], times))
+    sums, first = np.append(0, took.cumsum()), times.searchsorted(run._record.start_min)
+    mean = np.divide(
+        sums[delivered] - sums[first],
+        60 * (delivered - first),
+        np.full(len(minutes), np.nan),
+        where=delivered > first,
+    )
+    figures = {
+        "placed": placed,
+        "delivered": delivered,
+        "in_system": placed - delivered,
+        "mean_delivery_h": mean,
+    }
+    names = {"dc": "at_dc", "air": "on_drones", "tp": "at_tps", "truck": "on_trucks"}
+    figures |= {names[stage]: held.counts(minutes) for stage, held in stays(run._record)[0].items()}
+    return {name: values.tolist() for name, values in figures.items()}

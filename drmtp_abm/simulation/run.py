@@ -1,0 +1,157 @@
+"""One run's result, with its pictures."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from ..results import wording
+from ..results.result import Result
+from ..support.messages import InputError, one_of
+from ..support.shared_help import with_shared_help
+from ..view.clip import cut, write
+from ..view.printout import Printout
+
+if TYPE_CHECKING:
+    from anywidget import AnyWidget
+    from geopandas import GeoDataFrame
+    from matplotlib.figure import Figure
+
+
+class Run(Result):
+    """One simulated run, as `simulate` returns it. Print it to see the main figures.
+
+    summary: a dictionary of figures for the time after the warm-up, such as "mean_delivery_h",
+        "truck_km_per_day", "cost_per_day" and "stable". One that does not exist is None.
+    packages: a DataFrame with a row for each package of the whole run. Its times are in minutes.
+    legs: a DataFrame with a row for each thing that a vehicle did.
+    scenario: the `Scenario` that was run.
+    notes: what was read, assumed or dropped.
+    """
+
+    def __repr__(self) -> str:
+        notes = ["", Printout("Notes", (), [], self.notes).text()] if self.notes else []
+        return "\n".join([wording.report(self.scenario, self.summary), *notes])
+
+    @with_shared_help
+    def animate(
+        self,
+        against: Run | None = None,
+        *,
+        start_h: float | None = None,
+        hours: float | None = None,
+        titles: Sequence[str] | None = None,
+    ) -> AnyWidget:
+        """The animated map. With another run, it is a race on one clock.
+
+        Returns a widget, which plays as the last line of a notebook's cell.
+        """
+        from ..view.player import widget
+
+        clip = cut(self._sides(against), start_h, hours, titles)
+        return widget(clip)
+
+    @with_shared_help
+    def export(
+        self,
+        path: str | os.PathLike[str],
+        against: Run | None = None,
+        *,
+        start_h: float | None = None,
+        hours: float | None = None,
+        titles: Sequence[str] | None = None,
+    ) -> None:
+        """Save what `animate` shows.
+
+        path: the file to write. Its ending chooses the kind: .html for a page that plays offline, .gif for
+            the first 2.5 hours, .mp4 for up to 24 hours, or .gpkg for a GIS.
+        """
+        clip = cut(self._sides(against), start_h, hours, titles)
+        write(clip, path)
+
+    def geodata(self, layer: str) -> GeoDataFrame:
+        """A layer of the run's map.
+
+        layer: "tps", "customers", "sites" (the DC, the TPs and the candidates, told apart by `kind`),
+            "zones" (the area that each TP serves), "routes" (a line for each drive and flight) or "no_fly".
+
+        Returns a GeoDataFrame in latitude and longitude (EPSG:4326).
+        """
+        from ..view.gis import LAYERS, layer_of
+
+        return layer_of(self, one_of("layer", layer, LAYERS))
+
+    @with_shared_help
+    def plot_layout(self, *, dark: bool = False) -> Figure:
+        """A map of the DC, the TPs, their zones and the customers.
+
+        Returns a Matplotlib figure.
+        """
+        from ..view.maps import layout_map
+
+        return layout_map(self._layout, dark=dark)
+
+    @with_shared_help
+    def plot_delivery_times(self, against: Run | None = None, *, dark: bool = False) -> Figure:
+        """How the delivery times are distributed.
+
+        Returns a Matplotlib figure.
+        """
+        return _charts().delivery_times(self._sides(against), dark=dark)[0]
+
+    @with_shared_help
+    def plot_stages(self, against: Run | None = None, *, dark: bool = False) -> Figure:
+        """Where packages spend their time.
+
+        Returns a Matplotlib figure.
+        """
+        return _charts().stages(self._sides(against), dark=dark)[0]
+
+    @with_shared_help
+    def plot_gantt(
+        self,
+        against: Run | None = None,
+        *,
+        start_h: float | None = None,
+        hours: float = 3,
+        dark: bool = False,
+    ) -> Figure:
+        """What each vehicle does, as a row of bars.
+
+        start_h: the hour of the run to start at; by default the end of the warm-up.
+        hours: how many hours to show.
+
+        Returns a Matplotlib figure.
+        """
+        return _charts().gantt(self._sides(against), start_h=start_h, hours=hours, dark=dark)[0]
+
+    @with_shared_help
+    def plot_queues(self, against: Run | None = None, *, dark: bool = False) -> Figure:
+        """How many packages are where, over time.
+
+        Returns a Matplotlib figure.
+        """
+        return _charts().queues(self._sides(against), dark=dark)[0]
+
+    @with_shared_help
+    def plot_waiting_map(self, against: Run | None = None, *, dark: bool = False) -> Figure:
+        """A map of each customer's mean delivery time.
+
+        Returns a Matplotlib figure.
+        """
+        return _charts().waiting_map(self._sides(against), dark=dark)[0]
+
+    def _sides(self, against: Run | None) -> list[Run]:
+        if not isinstance(against, Result | None):
+            raise InputError(
+                "against must be a run, such as simulate(scenario.replace(system='truck_only'))."
+            )
+        return [self] if against is None else [against, self]
+
+
+def _charts() -> ModuleType:
+    from ..view import charts  # Matplotlib is slow to import
+
+    return charts

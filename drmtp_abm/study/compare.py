@@ -1,0 +1,152 @@
+"""Scenarios side by side, on the same orders."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Unpack
+
+import pandas as pd
+
+from ..results import wording
+from ..scenario import Scenario
+from ..scenario.scenario import need_scenario
+from ..support.messages import InputError, one_of
+from ..support.shared_help import with_shared_help
+from ..view.printout import Printout, method
+from . import experiment as fairness
+from .experiment import Experiment, run_experiment, usual_count
+from .options import StudyOptions, study_options, study_verb
+from .result import Files, StudyResult
+from .variants import all_systems, named
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+RANKED = {
+    "mean_delivery_h": "Time",
+    "truck_km_per_day": "Truck km",
+    "cost_per_day": "Cost",
+    "co2_kg_per_day": "CO2",
+}
+HEADER = ("Mean time (h)", "Truck km a day", "USD a day", "CO2 kg a day")
+SYSTEM_REPLICATIONS = 20  # most systems run on Mesa alone, and they differ by far more than this leaves open
+
+
+class Comparison(StudyResult):
+    """Scenarios side by side, as `compare` returns them. Print it to see the ranking.
+
+    ranking: a DataFrame with each scenario's rank in time, truck km, cost and CO2, where 1 is the lowest.
+    caveats: sentences on what the ranking does not show.
+    summary: a row for each scenario and figure, with its `mean` and its 95% interval from `low` to `high`.
+    differences: the same for each difference from the baseline, run by run; `change` is that as a share.
+    baseline: the name of the scenario that the differences are taken from.
+    table: a row for each scenario and replication.
+    scenarios, engines: by name, each `Scenario` and what ran it, "mesa" or "compiled".
+    notes: what was read, assumed or dropped.
+
+    `save` writes ranking.csv, summary.csv, differences.csv and replications.csv.
+    """
+
+    def __init__(self, experiment: Experiment, baseline: str) -> None:
+        super().__init__(experiment.scenarios.values(), experiment.notes)
+        self._experiment = experiment
+        self.scenarios, self.engines, self.baseline = experiment.scenarios, experiment.engines, baseline
+        self.caveats = fairness.one_fleet(experiment) + fairness.busy_trucks(experiment)
+        self._shown = [*RANKED, *experiment.own_metrics]
+        self.table, self.summary = experiment.table(), experiment.summary()
+        pairs = [(name, baseline) for name in self.scenarios if name != baseline]
+        self.differences = experiment.differences(pairs)
+        ranks = {metric: [experiment.rank(name, metric) for name in self.scenarios] for metric in RANKED}
+        ranking = pd.DataFrame(ranks, pd.Index(self.scenarios, name="scenario"), dtype="Int64")
+        ranking["stable"] = [experiment.stable(name) for name in self.scenarios]
+        self.ranking = ranking.sort_values(list(RANKED), kind="stable")
+
+    @with_shared_help
+    def plot(self, *metrics: str, dark: bool = False) -> Figure:
+        """A bar for each scenario, with its 95% interval.
+
+        metrics: the names of the figures to show; by default time, truck km, cost, CO2 and your own.
+
+        Returns a Matplotlib figure.
+        """
+        from ..view.figure import with_footnote
+        from .charts import comparison_chart
+
+        chosen = [one_of("metric", metric, self._experiment.metrics) for metric in metrics or self._shown]
+        figure = comparison_chart(self._experiment, list(self.ranking.index), chosen, dark)
+        return with_footnote(figure, self.caveats, dark)
+
+    def _files(self) -> Files:
+        return {
+            "replications.csv": self.table,
+            "summary.csv": self.summary,
+            "differences.csv": self.differences,
+            "ranking.csv": self.ranking.reset_index(),
+        }
+
+    def _printouts(self) -> list[Printout]:
+        experiment, levels, changes = self._experiment, [], []
+        for name, ranks in self.ranking.iterrows():
+            label = name if ranks["stable"] else f"{name} UNSTABLE"
+            places = ["" if pd.isna(ranks.get(metric)) else f" #{ranks[metric]}" for metric in self._shown]
+            means = [wording.plus_minus(experiment.estimate(name, metric), metric) for metric in self._shown]
+            levels.append([label, *(f"{mean}{place:<3}" for mean, place in zip(means, places, strict=True))])
+            if name != self.baseline:
+                found = (experiment.change(name, self.baseline, metric) for metric in self._shown)
+                changes.append([label, *map(wording.percent, found)])
+        notes = [
+            method(self.engines.values(), experiment.replications),
+            *experiment.remarks,
+            *self.caveats,
+        ]
+        if not self.ranking["stable"].all():
+            notes.append(f"{wording.unstable(self.scenarios.values())} Such a scenario has no rank.")
+        against = self.baseline if experiment.stable(self.baseline) else f"{self.baseline} UNSTABLE"
+        levels_title = "Ranked from lowest; a difference within its interval is a tie"
+        changes_title = f"Change from {against}, paired by replication"
+        return [
+            Printout(levels_title, ("", *HEADER, *experiment.own_metrics), levels),
+            Printout(changes_title, ("", *RANKED.values(), *experiment.own_metrics), changes, notes),
+        ]
+
+
+@study_verb
+def compare(
+    scenarios: Scenario | Mapping[str, Scenario] | Sequence[Scenario],
+    *others: Scenario,
+    baseline: str | None = None,
+    replications: int | None = None,
+    precision: float | None = None,
+    **options: Unpack[StudyOptions],
+) -> Comparison:
+    """Run several scenarios on the same orders, and rank them.
+
+    scenarios: a list of scenarios, or a dictionary of them by name. One alone is run under every system.
+    others: more scenarios, as in `compare(first, second)`.
+    baseline: the name of the scenario that differences are taken from. By default it is the first, or
+        "Trucks only" among the systems.
+    replications: how many runs of each; 100 by default, or 20 for the systems. With `precision`, the most.
+
+    Returns a `Comparison`, with the ranking and the differences.
+    """
+    rivals = _rivals(scenarios, others)
+    if isinstance(scenarios, Scenario) and not others and replications is None and precision is None:
+        replications = usual_count([scenarios], SYSTEM_REPLICATIONS)
+    baseline = next(iter(rivals)) if baseline is None else one_of("baseline", baseline, rivals)
+    return Comparison(run_experiment(rivals, replications, precision, study_options(**options)), baseline)
+
+
+def _rivals(first: object, others: Sequence[Scenario]) -> dict[str, Scenario]:
+    if isinstance(first, Scenario) and not others:
+        return all_systems(first)
+    if isinstance(first, Mapping) and not others:
+        rivals = {str(name): need_scenario(scenario) for name, scenario in first.items()}
+    else:
+        given = [*(first if isinstance(first, list | tuple) else [first]), *others]
+        rivals = named([need_scenario(scenario) for scenario in given]) if given else {}
+    if len(rivals) < 2:
+        raise InputError(
+            f"A comparison needs two or more scenarios, not {len(rivals)}. "
+            "To rank the delivery systems, give one scenario by itself."
+        )
+    return rivals

@@ -1,0 +1,573 @@
+"""What each delivery system buys for the money.
+
+Short runs walk along each frontier, more of them sort out the close calls, and fresh ones confirm. The best
+of many noisy results looks better than it is, so no figure that chose a design is reported for it.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+
+import numpy as np
+import pandas as pd
+
+from ..results import wording
+from ..results.statistics import Estimate, estimate, mostly_stable, replications_needed
+from ..results.wording import COST, ON_TIME, TIME
+from ..scenario import SYSTEMS, Scenario
+from ..scenario.keys import fleet_of, title_of
+from ..scenario.own import BASELINE, system_class, system_name
+from ..scenario.scenario import is_replay, need_scenario
+from ..support.messages import count, one_of, whole
+from ..support.shared_help import with_shared_help
+from ..view.printout import Printout
+from .designs import Design, RunSize, Space, Trials, checked_policies
+from .experiment import FRESH, MOST, MOST_FOR_PRECISION, PILOT, checked_precision
+from .options import StudyOptions, study_options, study_verb
+from .progress import live_picture
+from .result import Files, StudyResult
+from .runner import Runner, input_notes
+from .variants import listed, unused
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SIZES = ["system", "title", "trucks", "drones", "tps", "policies"]
+OTHERS = ["truck_km_per_day", "co2_kg_per_day", "cost_per_package"]
+RUNS_PER_SYSTEM = 400  # a first guess, for the progress bar
+
+RUN_PACKAGES, WALK_PACKAGES, SORT_PACKAGES = 700, 700, 2_800
+CONFIRM_RUN_PACKAGES, CONFIRM_PACKAGES = 2_000, 10_000
+SCREEN_WARMUP_H, CONFIRM_WARMUP_H = 3, 8
+MOST_RUNS = 100
+SMALL_GRID = 80  # up to so many designs are all tried
+MOST_ROUNDS = 30
+MOST_CONFIRMED, MOST_CONFIRMED_IN_ALL = 20, 60  # of a system, and of all the systems
+DEAREST = 1.2  # the most that a design may cost before it drives, as a multiple of all that the user's costs
+SLOWEST_H = 3.0  # a search follows no line beyond this mean time, unless the user's design is nearly as slow
+
+SHARES = (0.2, 0.5, 0.8, 1.0)
+MOST_FLEETS = 5
+
+SAME = 0.02  # a smaller difference is within the search's own error
+
+
+class Frontier(StudyResult):
+    """The designs that no other of their system beats on both cost and service, as `frontier` returns them.
+
+    table: a DataFrame with a row for each, by system and then by cost, with its figures from fresh runs.
+    scenarios: the `Scenario` of each row, by the row's label.
+    scenario, metric: the `Scenario` that was given, and the figure by which service was judged.
+    own: the same figures as in `table`, for the scenario that was given.
+    shares: what the systems that fly to the door give at other values of `drone_share`.
+    sentences: what it all means.
+    notes: what was read, assumed or dropped.
+
+    `save` writes frontier.csv, shares.csv, meaning.txt, and a scenario file for each design in designs/.
+    """
+
+    def __init__(
+        self,
+        search: FrontierSearch,
+        own_metrics: Iterable[str],
+        shares: Mapping[Any, pd.DataFrame],
+        notes: list[str],
+    ) -> None:
+        super().__init__([search.scenario], notes)
+        self.scenario, self.metric, self._own_metrics = search.scenario, search.metric, list(own_metrics)
+        self._titles: dict[Any, str] = {}
+        for system in search.spaces:
+            self._titles[system] = unused(system_class(system).title, dict.fromkeys(self._titles.values()))
+        self.scenarios: dict[str, Scenario] = {}
+        rows: dict[str, dict[str, Any]] = {}
+        for design in (design for system in search.spaces for design in search.frontier(system)):
+            scenario = search.scenario_of(design)
+            label = unused(
+                f"{self._titles[design.system]}: {wording.fleet(scenario)}; {design.policies}", rows
+            )
+            self.scenarios[label], rows[label] = scenario, self._row(design, search.confirmed[design])
+        columns = [*SIZES, *self._figures(pd.DataFrame(columns=["stable"]))]
+        self.table = pd.DataFrame(rows.values(), pd.Index(rows, name="design"), columns)
+        varied = [
+            self._row(design, runs) | {"drone_share": share} for (design, share), runs in shares.items()
+        ]
+        self.shares = pd.DataFrame(varied, columns=["drone_share", *columns])
+        own = Design(self.scenario.system, *fleet_of(self.scenario), "as given")
+        self.own = None if search.own is None else pd.Series(self._row(own, search.own))
+        tried = [
+            (self._titles[each.system], point.cost, point.hours, 1 - point.loss)
+            for each, point in search.tried.items()
+        ]
+        self._tried = pd.DataFrame(tried, columns=["title", COST, TIME, ON_TIME])
+        lines = [
+            SystemFrontier(title, found, self.metric)
+            for title, found in self.table.groupby("title", sort=False)
+        ]
+        self.sentences = (
+            list(sentences(self.scenario, self.own, lines, self.shares))
+            if lines and self.own is not None
+            else []
+        )
+
+    @with_shared_help
+    def plot(self, metric: str | None = None, *, dark: bool = False) -> Figure:
+        """Cost against service, with a line for each system.
+
+        metric: the name of one of your own metrics; by default the figure that was searched for.
+
+        Returns a Matplotlib figure.
+        """
+        from .charts import frontier_chart
+
+        metric = one_of("metric", metric or self.metric, [self.metric, *self._own_metrics])
+        return frontier_chart(
+            list(self._titles.values()), self.table, self._tried, self.own, self.shares, metric, dark
+        )
+
+    def _row(self, design: Design, runs: pd.DataFrame) -> dict[str, Any]:
+        title = self._titles.get(design.system) or title_of(self.scenario)
+        return design._asdict() | {"system": system_name(design.system), "title": title} | self._figures(runs)
+
+    def _figures(self, runs: pd.DataFrame) -> dict[str, Any]:
+        row: dict[str, Any] = {}
+        for name in (COST, TIME, ON_TIME, *OTHERS, *self._own_metrics):
+            row |= zip((name, f"{name}_low", f"{name}_high"), estimate(runs.get(name, [])), strict=True)
+        return row | {"replications": len(runs), "stable": bool(len(runs)) and mostly_stable(runs["stable"])}
+
+    def _files(self) -> Files:
+        names = [
+            f"designs/{re.sub(r'[^a-z0-9]+', '-', label.lower()).strip('-')[:100]}.toml"
+            for label in self.scenarios
+        ]
+        tables = {"frontier.csv": self.table.reset_index().assign(file=names), "shares.csv": self.shares}
+        return {
+            **tables,
+            "meaning.txt": "\n".join(self.sentences) + "\n",
+            **dict(zip(names, self.scenarios.values(), strict=True)),
+        }
+
+    def _printouts(self) -> list[Printout]:
+        shown = {COST: "USD a day", TIME: "Mean time (h)", ON_TIME: "On time"} | {
+            name: name for name in self._own_metrics
+        }
+
+        def cells(row: pd.Series) -> list[str]:
+            found = {name: Estimate(row[name], row[f"{name}_low"], row[f"{name}_high"]) for name in shown}
+            sizes = [str(row[key] or "") for key in ("trucks", "drones", "tps")]
+            return [
+                row["policies"] + " UNSTABLE" * (not row["stable"]),
+                *sizes,
+                *(wording.plus_minus(found[name], name) for name in shown),
+            ]
+
+        rows: list[list[str]] = []
+        for title in self._titles.values():
+            found = self.table[self.table["title"] == title]
+            rows += [
+                [title if len(found) else f"{title}: no design that was tried keeps up"],
+                *(cells(row) for _, row in found.iterrows()),
+            ]
+        if self.own is not None:
+            rows += [[f"Your design: {self.own['title']}"], cells(self.own)]
+        method = f"The search tried {count(len(self._tried), 'design')}. " + (
+            "The orders are replayed, so there are no fresh ones to confirm them on."
+            if is_replay(self.scenario)
+            else "These figures are from fresh orders; each ± gives the 95% interval."
+        )
+        service = "the share on time" if self.metric == ON_TIME else "delivery time"
+        title = f"The designs that no other beats on both cost and {service}"
+        header = ("Policies", "Trucks", "Drones", "TPs", *shown.values())
+        return [
+            Printout(title, header, rows, [method]),
+            Printout("What it means", (), [], self.sentences),
+        ]
+
+
+@study_verb
+def frontier(
+    scenario: Scenario,
+    systems: Iterable[Any] | None = None,
+    *,
+    metric: str = TIME,
+    trucks: Iterable[int] | int | None = None,
+    drones: Iterable[int] | int | None = None,
+    tps: Iterable[int] | int | None = None,
+    policies: Mapping[str, Mapping[str, Any]] | None = None,
+    on_update: Callable[[Frontier], object] | None = None,
+    replications: int | None = None,
+    precision: float | None = None,
+    **options: Unpack[StudyOptions],
+) -> Frontier:
+    """Search each system's fleet, TPs and policies for the designs that no other beats on cost and service.
+
+    scenario: the `Scenario` that gives the city, the unit costs and your own design.
+    systems: names or classes; by default the built-in five and the scenario's own. The others are measured
+        against trucks only if that is among them, and otherwise against the first.
+    metric: how service is judged: "mean_delivery_h", or "on_time_share".
+    trucks, drones, tps: the numbers to try. By default, any whose vehicles and TPs cost at most 1.2
+        times as much as the whole scenario.
+    policies: named settings to try, as in {"as given": {}, "sectors": {"truck_loading": "sector"}}.
+    on_update: a function that gets the `Frontier` so far after each step, to draw it.
+    replications: whole runs that confirm each design. By default, shorter ones with 10,000 packages in all.
+    precision: confirm each design until its mean delivery time is known to this share of itself.
+
+    Returns a `Frontier`, with a row and a scenario for each such design.
+    """
+    scenario, metric = need_scenario(scenario), one_of("metric", metric, [TIME, ON_TIME])
+    replications = None if replications is None else whole("replications", replications, 1, MOST)
+    precision = None if precision is None else checked_precision(precision)
+    checked = study_options(**options)
+    asked = (
+        [*SYSTEMS, scenario.system]
+        if systems is None
+        else listed("systems", [systems] if isinstance(systems, str | type) else systems)
+    )
+    chosen = dict.fromkeys(
+        scenario.replace(system=each, drones=scenario.drones or 1).system for each in asked
+    )
+    given, policies = {"trucks": trucks, "drones": drones, "tps": tps}, checked_policies(scenario, policies)
+    spaces = [
+        Space(scenario, system, given, policies)
+        for system in sorted(chosen, key=lambda each: each != BASELINE)
+    ]
+    examples = [scenario, *(space.base.replace(**keys) for space in spaces for keys in policies.values())]
+    names = list(checked.measure.metrics)
+    with (
+        Runner({}, checked, examples) as runner,
+        live_picture(checked.progress is True and on_update is None) as draw,
+    ):
+        search = FrontierSearch(scenario, spaces, metric, replications, precision, Trials(runner, scenario))
+        runner.progress.expect(RUNS_PER_SYSTEM * len(spaces))
+        show = on_update or draw
+        search.run(lambda: show(Frontier(search, names, {}, [])) if show else None)
+        shares = by_share(search)
+    return Frontier(search, names, shares, input_notes(runner))
+
+
+class Score(NamedTuple):
+    cost: float
+    loss: float  # lower is better, and 0.02 is 2% of the time or 2 points of the share on time
+    hours: float
+
+    @staticmethod
+    def of(runs: pd.DataFrame, metric: str) -> Score:
+        hours = float((runs[TIME] * (1 + runs["understated"].clip(lower=0))).mean())
+        loss = 1 - runs[ON_TIME].mean() if metric == ON_TIME else math.log(hours + 1e-9)
+        return Score(float(runs[COST].mean()), math.inf if math.isnan(loss) else float(loss), hours)
+
+
+def unbeaten[K](points: Mapping[K, Score], margin: float = 0) -> list[K]:
+    """Cheapest first, those that nothing as cheap beats by `margin`, and nothing far cheaper matches."""
+    keys = sorted((key for key in points if points[key].loss < math.inf), key=points.__getitem__)
+    cost, loss, _ = np.array([points[key] for key in keys]).reshape(-1, 3).T
+    best = np.append(np.inf, np.minimum.accumulate(loss))  # of the first 0, 1, 2 ... of them
+    far_cheaper = cost.searchsorted(cost * (1 - 2 * margin))
+    return [key for n, key in enumerate(keys) if loss[n] < min(best[n] + margin, best[far_cheaper[n]])]
+
+
+def thinned[K](points: Mapping[K, Score], most: int) -> list[K]:
+    """At most so many of the unbeaten. Those that go are the ones that a neighbour comes nearest to."""
+    kept = unbeaten(points)
+    while len(kept) > most:
+        steps = [points[key] for key in kept]
+        missed = [
+            min(before.loss - this.loss, math.log((after.cost + 1e-9) / (this.cost + 1e-9)))
+            for before, this, after in zip(steps, steps[1:], steps[2:], strict=False)
+        ]
+        del kept[1 + int(np.argmin(missed))]
+    return kept
+
+
+def best_with_few_drones(points: Mapping[Design, Score]) -> list[Design]:
+    """These bear the highest price of a drone, so without them that price would be put too low."""
+    best = {design.drones: design for design in unbeaten(points)}
+    return [best[drones] for drones in sorted(best)[:2]]
+
+
+class FrontierSearch:
+    def __init__(
+        self,
+        scenario: Scenario,
+        spaces: list[Space],
+        metric: str,
+        replications: int | None,
+        precision: float | None,
+        trials: Trials,
+    ) -> None:
+        self.scenario, self.metric, self.replications, self.trials = scenario, metric, replications, trials
+        self.precision = precision
+        self.spaces = {space.base.system: space for space in spaces}
+        self.tried: dict[Design, Score] = {}
+        self.sorted_out: dict[Design, Score] = {}
+        self.confirmed: dict[Design, pd.DataFrame] = {}
+        self.own: pd.DataFrame | None = None  # the fresh runs of the user's own design
+        self._dearest = self._slowest_h = math.inf
+        self._most = min(MOST_CONFIRMED, max(12, MOST_CONFIRMED_IN_ALL // len(spaces)))
+
+    def run(self, on_step: Callable[[], object]) -> None:
+        first = self.trials.run({"own": (self.scenario, self._screening(WALK_PACKAGES))})["own"]
+        own = Score.of(first, self.metric)
+        self._dearest, self._slowest_h = DEAREST * own.cost, max(SLOWEST_H, 1.5 * np.nan_to_num(own.hours))
+        todo = [design for space in self.spaces.values() for design in self._start(space)]
+        for _ in range(MOST_ROUNDS):
+            self.tried |= self._screen(todo, WALK_PACKAGES)
+            on_step()
+            if not (todo := [design for system in self.spaces for design in self._next_steps(system)]):
+                break
+        close = [design for system in self.spaces for design in self._close_calls(system)]
+        self.sorted_out = self._screen(close, SORT_PACKAGES * (3 if len(close) <= MOST_CONFIRMED else 1))
+        self.tried |= self.sorted_out
+        on_step()
+        self.own = self.confirm({"own": (self.scenario, own)})["own"]
+        for system in self.spaces:
+            points = self._of(system, self.sorted_out)
+            near = unbeaten(points, 0.02)
+            chosen = near if len(near) <= MOST_CONFIRMED // 2 else thinned(points, self._most)
+            chosen += best_with_few_drones(points)
+            self.confirmed |= self.confirm({each: (self.scenario_of(each), points[each]) for each in chosen})
+            on_step()
+
+    def scenario_of(self, design: Design) -> Scenario:
+        return self.spaces[design.system].scenario(design)
+
+    def frontier(self, system: Any) -> list[Design]:
+        """By the fresh runs alone."""
+        stable = {each: runs for each, runs in self.confirmed.items() if mostly_stable(runs["stable"])}
+        points = {each: Score.of(runs.assign(understated=0), self.metric) for each, runs in stable.items()}
+        return unbeaten({each: point for each, point in points.items() if each.system == system})
+
+    def confirm[K](self, screened: Mapping[K, tuple[Scenario, Score]]) -> dict[K, pd.DataFrame]:
+        """The runs of each on fresh orders."""
+        whole = RunSize(math.inf, CONFIRM_PACKAGES, 0, MOST_RUNS, FRESH)
+        if self.replications or self.precision:
+            return self._whole_runs({key: scenario for key, (scenario, _) in screened.items()})
+        quick = whole._replace(run_packages=CONFIRM_RUN_PACKAGES)
+        found = self.trials.run(
+            {
+                key: (
+                    scenario,
+                    quick._replace(warmup_h=max(CONFIRM_WARMUP_H, 8 * np.nan_to_num(point.hours))),
+                )
+                for key, (scenario, point) in screened.items()
+            }
+        )
+        # One that is much slower in the longer runs may be still filling up, which only the whole run shows.
+        rising = [key for key, (_, point) in screened.items() if found[key][TIME].mean() > 1.2 * point.hours]
+        return found | self.trials.run({key: (screened[key][0], whole) for key in rising})
+
+    def _whole_runs[K](self, scenarios: Mapping[K, Scenario]) -> dict[K, pd.DataFrame]:
+        most = self.replications or MOST_FOR_PRECISION
+        counts = dict.fromkeys(scenarios, min(PILOT, most) if self.precision else most)
+        while True:
+            found = self.trials.run(
+                {
+                    key: (scenarios[key], RunSize(math.inf, math.inf, 0, count, FRESH))
+                    for key, count in counts.items()
+                }
+            )
+            stable = {
+                key: runs for key, runs in found.items() if self.precision and mostly_stable(runs["stable"])
+            }
+            needed = {
+                key: min(replications_needed(runs[TIME], self.precision or 1), most)
+                for key, runs in stable.items()
+            }
+            if not (more := {key: count for key, count in needed.items() if count > counts[key]}):
+                return found
+            counts |= more
+
+    def screen[K](self, scenarios: Mapping[K, Scenario], packages: float = WALK_PACKAGES) -> dict[K, Score]:
+        found = self.trials.run({key: (each, self._screening(packages)) for key, each in scenarios.items()})
+        return {key: Score.of(runs, self.metric) for key, runs in found.items()}
+
+    def _screen(self, designs: Iterable[Design], packages: float) -> dict[Design, Score]:
+        return self.screen({design: self.scenario_of(design) for design in designs}, packages)
+
+    def _screening(self, packages: float) -> RunSize:
+        most = math.ceil((self.replications or MOST_RUNS) * min(1, packages / SORT_PACKAGES))
+        return RunSize(RUN_PACKAGES, packages, SCREEN_WARMUP_H, most)
+
+    def _start(self, space: Space) -> list[Design]:
+        everything = space.all(space.policies)
+        return (
+            everything
+            if len(everything) <= SMALL_GRID and space.is_given
+            else self._affordable(space.seeds())
+        )
+
+    def _next_steps(self, system: Any) -> list[Design]:
+        """The neighbours of the frontier so far, under the policies that are on it."""
+        space, points = (
+            self.spaces[system],
+            {each: point for each, point in self.tried.items() if each.system == system},
+        )
+        front = unbeaten(self._of(system, points)) or unbeaten(points)[-1:]
+        policies = dict.fromkeys(design.policies for design in front)
+        steps = dict.fromkeys(step for design in front for step in space.neighbours(design, policies))
+        return self._affordable([design for design in steps if design not in self.tried])
+
+    def _close_calls(self, system: Any) -> list[Design]:
+        """As wide a band as a few dozen designs allow."""
+        points = self._of(system, self.tried)
+        bands = (unbeaten(points, margin) for margin in (0.15, 0.1, 0.07, 0.05, 0.03, 0.02, 0.01))
+        return next((band for band in bands if len(band) <= 2.5 * self._most), unbeaten(points))
+
+    def _of(self, system: Any, points: Mapping[Design, Score]) -> dict[Design, Score]:
+        slowest = math.inf if self.spaces[system].is_given else self._slowest_h
+        return {
+            each: point for each, point in points.items() if each.system == system and point.hours <= slowest
+        }
+
+    def _affordable(self, designs: Collection[Design]) -> list[Design]:
+        spaces = self.spaces
+        return [
+            each
+            for each in designs
+            if spaces[each.system].is_given or spaces[each.system].least_cost(each) <= self._dearest
+        ]
+
+
+def by_share(search: FrontierSearch) -> dict[tuple[Design, float], pd.DataFrame]:
+    """At each share, the fresh runs of each such system's best fleet for the cost of the user's design."""
+    assert search.own is not None
+    budget, best = search.own[COST].mean(), {}
+    for system in search.spaces:
+        if system_class(system).flies_to_door and (fleets := _fleets(search, system, budget)):
+            tried = {
+                (fleet, share): search.scenario_of(fleet).replace(drone_share=share)
+                for fleet in fleets
+                for share in SHARES
+            }
+            points = search.screen(tried)
+            for share in SHARES:
+                key = min(((fleet, share) for fleet in fleets), key=lambda key: _rank(points[key], budget))
+                best[key] = tried[key], points[key]
+    return search.confirm(best)
+
+
+def _rank(point: Score, budget: float) -> tuple[float, float, float]:
+    return max(point.cost - budget, 0) if point.loss < math.inf else math.inf, point.loss, point.cost
+
+
+def _fleets(search: FrontierSearch, system: Any, budget: float) -> list[Design]:
+    """For the largest numbers of trucks that the money buys, as many drones as the rest of it does."""
+    space, front = search.spaces[system], search.frontier(system)
+    within = [design for design in front if search.confirmed[design][COST].mean() <= budget]
+    if not within:
+        return []
+    model = within[-1]
+    # Each truck's driving costs about the same in any fleet.
+    running = (search.confirmed[model][COST].mean() - space.least_cost(model)) / model.trucks
+    fleets = {
+        design.trucks: design
+        for design in space.all([model.policies])
+        if design.tps == model.tps and space.least_cost(design) + running * design.trucks <= budget
+    }
+    return list(dict.fromkeys([model, *list(fleets.values())[-MOST_FLEETS:]]))
+
+
+class SystemFrontier(NamedTuple):
+    """One system's frontier, cheapest first."""
+
+    title: str
+    rows: pd.DataFrame
+    metric: str
+
+    @property
+    def sign(self) -> int:
+        """Times this, less is better."""
+        return -1 if self.metric == ON_TIME else 1
+
+    def at(self, cost: float) -> float:
+        """What the money buys. NaN below the cheapest design; more than the dearest costs buys no less."""
+        return float(np.interp(cost, self.rows[COST], self.rows[self.metric], left=math.nan))
+
+    def cost_of(self, value: float) -> float:
+        """NaN if no design is that good."""
+        losses = self.sign * self.rows[self.metric].to_numpy()
+        return float(np.interp(self.sign * value, losses[::-1], self.rows[COST][::-1], left=math.nan))
+
+    def words(self, value: float) -> str:
+        return f"{value:.0%} on time" if self.metric == ON_TIME else f"{60 * value:,.0f} min"
+
+    def gain(self, value: float, against: float) -> float:
+        return value - against if self.metric == ON_TIME else 1 - value / against
+
+    def gain_words(self, value: float, against: float) -> str:
+        gain = self.gain(value, against)
+        if abs(gain) < SAME:
+            return "about the same"
+        if self.metric == ON_TIME:
+            return f"{abs(100 * gain):.0f} points {'more' if gain > 0 else 'fewer'}"
+        return f"{abs(gain):.0%} {'less' if gain > 0 else 'more'} time"
+
+
+def sentences(
+    scenario: Scenario, own: pd.Series, lines: list[SystemFrontier], shares: pd.DataFrame
+) -> Iterator[str]:
+    """The first line is the one that the others are measured against."""
+    base, *others = lines
+    budget = max(own[COST], base.rows[COST].min())
+    usual = base.at(budget)
+    money = "what your design costs" if budget == own[COST] else "the least that it can cost"
+    between = budget < base.rows[COST].max() and (abs(base.rows[COST] / budget - 1) > SAME).all()
+    yield (
+        f"For {budget:,.0f} USD a day, {money}, the best of '{base.title}' is {base.words(usual)}"
+        f"{', on the line between two designs' * bool(between)}."
+    )
+    for line in others:
+        yield from _against(scenario, line, base, budget)
+        if len(rows := shares[shares["title"] == line.title]):
+            found = [
+                f"{line.words(row[line.metric]) if row['stable'] else 'overload'} at {row['drone_share']:.0%}"
+                for _, row in rows.iterrows()
+            ]
+            yield (
+                f"That assumes that a drone may take {100 * scenario.drone_share:g}% of the packages to the "
+                f"door. For what your design costs, the best fleet gives {', '.join(found)}."
+            )
+    for line in lines:
+        best, given = line.at(own[COST]), own[line.metric]
+        if line.title == own["title"] and own["stable"] and line.gain(best, given) >= SAME:
+            yield (
+                f"Your own design gives {line.words(given)}, where the same system and money can give "
+                f"{line.words(best)}."
+            )
+
+
+def _against(scenario: Scenario, line: SystemFrontier, base: SystemFrontier, budget: float) -> Iterator[str]:
+    value, usual, cheapest = line.at(budget), base.at(budget), line.rows.iloc[0]
+    if math.isnan(value):
+        yield (
+            f"{line.title}: there is no design for that money. The cheapest costs {cheapest[COST]:,.0f} USD "
+            f"and gives {line.words(cheapest[line.metric])}."
+        )
+        return
+    said = [f"{line.title}: {line.words(value)} for the same money, {line.gain_words(value, usual)}."]
+    if not math.isnan(cost := line.cost_of(usual)) and abs(saved := 1 - cost / budget) >= SAME:
+        verb = "beats" if line.gain(cheapest[line.metric], usual) >= SAME else "matches"
+        said.append(
+            f"It {verb} {base.words(usual)} for {cost:,.0f} USD, {abs(saved):.0%} "
+            f"{'less' if saved > 0 else 'more'}."
+        )
+    if (
+        line.gain(value, usual) >= SAME
+        and not base.rows["drones"].any()
+        and (price := break_even(scenario, line, base))
+    ):
+        said.append(
+            f"The advantage is gone when a drone costs about {price:,.0f} USD a day, not "
+            f"{scenario.drone_cost_per_day:g}."
+        )
+    yield " ".join(said)
+
+
+def break_even(scenario: Scenario, line: SystemFrontier, base: SystemFrontier) -> float | None:
+    """The price of a drone above which no design beats the base's line for the same money."""
+    rows = line.rows[line.rows["drones"] > 0]
+    matched = rows[line.metric].map(base.cost_of).fillna(base.rows[COST].max())  # the line ends there
+    spare = ((matched - rows[COST]) / rows["drones"]).max()
+    return scenario.drone_cost_per_day + float(spare) if spare >= 1 else None

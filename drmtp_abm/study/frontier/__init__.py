@@ -1,1 +1,0 @@
-"""The designs that no other beats on both cost and service, for each delivery system."""

@@ -1,0 +1,123 @@
+"""How the results change with a key."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ..results import wording
+from ..results.wording import TIME
+from ..scenario import Scenario
+from ..scenario.scenario import need_scenario, value_of
+from ..scenario.text import shown
+from ..support.messages import one_of
+from ..support.shared_help import with_shared_help
+from ..view.printout import Printout, method
+from . import experiment as fairness
+from .compare import HEADER, RANKED
+from .experiment import Experiment, run_experiment
+from .options import OPTIONS, study_options, study_verb
+from .result import Files, StudyResult
+from .variants import column, spread_extra, vary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Sweep(StudyResult):
+    """The results for each value that `sweep` tried. Print it to see the means.
+
+    summary: a DataFrame with a row for each scenario and figure: its `mean`, and `low` and `high` (95%).
+    differences: the same for each difference from the key's first stable value; `change` is that as a share.
+    table: a row for each scenario and replication.
+    scenarios, engines: by name, each `Scenario` and what ran it, "mesa" or "compiled".
+    notes: what was read, assumed or dropped.
+
+    Each table has a column for every swept key, and `varied`, which names the keys that the row varies.
+    `save` writes summary.csv, differences.csv and replications.csv.
+    """
+
+    def __init__(self, experiment: Experiment, keys: Sequence[str], varied: dict[str, str]) -> None:
+        super().__init__(experiment.scenarios.values(), experiment.notes)
+        self._experiment, self._varied = experiment, varied
+        self.scenarios, self.engines = experiment.scenarios, experiment.engines
+        first: dict[str, str] = {}
+        for name in sorted(varied, key=experiment.stable, reverse=True):
+            first.setdefault(varied[name], name)
+        self._baselines = {name: first[group] for name, group in varied.items()}
+        self._settings = pd.DataFrame({"scenario": list(varied), "varied": list(varied.values())})
+        for key in keys:
+            values = [value_of(scenario, key) for scenario in self.scenarios.values()]
+            numeric = all(isinstance(value, int | float) for value in values)
+            self._settings[column(key)] = values if numeric else list(map(shown, values))
+        pairs = [(name, baseline) for name, baseline in self._baselines.items() if name != baseline]
+        self.table = self._settings.merge(experiment.table())
+        self.summary = self._settings.merge(experiment.summary())
+        self.differences = self._settings.merge(experiment.differences(pairs))
+
+    @with_shared_help
+    def plot(self, *metrics: str, dark: bool = False) -> Figure:
+        """The means against each swept key. A grid has a line for each value of the other keys.
+
+        metrics: the names of the figures to show; by default the mean delivery time and your own.
+
+        Returns a Matplotlib figure.
+        """
+        from .charts import sweep_chart
+
+        chosen = [
+            one_of("metric", metric, self._experiment.metrics)
+            for metric in metrics or [TIME, *self._experiment.own_metrics]
+        ]
+        return sweep_chart(self._experiment, self._varied, chosen, dark)
+
+    def _files(self) -> Files:
+        return {
+            "replications.csv": self.table,
+            "summary.csv": self.summary,
+            "differences.csv": self.differences,
+        }
+
+    def _printouts(self) -> list[Printout]:
+        experiment, own, rows = self._experiment, self._experiment.own_metrics, []
+        for name, baseline in self._baselines.items():
+            time, *rest = (
+                wording.plus_minus(experiment.estimate(name, metric), metric) for metric in (*RANKED, *own)
+            )
+            change = "" if name == baseline else wording.percent(experiment.change(name, baseline, TIME))
+            rows.append([name if experiment.stable(name) else f"{name} UNSTABLE", time, change, *rest])
+        notes = [
+            method(self.engines.values(), experiment.replications),
+            *experiment.remarks,
+            *fairness.busy_trucks(experiment),
+        ]
+        if not self.summary["stable"].all():
+            notes.append(wording.unstable(self.scenarios.values()))
+        title = "Sweep; each change in time is from the first stable value, paired by replication"
+        return [Printout(title, ("", HEADER[0], "Change", *HEADER[1:], *own), rows, notes)]
+
+
+@study_verb
+def sweep(
+    scenario: Scenario,
+    *,
+    grid: bool = False,
+    replications: int | None = None,
+    precision: float | None = None,
+    **values: Any,
+) -> Sweep:
+    """Try values of any keys, as in `sweep(scenario, trucks=[5, 6, 7], tps=range(1, 6))`.
+
+    scenario: the `Scenario` that gives all the other keys.
+    values: for each key to vary, the values to try. A name in the scenario's `extra` is swept like a key.
+    grid: True tries every combination. By default one key changes at a time.
+
+    Returns a `Sweep`, with the means for each value.
+    """
+    options = study_options(**{name: values.pop(name) for name in OPTIONS if name in values})
+    values = spread_extra(values)
+    scenarios, varied = vary(need_scenario(scenario), values, grid=grid)
+    experiment = run_experiment(scenarios, replications, precision, options)
+    return Sweep(experiment, list(values), varied)

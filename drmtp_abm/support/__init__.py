@@ -1,0 +1,1 @@
+"""What every part may need: messages, units, writing files, the cache, and serving pages."""
