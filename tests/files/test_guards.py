@@ -14,6 +14,7 @@ import pytest
 
 from drmtp_abm import InputError
 from drmtp_abm.files import source
+from drmtp_abm.files.streets.graphs import read_graph
 from drmtp_abm.scenario.memory_file import MemoryFile
 
 from .services import serve
