@@ -8,7 +8,6 @@ import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.scenario import KEYS, PRESETS
-from drmtp_abm.study.options import OPTIONS, StudyOptions
 from drmtp_abm.support.shared_help import HELP
 
 # Users get these from a verb, and never make them.
@@ -86,10 +85,6 @@ def test_shared_help_fills_only_the_gaps():
     assert f"\nworkers: {HELP['workers']}\n" in dr.frontier.__doc__
     assert HELP["precision"] not in dr.frontier.__doc__  # it has a meaning of its own there
     assert "\nprecision:" not in dr.find_warmup.__doc__
-
-
-def test_editors_are_told_the_same_options_as_help():
-    assert list(StudyOptions.__annotations__) == list(OPTIONS)
 
 
 def test_a_misspelt_option_is_refused_with_the_right_ones():

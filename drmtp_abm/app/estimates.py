@@ -19,9 +19,9 @@ from ..scenario import Scenario
 from ..scenario.scenario import is_fixed, is_replay
 from ..study.engines import choose_engine
 from ..study.experiment import frame
-from ..study.options import study_options
 from ..study.resume import Row
 from ..study.runner import Runner
+from ..study.verb import Options
 from ..study.workers import UNFINISHED
 from ..support.messages import count
 from ..view.words import overload_warning
@@ -90,10 +90,10 @@ def many_runs(scenario: Scenario, progress: Progress) -> Runs:
 
 
 def _run(scenario: Scenario, number: int, workers: int, progress: Progress) -> list[Row]:
-    options = study_options(workers=workers, progress=lambda *_: progress.stop_if_overtaken())
+    options = Options(workers=workers, progress=lambda *_: progress.stop_if_overtaken())
     with Runner({"side": scenario}, options) as runner:
         runner.cases["side"].rows = _rows(scenario, build_region(scenario))
-        return runner.run(range(number))["side"]
+        return runner.run({"side": range(number)})["side"]
 
 
 @lru_cache(maxsize=48)

@@ -62,6 +62,6 @@ def paper(args: argparse.Namespace) -> None:
         sparse = load_scenario(argparse.Namespace(scenario=args.sparse, set=shared + args.set_sparse))
     from ..study.paper import paper_study
 
-    result = paper_study(dense, sparse, **options(args, plot=False))
+    result = paper_study(dense, sparse, **options(args))
     print(json.dumps(records(findings=result.findings), indent=2) if args.json else result._text())
     print(f"The report is {Path(args.out, 'report.html')}", file=sys.stderr)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import inspect
 import json
 from collections.abc import Callable
 from typing import Any
@@ -142,11 +143,16 @@ def sizes(args: argparse.Namespace) -> dict[str, Any]:
     return {key: parse_values(key, text) for key in SIZES if (text := getattr(args, key)) is not None}
 
 
-def options(args: argparse.Namespace, *, plot: bool = True) -> dict[str, Any]:
-    from ..study.result import FolderWithPlot
+def run_study(verb: Callable[..., Any], args: argparse.Namespace, *given: Any, **keywords: Any) -> Any:
+    """As a call of the verb does, but `--out` also gets plot.png, in the same step as the tables."""
+    result = inspect.unwrap(verb)(*given, **keywords, **options(args))
+    if args.out is not None:
+        result._save(args.out, with_plot=True)
+    return result
 
-    given = {name: value for name in OPTIONS if (value := getattr(args, name, None)) is not None}
-    return given | {"out": FolderWithPlot(args.out)} if plot and "out" in given else given
+
+def options(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name in OPTIONS if (value := getattr(args, name, None)) is not None}
 
 
 def replicate(args: argparse.Namespace) -> None:
@@ -157,7 +163,7 @@ def replicate(args: argparse.Namespace) -> None:
     scenario = load_scenario(args)
     from ..study.replicate import replicate
 
-    result = replicate(scenario, **options(args))
+    result = run_study(replicate, args, scenario)
     means = json.loads(result.summary[["mean", "low", "high"]].to_json(orient="index", double_precision=15))
     show(args, result, {**means, "replications": len(result.table), "stable": result.stable})
 
@@ -176,7 +182,7 @@ def compare(args: argparse.Namespace) -> None:
         rivals[other] = _rival(args, scenario, other)
     from ..study.compare import compare
 
-    result = compare(rivals if args.against else scenario, **options(args))
+    result = run_study(compare, args, rivals if args.against else scenario)
     tables = {"ranking": result.ranking.reset_index(), "summary": result.summary}
     show(args, result, records(**tables, differences=result.differences) | {"caveats": result.caveats})
 
@@ -190,7 +196,7 @@ def sweep(args: argparse.Namespace) -> None:
         values.setdefault(key, []).extend(parse_values(key, text))
     from ..study.sweep import sweep
 
-    result = sweep(scenario, grid=args.grid, **options(args), **values)
+    result = run_study(sweep, args, scenario, grid=args.grid, **values)
     show(args, result, records(summary=result.summary, differences=result.differences))
 
 
@@ -204,7 +210,7 @@ def design(args: argparse.Namespace) -> None:
     from ..study.design import find_design
 
     target = {"mean_h": args.mean_h, "deadline_h": args.deadline_h, "share": args.share}
-    result = find_design(scenario, **target, **space, **options(args))
+    result = run_study(find_design, args, scenario, **target, **space)
     designs = records(designs=result.table)["designs"]
     best = next((row for row in designs if row["verdict"] == "winner"), None)
     show(args, result, {"best": best, "message": result.message, "designs": designs})
@@ -220,7 +226,7 @@ def frontier(args: argparse.Namespace) -> None:
     from ..study.frontier import frontier
 
     systems = None if args.systems is None else split(args.systems)
-    result = frontier(scenario, systems, metric=args.metric, **space, **options(args))
+    result = run_study(frontier, args, scenario, systems, metric=args.metric, **space)
     tables = records(designs=result.table.reset_index(), shares=result.shares)
     show(args, result, tables | {"sentences": result.sentences})
 
@@ -234,7 +240,7 @@ def warmup(args: argparse.Namespace) -> None:
     scenario = load_scenario(args)
     from ..study.warmup import find_warmup
 
-    result = find_warmup(scenario, **options(args))
+    result = run_study(find_warmup, args, scenario)
     show(args, result, {"warmup_h": result.warmup_h, "stable": result.stable})
 
 

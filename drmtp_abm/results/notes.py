@@ -59,6 +59,14 @@ class Unfinished(NamedTuple):
         return [Caution(note, plain, worst)] if self.stranded >= 1 else []
 
 
+def unfinished_notes(left: Mapping[str, Unfinished]) -> list[str]:
+    """Of one scenario or more, by name. Of several, each note is about the worst."""
+    short = max(left, key=lambda name: left[name].understated)
+    stuck = max(left, key=lambda name: left[name].stranded)
+    several = len(left) > 1
+    return left[short].short_run_notes(short * several) + left[stuck].stranded_notes(stuck * several)
+
+
 def _whose(worst: str) -> str:
     return f", most of all for '{worst}'" if worst else ""
 

@@ -20,7 +20,7 @@ from ..scenario import Scenario
 from ..scenario.scenario import files_of, inputs_of
 from ..support.units import DAY_MIN
 from ..support.writing import Content, Inputs, no_formula, write_files
-from .notes import Unfinished, layout_notes, unfinished
+from .notes import Unfinished, layout_notes, unfinished, unfinished_notes
 from .stages import stage_minutes
 from .summary import summarise
 
@@ -41,8 +41,7 @@ class Result:
     @cached_property
     def notes(self) -> list[str]:
         """What was read, assumed or dropped, and anything else that the figures do not show."""
-        left = self._unfinished
-        return layout_notes(self._layout) + left.short_run_notes() + left.stranded_notes()
+        return layout_notes(self._layout) + unfinished_notes({"": self._unfinished})
 
     @cached_property
     def _unfinished(self) -> Unfinished:

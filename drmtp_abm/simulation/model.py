@@ -42,13 +42,15 @@ class DeliveryModel(World):
         if not isinstance(replication, numbers.Integral) or replication < 0:
             raise InputError(f"replication = {replication!r} cannot be used. Give a whole number from 0.")
         scenario = scenario.replace(**keys) if keys else scenario
-        super().__init__(scenario, build_layout(scenario), int(replication))
+        layout = self.layout if hasattr(self, "layout") else build_layout(scenario)
+        super().__init__(scenario, layout, int(replication))
 
     @classmethod
     def _in_layout(cls, scenario: Scenario, layout: Layout, replication: int) -> Self:
         """For a study, which builds each layout once, and whose workers have no files."""
         model = cls.__new__(cls)
-        World.__init__(model, scenario, layout, replication)
+        model.layout = layout
+        cls.__init__(model, scenario, replication)
         return model
 
     def _run_to_the_end(self) -> Run:

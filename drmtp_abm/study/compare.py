@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -13,11 +13,9 @@ from ..scenario.scenario import need_scenario
 from ..support.messages import InputError, one_of
 from ..support.shared_help import with_shared_help
 from ..view.printout import Printout, method
-from . import experiment as fairness
-from .experiment import Experiment, run_experiment, usual_count
-from .options import StudyOptions, study_options, study_verb
-from .result import Files, StudyResult
+from .experiment import Experiment, busy_trucks, one_fleet, run_experiment, usual_count
 from .variants import all_systems, named
+from .verb import Files, Options, StudyResult, study_verb
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,7 +49,7 @@ class Comparison(StudyResult):
         super().__init__(experiment.scenarios.values(), experiment.notes)
         self._experiment = experiment
         self.scenarios, self.engines, self.baseline = experiment.scenarios, experiment.engines, baseline
-        self.caveats = fairness.one_fleet(experiment) + fairness.busy_trucks(experiment)
+        self.caveats = one_fleet(experiment) + busy_trucks(experiment)
         self._shown = [*RANKED, *experiment.own_metrics]
         self.table, self.summary = experiment.table(), experiment.summary()
         pairs = [(name, baseline) for name in self.scenarios if name != baseline]
@@ -117,7 +115,7 @@ def compare(
     baseline: str | None = None,
     replications: int | None = None,
     precision: float | None = None,
-    **options: Unpack[StudyOptions],
+    **options: Any,
 ) -> Comparison:
     """Run several scenarios on the same orders, and rank them.
 
@@ -133,7 +131,7 @@ def compare(
     if isinstance(scenarios, Scenario) and not others and replications is None and precision is None:
         replications = usual_count([scenarios], SYSTEM_REPLICATIONS)
     baseline = next(iter(rivals)) if baseline is None else one_of("baseline", baseline, rivals)
-    return Comparison(run_experiment(rivals, replications, precision, study_options(**options)), baseline)
+    return Comparison(run_experiment(rivals, replications, precision, Options(**options)), baseline)
 
 
 def _rivals(first: object, others: Sequence[Scenario]) -> dict[str, Scenario]:

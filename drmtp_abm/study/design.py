@@ -11,7 +11,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -29,10 +29,9 @@ from ..support.shared_help import with_shared_help
 from ..support.writing import protect
 from ..view.printout import Printout, method
 from .experiment import FRESH, MOST, REPLAYED, frame, usual_count
-from .options import Options, StudyOptions, study_options, study_verb
-from .result import Files, StudyResult
-from .runner import Runner, study_notes
+from .runner import Runner
 from .variants import listed, vary
+from .verb import Files, Options, StudyResult, study_verb
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -161,7 +160,7 @@ def find_design(
     drones: Iterable[int] | int | None = None,
     tps: Iterable[int] | int | None = None,
     replications: int | None = None,
-    **options: Unpack[StudyOptions],
+    **options: Any,
 ) -> DesignSearch:
     """Find the cheapest stable fleet that meets a target.
 
@@ -178,7 +177,7 @@ def find_design(
     if isinstance(out := options.get("out"), str | os.PathLike):
         protect(inputs_of(scenario), [Path(out, "best.toml")])
     replications = usual_count([scenario]) if replications is None else replications
-    return DesignSearch(search(designs, target, replications, study_options(**options)))
+    return DesignSearch(search(designs, target, replications, Options(**options)))
 
 
 def _target(mean_h: float | None, deadline_h: float | None, share: float | None) -> Target:
@@ -269,7 +268,7 @@ def search(designs: dict[str, Scenario], target: Target, replications: int, opti
     with Runner({name: design.replace(**promise) for name, design in designs.items()}, options) as runner:
 
         def run(numbers: range, names: list[str]) -> dict[str, pd.DataFrame]:
-            return {name: frame(rows) for name, rows in runner.run(numbers, names).items()}
+            return {name: frame(rows) for name, rows in runner.run(dict.fromkeys(names, numbers)).items()}
 
         runner.progress.expect(screening * len(designs) + (2 * AT_ONCE + 1) * replications)
         runs = run(range(screening), list(designs))
@@ -295,9 +294,7 @@ def search(designs: dict[str, Scenario], target: Target, replications: int, opti
             if mostly_stable(fresh[name]["stable"]) and target.slack(fresh[name]).low >= 0:
                 winner = name
     engine = next(iter(runner.cases.values())).engine
-    return Search(
-        target, designs, engine, runs, fresh, winner, study_notes(runner), tuple(options.measure.metrics)
-    )
+    return Search(target, designs, engine, runs, fresh, winner, runner.notes(), tuple(runner.metrics))
 
 
 def _around(scenario: Scenario, key: str) -> list[int]:

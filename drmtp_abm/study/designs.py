@@ -149,7 +149,7 @@ class Trials:
             names[key] = str(len(self.runner.cases))
             numbers[names[key]] = range(effort.first, effort.first + self.count(short, effort))
             self.runner.add(names[key], short)
-        rows = self.runner.run_each(numbers)
+        rows = self.runner.run(numbers)
         return {
             key: frame(rows[name]).assign(understated=[row[UNFINISHED][1] for row in rows[name]])
             for key, name in names.items()

@@ -31,7 +31,7 @@ RULES = (
     "scenario/energy.py",
     "support/units.py",
 )
-TWIN_OF = "1124f9007d0c00775e706e3e4cdbd8c5"
+TWIN_OF = "cccec6af2110192610bb8aecaf1dba9b"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

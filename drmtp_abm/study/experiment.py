@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,9 +17,9 @@ from ..scenario.keys import fleet_of
 from ..scenario.scenario import is_fixed, is_replay
 from ..support.messages import positive, whole
 from ..support.units import Arrays
-from .options import Options
 from .resume import Row
-from .runner import Runner, study_notes
+from .runner import Runner
+from .verb import Options
 from .workers import UNFINISHED
 
 REPLICATIONS = 100
@@ -118,21 +118,51 @@ def run_experiment(
         precision = checked_precision(precision)
     remarks = [REPLAYED] if all(map(is_replay, scenarios.values())) else []
     with Runner(scenarios, options) as runner:
+
+        def run(counts: Mapping[str, int]) -> dict[str, pd.DataFrame]:
+            found = runner.run({name: range(count) for name, count in counts.items()})
+            return {name: frame(rows) for name, rows in found.items()}
+
         if precision is None:
-            rows = runner.run(range(replications or usual_count(scenarios.values())))
+            runs = run(dict.fromkeys(scenarios, replications or usual_count(scenarios.values())))
         else:
-            rows, reached = _run_to_precision(runner, precision, replications or MOST_FOR_PRECISION)
+            runs, reached = run_to_precision(run, scenarios, precision, replications, paired=True)
             if not reached:
                 remarks.append(
                     f"The precision of {100 * precision:g}% was NOT reached. Allow more replications."
                 )
     engines = {name: case.engine for name, case in runner.cases.items()}
-    runs = {name: frame(rows[name]) for name in rows}
     columns = list(dict.fromkeys(column for table in runs.values() for column in table))
     # A system with vehicles of its own has columns that the others lack.
     runs = {name: table.reindex(columns=columns) for name, table in runs.items()}
-    notes, own = tuple(study_notes(runner)), tuple(options.measure.metrics)
+    notes, own = tuple(runner.notes()), tuple(runner.metrics)
     return Experiment(dict(scenarios), runs, engines, tuple(remarks), notes, own)
+
+
+def run_to_precision[K](
+    run: Callable[[Mapping[K, int]], dict[K, pd.DataFrame]],
+    keys: Iterable[K],
+    precision: float,
+    most: int | None,
+    *,
+    paired: bool,
+) -> tuple[dict[K, pd.DataFrame], bool]:
+    """Ask `run` for ever more runs of each key, until each mean time is precise. Tells whether they all are.
+
+    If they are `paired`, all get the same number. An unstable one has no mean to be precise about.
+    """
+    most = most or MOST_FOR_PRECISION
+    counts = dict.fromkeys(keys, min(PILOT, most))
+    while True:
+        found = run(counts)
+        stable = {key: runs for key, runs in found.items() if statistics.mostly_stable(runs["stable"])}
+        needed = {key: statistics.replications_needed(runs[TIME], precision) for key, runs in stable.items()}
+        short = {key: count for key, count in needed.items() if count > counts[key]}
+        if all(counts[key] == most for key in short):
+            return found, not short and most > 1
+        if paired:  # each run is then dearer, so it comes up to the number in steps
+            short = {key: min(max(*short.values(), done + 5), 4 * done) for key, done in counts.items()}
+        counts |= {key: min(count, most) for key, count in short.items()}
 
 
 def checked_precision(precision: object) -> float:
@@ -149,18 +179,6 @@ def frame(rows: list[Row]) -> pd.DataFrame:
     columns = {name: [np.nan if row[name] is None else row[name] for row in rows] for name in names}
     index = pd.RangeIndex(len(rows), name="replication")
     return pd.DataFrame({name: np.array(values) for name, values in columns.items()}, index)
-
-
-def _run_to_precision(runner: Runner, precision: float, most: int) -> tuple[dict[str, list[Row]], bool]:
-    """Unstable scenarios have no mean to be precise about, so they do not prolong the study."""
-    count = min(PILOT, most)
-    while True:
-        rows = runner.run(range(count))
-        stable = [runs for runs in map(frame, rows.values()) if statistics.mostly_stable(runs["stable"])]
-        needed = max((statistics.replications_needed(runs[TIME], precision) for runs in stable), default=0)
-        if needed <= count or count == most:
-            return rows, needed <= count and count > 1
-        count = min(max(needed, count + 5), 4 * count, most)
 
 
 def one_fleet(experiment: Experiment) -> list[str]:

@@ -9,13 +9,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..results import wording
-from ..results.statistics import Estimate, estimate, mostly_stable, replications_needed
+from ..results.statistics import Estimate, estimate, mostly_stable
 from ..results.wording import COST, ON_TIME, TIME
 from ..scenario import SYSTEMS, Scenario
 from ..scenario.keys import fleet_of, title_of
@@ -25,12 +25,11 @@ from ..support.messages import count, one_of, whole
 from ..support.shared_help import with_shared_help
 from ..view.printout import Printout
 from .designs import Design, RunSize, Space, Trials, checked_policies
-from .experiment import FRESH, MOST, MOST_FOR_PRECISION, PILOT, checked_precision
-from .options import StudyOptions, study_options, study_verb
+from .experiment import FRESH, MOST, checked_precision, run_to_precision
 from .progress import live_picture
-from .result import Files, StudyResult
-from .runner import Runner, input_notes
+from .runner import Runner
 from .variants import listed, unused
+from .verb import Files, Options, StudyResult, study_verb
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -199,7 +198,7 @@ def frontier(
     on_update: Callable[[Frontier], object] | None = None,
     replications: int | None = None,
     precision: float | None = None,
-    **options: Unpack[StudyOptions],
+    **options: Any,
 ) -> Frontier:
     """Search each system's fleet, TPs and policies for the designs that no other beats on cost and service.
 
@@ -219,7 +218,7 @@ def frontier(
     scenario, metric = need_scenario(scenario), one_of("metric", metric, [TIME, ON_TIME])
     replications = None if replications is None else whole("replications", replications, 1, MOST)
     precision = None if precision is None else checked_precision(precision)
-    checked = study_options(**options)
+    checked = Options(**options)
     asked = (
         [*SYSTEMS, scenario.system]
         if systems is None
@@ -234,7 +233,7 @@ def frontier(
         for system in sorted(chosen, key=lambda each: each != BASELINE)
     ]
     examples = [scenario, *(space.base.replace(**keys) for space in spaces for keys in policies.values())]
-    names = list(checked.measure.metrics)
+    names = list(checked.metrics or {})
     with (
         Runner({}, checked, examples) as runner,
         live_picture(checked.progress is True and on_update is None) as draw,
@@ -244,7 +243,7 @@ def frontier(
         show = on_update or draw
         search.run(lambda: show(Frontier(search, names, {}, [])) if show else None)
         shares = by_share(search)
-    return Frontier(search, names, shares, input_notes(runner))
+    return Frontier(search, names, shares, runner.input_notes())
 
 
 class Score(NamedTuple):
@@ -359,25 +358,13 @@ class FrontierSearch:
         return found | self.trials.run({key: (screened[key][0], whole) for key in rising})
 
     def _whole_runs[K](self, scenarios: Mapping[K, Scenario]) -> dict[K, pd.DataFrame]:
-        most = self.replications or MOST_FOR_PRECISION
-        counts = dict.fromkeys(scenarios, min(PILOT, most) if self.precision else most)
-        while True:
-            found = self.trials.run(
-                {
-                    key: (scenarios[key], RunSize(math.inf, math.inf, 0, count, FRESH))
-                    for key, count in counts.items()
-                }
-            )
-            stable = {
-                key: runs for key, runs in found.items() if self.precision and mostly_stable(runs["stable"])
-            }
-            needed = {
-                key: min(replications_needed(runs[TIME], self.precision or 1), most)
-                for key, runs in stable.items()
-            }
-            if not (more := {key: count for key, count in needed.items() if count > counts[key]}):
-                return found
-            counts |= more
+        def run(counts: Mapping[K, int]) -> dict[K, pd.DataFrame]:
+            sizes = {key: RunSize(math.inf, math.inf, 0, count, FRESH) for key, count in counts.items()}
+            return self.trials.run({key: (scenarios[key], size) for key, size in sizes.items()})
+
+        if self.precision is None:
+            return run(dict.fromkeys(scenarios, self.replications or 0))
+        return run_to_precision(run, scenarios, self.precision, self.replications, paired=False)[0]
 
     def screen[K](self, scenarios: Mapping[K, Scenario], packages: float = WALK_PACKAGES) -> dict[K, Score]:
         found = self.trials.run({key: (each, self._screening(packages)) for key, each in scenarios.items()})

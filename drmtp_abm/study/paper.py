@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..city.layout import build_layout
 from ..city.region import build_region
 from ..scenario import Scenario
 from ..scenario.keys import fleet_of
@@ -19,8 +18,7 @@ from ..support.shared_help import with_shared_help
 from ..view.printout import Printout, method
 from .experiment import Experiment, run_experiment
 from .findings import DEMANDS, NOT_VALIDATION, SECOND_READING, SWEPT, Trial, findings, tally
-from .options import StudyOptions, study_options, study_verb
-from .result import Files, StudyResult
+from .verb import Files, Options, StudyResult, study_verb
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -94,7 +92,7 @@ def paper_study(
     *,
     replications: int | None = None,
     precision: float | None = None,
-    **options: Unpack[StudyOptions],
+    **options: Any,
 ) -> PaperStudy:
     """Run the paper's study, and judge its findings.
 
@@ -108,19 +106,10 @@ def paper_study(
     cases = {"dense": need_scenario(dense)} | ({} if sparse is None else {"sparse": need_scenario(sparse)})
     trials = plan(cases)
     scenarios = {trial.name: scenario for trial, scenario in trials.items()}
-    checked = study_options(**options)
-    if checked.out is not None:
-        checked = replace(checked, chores=_report_maps(trials))
-    experiment = run_experiment(scenarios, replications, precision, checked)
+    experiment = run_experiment(scenarios, replications, precision, Options(**options))
     if is_second_reading(dense):
         experiment = replace(experiment, remarks=(*experiment.remarks, SECOND_READING))
     return PaperStudy(experiment, list(trials))
-
-
-def _report_maps(trials: dict[Trial, Scenario]) -> Iterator[str]:
-    from .report import has_map, map_picture
-
-    yield from (map_picture(build_layout(scenario)) for trial, scenario in trials.items() if has_map(trial))
 
 
 def is_second_reading(scenario: Scenario) -> bool:

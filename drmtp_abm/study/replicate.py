@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -14,8 +14,7 @@ from ..support.messages import one_of
 from ..support.shared_help import with_shared_help
 from ..view.printout import Printout, method
 from .experiment import Experiment, run_experiment
-from .options import StudyOptions, study_options, study_verb
-from .result import Files, StudyResult
+from .verb import Files, Options, StudyResult, study_verb
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -82,7 +81,7 @@ def replicate(
     replications: int | None = None,
     *,
     precision: float | None = None,
-    **options: Unpack[StudyOptions],
+    **options: Any,
 ) -> Replications:
     """Run a scenario many times, each time with other orders.
 
@@ -90,7 +89,5 @@ def replicate(
 
     Returns `Replications`, with the figures of each run and their means.
     """
-    experiment = run_experiment(
-        {NAME: need_scenario(scenario)}, replications, precision, study_options(**options)
-    )
+    experiment = run_experiment({NAME: need_scenario(scenario)}, replications, precision, Options(**options))
     return Replications(experiment)

@@ -19,7 +19,6 @@ from ..results.wording import TIME
 from ..scenario import EMBEDDED, KEYS, Scenario
 from ..scenario.keys import OperationKeys
 from ..scenario.text import shown
-from ..support.cache import Recent, fingerprint
 from ..view.figure import new_figure
 from ..view.maps import frame, layout_map
 from ..view.printout import method
@@ -31,8 +30,6 @@ from .experiment import Experiment
 from .findings import DEMANDS, KM, ROUTES, SWEPT, Trial, tally
 
 METRICS = (TIME, "p90_delivery_h", KM, "drone_km_per_day", ROUTES)
-
-_recent_maps = Recent[str](10)
 
 
 def report(study: Experiment, trials: Sequence[Trial], findings: pd.DataFrame) -> str:
@@ -78,7 +75,7 @@ def sensitivity_chart(study: Experiment, trials: Sequence[Trial], case: str, dar
 
 def _case(study: Experiment, trials: Sequence[Trial], case: str) -> dict[str, Any]:
     scenario = study.scenarios[Trial(case, "normal", "baseline").name]
-    layouts = [build_layout(study.scenarios[t.name]) for t in trials if t.case == case and has_map(t)]
+    layouts = [build_layout(study.scenarios[t.name]) for t in trials if t[:3] == (case, "normal", "tps")]
     region, own = layouts[0].region, [trial for trial in trials if trial.case == case]
     return {
         "name": case,
@@ -94,7 +91,7 @@ def _case(study: Experiment, trials: Sequence[Trial], case: str) -> dict[str, An
         "headline": [_row(study, trial) for trial in own if trial.value is None],
         "sweeps": {key_heading(key): [_row(study, t) for t in own if t.varied == key] for key in SWEPT},
         "chart": _embedded(sensitivity_chart(study, trials, case)),
-        "maps": list(map(map_picture, layouts)),
+        "maps": [_embedded(_map(layout)) for layout in layouts],
     }
 
 
@@ -117,17 +114,6 @@ def _keys(scenarios: Sequence[Scenario]) -> list[dict[str, Any]]:
         for name, field in KEYS.items()
         if any(getattr(each, name) is not None for each in scenarios)
     ]
-
-
-def has_map(trial: Trial) -> bool:
-    return (trial.demand, trial.varied) == ("normal", "tps")
-
-
-def map_picture(layout: Layout) -> str:
-    """It needs no runs, so a study can ask for it while the workers start."""
-    region = layout.region
-    key = fingerprint(region.roads.key, region.zones_key, region.sites, layout.nodes, layout.customer_tp)
-    return _recent_maps.get(key, lambda: _embedded(_map(layout)))
 
 
 def _map(layout: Layout) -> Figure:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -18,7 +18,8 @@ from ..city.region import build_region
 from ..city.tps import check_limits
 from ..model.fleet import squads_of
 from ..model.guards import check_policies
-from ..results.notes import Unfinished, layout_notes
+from ..results.notes import Unfinished, layout_notes, unfinished_notes
+from ..results.result import Result
 from ..routing.jit import has_numba
 from ..scenario import Scenario
 from ..scenario.keys import POLICIES, fleet_of
@@ -26,15 +27,14 @@ from ..scenario.scenario import identity_of
 from ..support import memory
 from ..support.cache import Recent
 from ..support.changes import changed_code
-from ..support.messages import Caution, InputError, in_scenario, warn, whole
+from ..support.messages import Caution, InputError, in_scenario, warn
 from .cluster import Cluster
 from .engines import choose_engine
-from .options import Options
 from .progress import Progress
 from .resume import Row, SavedRuns, model_version, own_code, result_key
+from .verb import Options
 from .workers import (
     UNFINISHED,
-    Measure,
     Pool,
     Processes,
     Task,
@@ -72,16 +72,19 @@ class Runner:
     """Checks every scenario first. Use it in a `with` block, which stops the workers however it ends.
 
     A search, which will `add` scenarios as it goes, gives `examples` that hold all the user's code in them.
+    A run is kept as a row, with its summary, the user's metrics, and whatever `more` makes of it.
     """
 
     def __init__(
-        self, scenarios: Mapping[str, Scenario], options: Options, examples: Sequence[Scenario] = ()
+        self,
+        scenarios: Mapping[str, Scenario],
+        options: Options,
+        examples: Sequence[Scenario] = (),
+        more: Callable[[Result], Row] | None = None,
     ) -> None:
-        self.workers = (
-            options.workers if options.workers is None else whole("workers", options.workers, 1, 1_024)
-        )
+        self.workers, self.cluster, self._engine = options.workers, options.cluster, options.engine
+        self.metrics, self._more = dict(options.metrics or {}), more
         self.progress = Progress(options.progress)
-        self.measure, self.cluster, self._engine = options.measure, options.cluster, options.engine
         self._changed, self._is_search = changed_code(), bool(examples)
         self.cases: dict[str, Case] = {}
         self._distinct: dict[object, Case] = {}
@@ -89,14 +92,11 @@ class Runner:
             with in_scenario(name if len(scenarios) > 1 else ""):
                 self.add(name, scenario)
         self.saved_runs = None if options.out is None else SavedRuns(options.out)
-        self.own = OwnCode.of([*scenarios.values(), *examples], self.measure, self._changed)
-        if self.own.stays_here:
-            self.workers, self.cluster = 1, None
-        self.notes = self.own.notes(resuming=self.saved_runs is not None)
+        self._has_own_code = False
+        self._own_notes = self._allow_for_own_code([*scenarios.values(), *examples])
         places = [case.customers for case in self.cases.values()] or [_checked_size(examples[0])[0]]
         self._layout_bytes = 16 * (max(places) + 10) ** 2
         self._layouts = Recent[Layout](max(1, int(LAYOUT_BYTES / self._layout_bytes)))
-        self._chores = iter(options.chores)
         self._pools: dict[str, Pool] = {}
         self._next_save = time.monotonic() + SAVE_EVERY_S
 
@@ -122,12 +122,8 @@ class Runner:
             self._distinct[same] = Case(scenario, engine, *_checked_size(scenario))
         self.cases[name] = self._distinct[same]
 
-    def run(self, replications: range, names: Sequence[str] | None = None) -> dict[str, list[Row]]:
-        """These replications of the named scenarios, or of all."""
-        return self.run_each(dict.fromkeys(self.cases if names is None else names, replications))
-
-    def run_each(self, replications: Mapping[str, range]) -> dict[str, list[Row]]:
-        """No run is made twice."""
+    def run(self, replications: Mapping[str, range]) -> dict[str, list[Row]]:
+        """These replications of each named scenario. No run is made twice."""
         named = {name: self.cases[name] for name in replications}
 
         def lacking() -> dict[Case, list[int]]:
@@ -153,6 +149,51 @@ class Runner:
             raise memory.ran_out(error, "Use fewer workers, fewer customers or shorter runs") from error
         return {name: [case.rows[n] for n in replications[name]] for name, case in named.items()}
 
+    def input_notes(self) -> list[str]:
+        """Each once. Those that may change the answer are also given as warnings."""
+        notes = list(dict.fromkeys(note for case in self.cases.values() for note in case.notes))
+        warn(notes)
+        return self._own_notes + notes
+
+    def notes(self) -> list[str]:
+        """The same, and what the means leave out."""
+        notes = self.input_notes()
+        left = {
+            name: Unfinished(*np.mean([row[UNFINISHED] for row in case.rows.values()], axis=0).tolist())
+            for name, case in self.cases.items()
+        }
+        warn(more := unfinished_notes(left))
+        return notes + more
+
+    def _allow_for_own_code(self, scenarios: Sequence[Scenario]) -> list[str]:
+        """A study runs the same rules as `simulate`, and so it stays here if the workers cannot have them.
+
+        Gives notes on that, which are also said at once.
+        """
+        if self._changed:
+            self.workers, self.cluster = 1, None
+            note = Caution(
+                f"You have changed {', '.join(self._changed[:3])} since it was imported. So that the study "
+                "has your change, it runs on Mesa in this process alone, and resumes no saved runs. A "
+                "subclass, or an edited file after a restart of Python, can use every core."
+            )
+            warn([note])
+            return [note]
+        code = [(key, getattr(scenario, key)) for scenario in scenarios for key in own_code(scenario)]
+        code += [("metrics", self.metrics)] if self.metrics else []
+        self._has_own_code = bool(code)
+        notes, own = [], f"your own code (in {', '.join(dict(code))})"
+        if code and travels_by_name_alone(code):
+            self.workers, self.cluster = 1, None
+            notes.append(
+                f"The study runs in this process alone, since {own} uses something that cannot be copied."
+            )
+        if code and self.saved_runs:
+            notes.append(f"Runs with {own} are not kept for resuming, since it or what it reads may change.")
+        for each in notes:
+            log.warning("%s", each)
+        return notes
+
     def _prepare(self, named: Mapping[str, Case]) -> None:
         """Reach the cluster and site every scenario's TPs, so that neither can fail midway."""
         if self.cluster is not None and not self._pools:
@@ -168,7 +209,9 @@ class Runner:
                 case.notes = layout_notes(layout)
                 if case.engine == "mesa" and several and not case.rows:
                     check_policies(case.scenario)
-            if self.saved_runs and not case.key and self.own.may_resume(case.scenario):
+            # Nobody can tell all that a user's code depends on: other modules, files, the clock.
+            is_ours = not (self._changed or self.metrics or own_code(case.scenario))
+            if self.saved_runs and is_ours and not case.key:
                 case.key = result_key(case.scenario, layout, case.engine, version)
                 case.rows = self.saved_runs.read(case.key)
                 case.saved = len(case.rows)
@@ -178,8 +221,7 @@ class Runner:
 
         def collect(leave: int) -> None:
             while len(running) > leave:
-                was_busy = next(self._chores, None) is not None
-                done, _ = wait(running, 0 if was_busy else HEARTBEAT_S, FIRST_COMPLETED)
+                done, _ = wait(running, HEARTBEAT_S, FIRST_COMPLETED)
                 for pool in self._pools.values():
                     pool.watch(done)
                 runs = 0
@@ -201,7 +243,7 @@ class Runner:
             pool, layout = self._pool(case.engine, packages[case.engine]), self.layout(case.scenario)
             step = int(np.clip(PACKAGES_PER_TASK[case.engine] // (case.packages + 100), 1, 25))
             for start in range(0, len(left), step):
-                task = Task(self.measure, case.scenario, case.engine, left[start : start + step])
+                task = Task(case.scenario, case.engine, left[start : start + step], self.metrics, self._more)
                 running[pool.submit(task, layout)] = case, task
                 collect(leave=pool.ahead)
         collect(leave=0)
@@ -224,7 +266,7 @@ class Runner:
             needed = memory.in_words(each)
             log.warning("Each worker needs %s of memory, so the study uses %d, not %d.", needed, size, wanted)
         try:
-            return Processes(size, reuse=not self.own.keys) if size > 1 else Pool()
+            return Processes(size, reuse=not self._has_own_code) if size > 1 else Pool()
         except OSError as error:
             warn_of_no_workers(error)
             return Pool()
@@ -253,68 +295,3 @@ def _cores() -> int:
     from joblib import cpu_count  # it knows the limits of containers
 
     return cpu_count()
-
-
-@dataclass(frozen=True)
-class OwnCode:
-    changed: Sequence[str]  # in the package itself, which only this process knows
-    keys: Sequence[str]  # that hold the user's classes and functions; "metrics" too
-    cannot_travel: bool
-
-    @staticmethod
-    def of(scenarios: Sequence[Scenario], measure: Measure, changed: Sequence[str]) -> OwnCode:
-        found = [(key, getattr(scenario, key)) for scenario in scenarios for key in own_code(scenario)]
-        found += [("metrics", measure.metrics)] if measure.metrics else []
-        keys = list(dict.fromkeys(key for key, _ in found))
-        return OwnCode(changed, keys, bool(found) and travels_by_name_alone(found))
-
-    @property
-    def stays_here(self) -> bool:
-        return bool(self.changed) or self.cannot_travel
-
-    def may_resume(self, scenario: Scenario) -> bool:
-        """Nobody can tell all that a user's code depends on: other modules, files, the clock."""
-        return not (self.changed or "metrics" in self.keys or own_code(scenario))
-
-    def notes(self, *, resuming: bool) -> list[str]:
-        """They are also said at once, before the work."""
-        if self.changed:
-            note = Caution(
-                f"You have changed {', '.join(self.changed[:3])} since it was imported. So that the study "
-                "has your change, it runs on Mesa in this process alone, and resumes no saved runs. A "
-                "subclass, or an edited file after a restart of Python, can use every core."
-            )
-            warn([note])
-            return [note]
-        notes, own = [], f"your own code (in {', '.join(self.keys)})"
-        if self.cannot_travel:
-            notes.append(
-                f"The study runs in this process alone, since {own} uses something that cannot be copied."
-            )
-        if self.keys and resuming:
-            notes.append(f"Runs with {own} are not kept for resuming, since it or what it reads may change.")
-        for each in notes:
-            log.warning("%s", each)
-        return notes
-
-
-def input_notes(runner: Runner) -> list[str]:
-    """Those that may change the answer are also given as warnings."""
-    notes = list(dict.fromkeys(note for case in runner.cases.values() for note in case.notes))
-    warn(notes)
-    return runner.notes + notes
-
-
-def study_notes(runner: Runner) -> list[str]:
-    notes = input_notes(runner)
-    left = {
-        name: Unfinished(*np.mean([row[UNFINISHED] for row in case.rows.values()], axis=0).tolist())
-        for name, case in runner.cases.items()
-    }
-    short = max(left, key=lambda name: left[name].understated)
-    stuck = max(left, key=lambda name: left[name].stranded)
-    several = len(left) > 1
-    more = left[short].short_run_notes(short if several else "")
-    more += left[stuck].stranded_notes(stuck if several else "")
-    warn(more)
-    return notes + more

@@ -15,12 +15,10 @@ from ..scenario.text import shown
 from ..support.messages import one_of
 from ..support.shared_help import with_shared_help
 from ..view.printout import Printout, method
-from . import experiment as fairness
 from .compare import HEADER, RANKED
-from .experiment import Experiment, run_experiment
-from .options import OPTIONS, study_options, study_verb
-from .result import Files, StudyResult
+from .experiment import Experiment, busy_trucks, run_experiment
 from .variants import column, spread_extra, vary
+from .verb import OPTIONS, Files, Options, StudyResult, study_verb
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -91,7 +89,7 @@ class Sweep(StudyResult):
         notes = [
             method(self.engines.values(), experiment.replications),
             *experiment.remarks,
-            *fairness.busy_trucks(experiment),
+            *busy_trucks(experiment),
         ]
         if not self.summary["stable"].all():
             notes.append(wording.unstable(self.scenarios.values()))
@@ -116,7 +114,7 @@ def sweep(
 
     Returns a `Sweep`, with the means for each value.
     """
-    options = study_options(**{name: values.pop(name) for name in OPTIONS if name in values})
+    options = Options(**{name: values.pop(name) for name in OPTIONS if name in values})
     values = spread_extra(values)
     scenarios, varied = vary(need_scenario(scenario), values, grid=grid)
     experiment = run_experiment(scenarios, replications, precision, options)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple, Unpack
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -18,10 +17,9 @@ from ..support.shared_help import with_shared_help
 from ..support.units import Floats
 from ..view.printout import Printout, ran_on
 from .experiment import REPLICATIONS, frame
-from .options import Options, StudyOptions, study_options, study_verb
-from .result import Files, StudyResult
 from .resume import Row
-from .runner import Runner, study_notes
+from .runner import Runner
+from .verb import Files, Options, StudyResult, study_verb
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -44,10 +42,20 @@ class Warmup(StudyResult):
     `save` writes warmup.csv, and summary.csv if you gave metrics.
     """
 
-    def __init__(self, scenario: Scenario, found: Settling, replications: int) -> None:
-        super().__init__([scenario], found.notes)
-        self.scenario, self._replications = scenario, replications
-        self.table, self.warmup_h, self.stable, self.engine, _, own = found
+    def __init__(self, scenario: Scenario, rows: list[Row], runner: Runner) -> None:
+        super().__init__([scenario], runner.notes())
+        self.scenario, self.engine, self._replications = scenario, runner.cases[""].engine, len(rows)
+        length = min(len(row["time_h"]) for row in rows)
+        self.table = pd.DataFrame(index=pd.RangeIndex(length, name="delivery"))
+        for name in ("time_h", "delivery_h"):
+            self.table[name] = np.mean([row[name][:length] for row in rows], axis=0)
+        hours = self.table["delivery_h"].to_numpy()
+        self.table["welch_h"] = welch(hours, max(BATCH, length // 100))
+        self.stable, cut = mostly_stable([row["stable"] for row in rows]), mser5(hours)
+        self.warmup_h = None
+        if self.stable and cut is not None:
+            self.warmup_h = float(self.table["time_h"][cut]) if cut else 0.0
+        own = frame([{name: row[name] for name in runner.metrics} for row in rows])
         estimates = [estimate(own[name]) for name in own]
         self.summary = pd.DataFrame(estimates, pd.Index(own.columns, name="metric"), Estimate._fields)
 
@@ -84,7 +92,7 @@ class Warmup(StudyResult):
 def find_warmup(
     scenario: Scenario,
     replications: int = REPLICATIONS,
-    **options: Unpack[StudyOptions],
+    **options: Any,
 ) -> Warmup:
     """Find when delivery times settle after the empty start.
 
@@ -94,48 +102,22 @@ def find_warmup(
 
     Returns a `Warmup`, with the advised `warmup_h`.
     """
-    options["out"] = None  # these runs hold more than a summary, so they are not kept to resume from
-    found = analyse(need_scenario(scenario), replications, study_options(**options))
-    return Warmup(scenario, found, replications)
-
-
-class Settling(NamedTuple):
-    table: pd.DataFrame  # a row per delivery, in their order, averaged over the replications
-    warmup_h: float | None  # None if the run has not settled
-    stable: bool
-    engine: str
-    notes: list[str]
-    metrics: pd.DataFrame  # the user's own, by replication
-
-
-def analyse(scenario: Scenario, replications: int, options: Options) -> Settling:
-    if is_replay(scenario):
+    if is_replay(need_scenario(scenario)):
         raise InputError("A replay has no warm-up. Set fit_orders = true to draw orders like its own.")
     if scenario.working_days:
         raise InputError(
             "Each working day starts from empty, so it needs no warm-up. Or set working_days = false."
         )
-    replications = whole("replications", replications, 1, 1_000)
-    with Runner(
-        {"": scenario}, replace(options, measure=replace(options.measure, more=deliveries))
-    ) as runner:
-        rows = runner.run(range(replications))[""]
-    length = min(len(row["time_h"]) for row in rows)
-    if length < LEAST_DELIVERIES:
+    numbers = range(whole("replications", replications, 1, 1_000))
+    options["out"] = None  # these runs hold more than a summary, so they are not kept to resume from
+    with Runner({"": scenario}, Options(**options), more=deliveries) as runner:
+        rows = runner.run({"": numbers})[""]
+    if (length := min(len(row["time_h"]) for row in rows)) < LEAST_DELIVERIES:
         raise InputError(
             f"A run delivers only {count(length, 'package')}, and a warm-up analysis needs "
             f"{LEAST_DELIVERIES}. Raise duration_h from {scenario.duration_h:g}."
         )
-    table = pd.DataFrame(index=pd.RangeIndex(length, name="delivery"))
-    for name in ("time_h", "delivery_h"):
-        table[name] = np.mean([row[name][:length] for row in rows], axis=0)
-    table["welch_h"] = welch(table["delivery_h"].to_numpy(), max(BATCH, length // 100))
-    stable, cut = mostly_stable([row["stable"] for row in rows]), mser5(table["delivery_h"].to_numpy())
-    warmup_h = None
-    if stable and cut is not None:
-        warmup_h = float(table["time_h"][cut]) if cut else 0.0
-    own = frame([{name: row[name] for name in options.measure.metrics} for row in rows])
-    return Settling(table, warmup_h, stable, runner.cases[""].engine, study_notes(runner), own)
+    return Warmup(scenario, rows, runner)
 
 
 def deliveries(run: Result) -> Row:

@@ -15,15 +15,15 @@ import sysconfig
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import fields
 from functools import cache, lru_cache
 from numbers import Real
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
@@ -34,20 +34,16 @@ from ..city.region import Region
 from ..city.travel import Travel
 from ..results.result import Result
 from ..routing.jit import why_no_numba
-from ..scenario import KEYS, Scenario
+from ..scenario import Scenario
 from ..support.cache import fingerprint
 from ..support.messages import InputError
 from ..support.units import Floats
+from .engines import runs_on
 from .resume import SOURCES, Row, model_version, own_code
-
-type Metrics = Mapping[str, Callable[[Any], Any]]
+from .verb import Metrics, name_taken
 
 UNFINISHED = "_unfinished"  # in a row, for the study's notes
-TAKEN = ("scenario", "replication", "replications", "varied", "case", "demand", "value", "verdict", *KEYS)
 
-# NumPy lets go of the interpreter in every step, so threads that are all in NumPy spend their time passing it
-# to and fro. They hold this instead, and work side by side only in compiled code.
-taking_turns = threading.RLock()
 
 IDLE_S = 120  # how long worker processes wait for the next study
 
@@ -58,55 +54,26 @@ STANDARD_LIBRARY = sysconfig.get_path("stdlib")
 _lock = threading.Lock()  # cloudpickle has one register for the whole process
 
 
-class Simulator(Protocol):
-    def __call__(
-        self, scenario: Scenario, layout: Layout, replications: Sequence[int], engine: str, whole: bool, /
-    ) -> Iterator[Result]:
-        """Unless they are `whole`, the runs need have no legs."""
+class Task(NamedTuple):
+    """A few replications of one scenario, and what to keep of each besides its summary."""
 
+    scenario: Scenario
+    engine: str
+    replications: Sequence[int]
+    metrics: Metrics  # the user's own
+    more: Callable[[Result], Row] | None  # what the study itself needs
 
-@dataclass(frozen=True)
-class Measure:
-    simulator: Simulator
-    metrics: Metrics = field(default_factory=dict)
-    more: Callable[[Result], Row] | None = None  # what the study itself needs besides
-
-    def __call__(
-        self, scenario: Scenario, layout: Layout, replications: Sequence[int], engine: str
-    ) -> list[Row]:
-        runs = self.simulator(scenario, layout, replications, engine, bool(self.metrics))
-        if self.metrics:  # one may read what the user's code noted in the last run
-            return list(map(self._row, runs))
-        finished = list(runs)
-        with taking_turns:
-            return list(map(self._row, finished))
+    def run(self, layout: Layout) -> list[Row]:
+        runs = runs_on(self.scenario, layout, self.replications, self.engine, whole=bool(self.metrics))
+        return list(map(self._row, runs))
 
     def _row(self, run: Result) -> Row:
         row = run.summary | {UNFINISHED: list(run._unfinished)} | (self.more(run) if self.more else {})
         for name, metric in self.metrics.items():
             if name in row:
-                raise _taken(name)
+                raise name_taken(name)
             row[name] = _number(name, metric(run))
         return row
-
-
-def checked_metrics(metrics: object) -> Metrics:
-    if metrics is None:
-        return {}
-    named = isinstance(metrics, Mapping) and all(isinstance(name, str) and name.strip() for name in metrics)
-    if not (isinstance(metrics, Mapping) and named and all(map(callable, metrics.values()))):
-        raise InputError(
-            f"metrics = {metrics!r:.100} is not a dictionary of functions of a run. "
-            'Give one such as {"worst_min": lambda run: run.packages.delivery_time_min.max()}.'
-        )
-    for name in metrics:
-        if name in TAKEN or name.startswith("_"):
-            raise _taken(name)
-    return dict(metrics)
-
-
-def _taken(name: str) -> InputError:
-    return InputError(f"metrics has {name!r}, which a study's tables use already. Call it {'my_' + name!r}.")
 
 
 def _number(name: str, value: object) -> float | None:
@@ -118,18 +85,6 @@ def _number(name: str, value: object) -> float | None:
             "Return one finite number for a run, or None if it has none."
         )
     return float(value)
-
-
-class Task(NamedTuple):
-    """A few replications of one scenario."""
-
-    measure: Measure
-    scenario: Scenario
-    engine: str
-    replications: Sequence[int]
-
-    def run(self, layout: Layout) -> list[Row]:
-        return self.measure(self.scenario, layout, self.replications, self.engine)
 
 
 class Pool:
@@ -180,7 +135,7 @@ class Remote(Pool):
         for key, part in ((region, region), (travel, (layout.minutes, layout.km))):
             if key not in self._sent:
                 self._sent[key] = self.send(part)
-        own = bool(task.measure.metrics or own_code(scenario))
+        own = bool(task.metrics or own_code(scenario))
         for name in SOURCES:  # a graph or a frame would travel again with every task
             if not (own or isinstance(getattr(scenario, name), str | Path | None)):
                 object.__setattr__(scenario, name, "in the region")

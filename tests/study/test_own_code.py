@@ -13,7 +13,6 @@ import drmtp_abm as dr
 from drmtp_abm.city.orders import Demand
 from drmtp_abm.cli import main
 from drmtp_abm.model import policies
-from drmtp_abm.model import policies as decisions
 from drmtp_abm.model.systems import rendezvous
 from drmtp_abm.model.vehicle import Vehicle
 from drmtp_abm.support.changes import changed_code
@@ -38,6 +37,11 @@ def hold_up(model):
     model.trucks[0].speed_kmh = 10
 
 
+def start_held_up(model, scenario, replication, start=dr.DeliveryModel.__init__):
+    start(model, scenario, replication)
+    hold_up(model)
+
+
 PATCHES = {
     "Truck.serve": (dr.Truck, "serve", slow_service),
     "Vehicle.serve": (Vehicle, "serve", slow_service),
@@ -45,8 +49,9 @@ PATCHES = {
     "a declaration": (dr.Truck, "capacity", 1),
     "a system's class": (dr.DroneResupply, "truck_class", type("Slow", (dr.Truck,), {"speed_kmh": 9})),
     "the model's step": (dr.DeliveryModel, "step", hold_up),
+    "the model's start": (dr.DeliveryModel, "__init__", start_held_up),
     "a built-in policy": (policies, "fifo", lambda drone, queue: queue[:1]),
-    "an imported name": (decisions, "nearest_neighbour", lambda times: list(range(len(times)))),
+    "an imported name": (policies, "nearest_neighbour", lambda times: list(range(len(times)))),
     "the orders": (Demand, "iat_min", lambda demand, scenario: 9),
 }
 
@@ -82,21 +87,37 @@ def test_only_a_real_change_counts(tmp_path, monkeypatch):
     assert changed_code() == ["drmtp_abm.model.systems.rendezvous.LATER_ORDERS"]
 
 
-@pytest.mark.parametrize("change", ["importlib.reload(truck)", "os.utime(truck.__file__, (1, 1))"])
-def test_a_module_that_is_reloaded_or_edited_meanwhile_counts_too(tmp_path, change):
+EDITS = {
+    "importlib.reload(truck)": True,
+    "edit('park_s, then', 'park_s + 1, then')": True,
+    "edit('def park(self)', 'def park(self')": True,  # saved in the middle of a thought
+    "edit('# The round.', '# My round.')": False,
+    "edit('A vehicle on the roads.', 'A van.')": False,
+}
+
+
+@pytest.mark.slow
+def test_a_module_that_is_reloaded_or_edited_meanwhile_counts_unless_only_its_words_change(tmp_path):
     package = shutil.copytree(dr.__path__[0], tmp_path / "drmtp_abm")
     script = f"""
-        import importlib, os
-        from drmtp_abm.changes import changed_code
+        import importlib, pathlib
+        from drmtp_abm.support.changes import changed_code
         from drmtp_abm.model import truck
         assert truck.__file__.startswith({str(package)!r}) and not changed_code()
-        {change}
-        print(*changed_code())
+        file = pathlib.Path(truck.__file__)
+        source = file.read_text("utf-8")
+        def edit(old, new):
+            assert old in source
+            file.write_text(source.replace(old, new), "utf-8")
+        for change in {list(EDITS)[::-1]!r}:
+            exec(change)
+            print(any("drmtp_abm.model.truck" in name for name in changed_code()))
+            file.write_text(source, "utf-8")
     """
     printed = subprocess.check_output(
         [sys.executable, "-c", textwrap.dedent(script)], cwd=tmp_path, text=True
     )
-    assert printed.strip() == "the module drmtp_abm.model.truck"
+    assert printed.split()[::-1] == list(map(str, EDITS.values()))
 
 
 MODULE = """

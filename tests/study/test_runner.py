@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.study import progress, report, runner, workers
+from drmtp_abm.study import progress, runner, workers
 
 from .small import Stop, city, stop_at
 
@@ -142,19 +142,8 @@ def test_what_siting_or_the_model_refuses_comes_before_any_run(tmp_path, values)
         dr.sweep(city(tmp_path), progress=stop_at(1), workers=1, **values)
 
 
-def test_the_reports_maps_are_drawn_once_each_while_the_workers_start(tmp_path, monkeypatch):
-    drawn, done, draw = [], [0], report._map
-    monkeypatch.setattr(report, "_recent_maps", report.Recent(10))
-    monkeypatch.setattr(report, "_map", lambda on: drawn.append((len(on.tp_places), done[-1])) or draw(on))
-    dr.paper_study(
-        city(tmp_path, duration_h=2),
-        replications=1,
-        workers=1,
-        out=tmp_path / "paper",
-        progress=lambda runs, _: done.append(runs),
-    )
-    assert [tps for tps, _ in drawn] == [1, 2, 3, 4, 5]
-    assert max(runs for _, runs in drawn) < done[-1]
+def test_the_report_has_a_map_for_each_number_of_tps(tmp_path):
+    dr.paper_study(city(tmp_path, duration_h=2), replications=1, workers=1, out=tmp_path / "paper")
     page = (tmp_path / "paper" / "report.html").read_text(encoding="utf-8")
     assert len(set(re.findall(r"data:image/webp[^\"]+", page))) == 5 + 1  # and the chart
 

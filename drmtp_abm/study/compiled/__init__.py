@@ -16,7 +16,6 @@ from ...routing.jit import compiled
 from ...scenario import Scenario
 from ...support.cache import fingerprint
 from ...support.units import TICKS_PER_MIN, Arrays, tick
-from ..workers import taking_turns
 from . import legs, rules, state
 
 
@@ -32,9 +31,8 @@ def runs(scenario: Scenario, layout: Layout, replications: Iterable[int], whole:
     at_time_zero = state.set_up(scenario, layout, (start, end), keeps_legs=whole or replay)
     squads = squads_of(scenario)
     for replication in replications:
-        with taking_turns:
-            packages = _packages(scenario, layout, replication)
-            arrays = at_time_zero(state.Packages(*(packages[name] for name in state.Packages._fields)))
+        packages = _packages(scenario, layout, replication)
+        arrays = at_time_zero(state.Packages(*(packages[name] for name in state.Packages._fields)))
         _run(arrays)
         if arrays.params.keeps_legs:
             last = float(packages["delivered_min"].max()) if replay else end
