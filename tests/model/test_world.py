@@ -2,14 +2,14 @@
 
 import copy
 import pickle
+from functools import partial
 
 import mesa
 import pandas as pd
 import pytest
-from mesa.time import Event, EventList, Priority, Schedule
+from mesa.time import Priority, Schedule
 
 from drmtp_abm import DeliveryModel, Drone, InputError, Order, TransshipmentPoint, Truck, simulate
-from drmtp_abm.model.mesa_adapter import SortedByKey
 from tests.towns import at, grid, town, xy
 
 
@@ -134,7 +134,9 @@ def test_a_result_is_not_changed_by_running_on(one_order):
 def test_the_window_is_empty_during_the_warm_up(busy):
     model = DeliveryModel(busy)
     model.run_for(40)
-    assert (model.record().start_min, model.record().end_min) == (40, 40)
+    summary = model.result().summary
+    assert summary["placed"] > 0
+    assert (summary["days"], summary["truck_km"], summary["mean_delivery_h"]) == (0, 0, None)
 
 
 def test_stepping_while_running_ends_with_the_run(busy):
@@ -203,16 +205,16 @@ def test_a_presets_name_in_place_of_a_scenario_is_explained():
         DeliveryModel("gothenburg")
 
 
-def test_the_event_list_keeps_the_order_of_mesas_own():
-    events = [Event(n * 7 % 5, print, list(Priority)[n % 3]) for n in range(30)]
-    ours, mesas = SortedByKey(events[:10]), EventList()
-    for event in events[10:]:
-        ours.add_event(event)
-    for event in events:
-        mesas.add_event(event)
-    for event in events[::4]:
-        event.cancel()
-    assert (len(ours), ours.peek_ahead(5)) == (len(mesas), mesas.peek_ahead(5))
-    assert [ours.pop_event() for _ in range(20)] == [mesas.pop_event() for _ in range(20)]
-    ours.clear()
-    assert ours.is_empty()
+def test_a_users_events_come_in_the_order_of_a_plain_mesa_model(one_order):
+    def happened(model):
+        seen = []
+        calls = [partial(seen.append, n) for n in range(30)]  # Mesa holds them weakly
+        for n, call in enumerate(calls):
+            event = model.schedule_event(call, at=1 + n * 7 % 5, priority=list(Priority)[n % 3])
+            if n % 4 == 0:
+                event.cancel()
+        model.run_until(9)
+        return seen
+
+    ours = happened(DeliveryModel(one_order))
+    assert len(ours) == 22 and ours == happened(mesa.Model())

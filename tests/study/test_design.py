@@ -3,10 +3,8 @@ import pandas as pd
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.study.design import SCREENING, design_space
-from drmtp_abm.study.experiment import FRESH
-from drmtp_abm.study.workers import UNFINISHED, Measure
 
+from .given import QUIET, one_delivery
 from .small import city
 
 SPACE = {"trucks": [1, 2, 3, 4], "drones": [1, 3], "tps": [1, 2, 3]}
@@ -38,39 +36,30 @@ def test_the_winner_is_that_of_full_enumeration(tmp_path, costs):
         assert found.table["replications"].sum() < len(runs)
 
 
-def test_the_winner_is_confirmed_on_other_orders_and_its_share_is_that_of_its_packages(tmp_path):
-    found = dr.find_design(city(tmp_path), deadline_h=0.75, share=0.8, replications=5, **SPACE)
-    shares = []
-    for number in range(FRESH, FRESH + 5):
-        packages = dr.simulate(found.best, number).packages.query("delivered_min >= 120")
-        shares.append((packages["delivery_time_min"] <= 45).mean())
+def test_the_winners_share_is_that_of_its_packages_within_the_deadline(tmp_path):
+    def in_time(run):
+        return (run.packages.query("delivered_min >= 120")["delivery_time_min"] <= 45).mean()
+
+    options = {"replications": 5, "metrics": {"in_time": in_time}, "drones": 3, "tps": 2, **QUIET}
+    found = dr.find_design(city(tmp_path), deadline_h=0.75, share=0.8, trucks=[2, 3, 4], **options)
     winner = found.table.query("verdict == 'winner'").squeeze()
-    assert winner["on_time_share"] == pytest.approx(np.mean(shares))
+    assert winner["on_time_share"] == pytest.approx(winner["in_time"])
     assert winner["on_time_share_low"] >= 0.8
 
 
 @pytest.fixture
-def scripted(tmp_path, monkeypatch):
-    """A search for a mean of 1 h among 1 to 3 trucks. Each costs 1, and two or three take half an hour."""
+def scripted(tmp_path):
+    """A search for a mean of 1 h among 1 to 3 trucks, in 20 runs. Two or three take half an hour."""
 
     def search(screening=0.5, full=0.5, fresh=0.5):
-        """One truck's runs are 0.1 h either side of the mean of their step."""
+        """One truck is 0.1 h either side of these, in the first 8 runs, the other 12 and any beyond."""
 
-        def row(trucks, number):
-            mean = screening if number < SCREENING else full if number < FRESH else fresh
-            hours = mean + 0.1 * (-1) ** number if trucks == 1 else 0.5
-            return {
-                "mean_delivery_h": hours,
-                "cost_per_day": trucks,
-                "stable": True,
-                UNFINISHED: [hours, 0, 0],
-            }
+        def hours(trucks, number):
+            mean = screening if number < 8 else full if number < 20 else fresh
+            return mean + 0.1 * (-1) ** number if trucks == 1 else 0.5
 
-        def measure(_, scenario, layout, numbers, engine):
-            return [row(scenario.trucks, number) for number in numbers]
-
-        monkeypatch.setattr(Measure, "__call__", measure)
-        return dr.find_design(city(tmp_path), mean_h=1, trucks=[1, 2, 3], drones=1, tps=1, replications=20)
+        scenario = one_delivery(tmp_path, hours)
+        return dr.find_design(scenario, mean_h=1, trucks=[1, 2, 3], replications=20, **QUIET)
 
     return search
 
@@ -120,16 +109,16 @@ def test_progress_ends_complete(tmp_path):
     heard = []
     dr.find_design(city(tmp_path), mean_h=0.6, replications=12, progress=lambda *n: heard.append(n), **SPACE)
     assert all(done <= total for done, total in heard)
-    assert heard[-1][0] == heard[-1][1] > 24 * SCREENING
+    assert heard[-1][0] == heard[-1][1] > 24 * 8  # each design is screened in 8 runs
 
 
 def test_the_default_space_holds_only_what_the_system_and_the_sites_allow(tmp_path):
-    def space(**keys):
-        designs = design_space(city(tmp_path, **keys), dict.fromkeys(SPACE))
-        return [sorted(set(values)) for values in zip(*map(mix, designs.values()), strict=True)]
+    def tried(scenario, **sizes):
+        return dr.find_design(scenario, mean_h=9, replications=2, **sizes, **QUIET).table
 
-    assert space(tps=5, tp_capacity=6)[2] == [3, 4, 5, 6]  # 16 customers need 3; there are 6 sites
-    assert space(system="truck_only") == [[2, 3, 4, 5, 6, 7], [2], [2]]
+    # 16 customers need 3 TPs, and there are 6 sites.
+    assert sorted(tried(city(tmp_path, tps=5, tp_capacity=6), trucks=3, drones=2).tps) == [3, 4, 5, 6]
+    assert sorted(tried(city(tmp_path, system="truck_only")).trucks) == [2, 3, 4, 5, 6, 7]
 
 
 @pytest.mark.parametrize(

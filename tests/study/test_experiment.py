@@ -1,133 +1,126 @@
-"""What an experiment concludes from replications whose figures are given."""
+"""What a study concludes from replications whose delivery times are given."""
 
-from contextlib import nullcontext
-from types import SimpleNamespace
-
-import numpy as np
-import pandas as pd
 import pytest
+from pytest import approx
 from scipy import stats
 
-from drmtp_abm import InputError
-from drmtp_abm.results.wording import TIME
-from drmtp_abm.study.experiment import REPLAYED, Experiment, _run_to_precision, run_experiment, usual_count
-from drmtp_abm.study.findings import DIRECTION, UNCLEAR, overall
-from drmtp_abm.study.options import Options
-from drmtp_abm.study.workers import Measure
+import drmtp_abm as dr
 
 from ..towns import town
+from .given import QUIET, one_delivery, taking
+
+TIME = "mean_delivery_h"
 
 
-def experiment(unstable="", **hours):
-    runs = {name: pd.DataFrame({TIME: values, "stable": name != unstable}) for name, values in hours.items()}
-    return Experiment({}, runs, dict.fromkeys(runs, "mesa"))
+@pytest.fixture
+def compared(tmp_path):
+    """Each scenario is given as the hours of its replications. Over 24 is unstable."""
 
+    def compare(**hours):
+        scenario = one_delivery(tmp_path, None)
+        rivals = {name: scenario.replace(system=taking(lambda _, n, h=h: h[n])) for name, h in hours.items()}
+        return dr.compare(rivals, replications=len(hours["a"]), **QUIET)
 
-def test_a_higher_mean_ranks_lower_only_if_the_interval_shows_it():
-    # With t(2) = 4.303, b less a is 1 +- 4.97. c less a is 10 +- 2.48, and c less b is 9 +- 2.48.
-    found = experiment(a=[5, 5, 5], b=[4, 6, 8], c=[14, 15, 16])
-    assert [found.rank(name, TIME) for name in "abc"] == [1, 1, 3]
-
-
-def test_a_difference_is_unstable_if_either_side_is():
-    found = experiment(unstable="c", a=[1, 2], b=[2, 4], c=[7, 9])
-    assert found.differences([("a", "b"), ("a", "c"), ("c", "a")]).stable.tolist() == [True, False, False]
-
-
-def test_the_noisiest_scenario_decides_when_the_precision_is_reached():
-    def run(replications):
-        swings = {"calm": 0.01, "noisy": 0.3}
-        return {
-            name: [{TIME: 1 + swing * (-1) ** n, "stable": True} for n in replications]
-            for name, swing in swings.items()
-        }
-
-    rows, reached = _run_to_precision(SimpleNamespace(run=run), 0.05, most=2_000)
-    low, high = stats.ttest_1samp([row[TIME] for row in rows["noisy"]], 0).confidence_interval()
-    assert reached and 0.045 < (high - low) / 2 <= 0.05  # after about (2 x 0.3 / 0.05)^2 = 144
-
-
-def test_one_inconclusive_claim_leaves_open_whether_a_finding_has_the_right_direction():
-    assert overall([DIRECTION, UNCLEAR]) == UNCLEAR
-
-
-def test_an_unstable_scenario_has_no_rank_and_pushes_no_other_down():
-    found = experiment(unstable="a", a=[1, 1], b=[2, 2], c=[3, 3])
-    assert [found.rank(name, TIME) for name in "abc"] == [None, 1, 2]
-
-
-def test_one_replication_ranks_by_its_figure_and_a_missing_figure_has_no_rank():
-    found = experiment(a=[0.2], b=[0.1], c=[0.2], d=[np.nan])
-    assert [found.rank(name, TIME) for name in "abcd"] == [2, 1, 2, None]
-
-
-def test_a_replication_without_a_figure_is_left_out_of_the_count_and_the_mean():
-    found = experiment(a=[1, np.nan, 3], b=[5, 6, 7])
-    assert found.summary()[["metric", "mean", "replications"]].to_numpy().tolist() == [
-        [TIME, 2, 2],
-        [TIME, 6, 3],
-    ]
-    assert [found.rank(name, TIME) for name in "ab"] == [1, 2]
-
-
-def steps(swing, precision, most, stable=True):
-    """How many replications are asked for each time, of a figure of 1 give or take `swing`."""
-    asked = []
-
-    def run(replications):
-        asked.append(len(replications))
-        assert len(asked) < 10
-        return {"": [{TIME: 1 + swing * (-1) ** n, "stable": stable} for n in replications]}
-
-    return asked, _run_to_precision(SimpleNamespace(run=run), precision, most)[1]
+    return compare
 
 
 @pytest.mark.parametrize(
-    ("keys", "asked", "reached"),
+    ("hours", "ranks"),
     [
-        # With t(19) = 2.093, twenty give a half-width of 0.480 times the swing.
-        pytest.param((0.1, 0.0481, 999), [20], True, id="the pilot will do"),
-        pytest.param((0.1, 0.0479, 999), [20, 25], True, id="never just one more"),
-        pytest.param((0.1, 0.03, 999), [20, 52], True, id="20 x (0.048 / 0.03)^2"),
-        pytest.param((0.9, 0.001, 999), [20, 80, 320, 999], False, id="fourfold at most"),
-        pytest.param((0.9, 0.001, 999, False), [20], True, id="unstable"),
-        pytest.param((0, 0.01, 2), [2], True, id="two that agree"),
-        pytest.param((0, 0.01, 1), [1], False, id="one has no interval"),
+        # With t(2) = 4.303, b less a is 1 +- 4.97. c less a is 10 +- 2.48, and c less b is 9 +- 2.48.
+        pytest.param({"a": [5, 5, 5], "b": [4, 6, 8], "c": [14, 15, 16]}, [1, 1, 3], id="by the interval"),
+        pytest.param({"a": [1, 1], "b": [2, 4]}, [1, 1], id="b less a is 2 +- 12.7"),
+        pytest.param({"a": [1, 5, 9], "b": [2, 6, 10]}, [1, 2], id="run by run"),
+        pytest.param({"a": [2], "b": [1], "c": [2]}, [2, 1, 2], id="one run, by its figure"),
     ],
 )
-def test_replications_grow_towards_the_precision_within_the_limit(keys, asked, reached):
-    assert steps(*keys) == (asked, reached)
+def test_a_rank_is_one_more_than_the_number_that_are_surely_better(compared, hours, ranks):
+    assert compared(**hours).ranking[TIME].sort_index().tolist() == ranks
 
 
-@pytest.mark.parametrize("precision", [0, 1, 1.5])
-def test_a_precision_is_a_share_of_the_mean(precision):
-    with pytest.raises(InputError, match="precision"):
-        run_experiment({}, None, precision, None)
+def test_an_unstable_scenario_has_no_rank_and_pushes_no_other_down(tmp_path):
+    # The one truck that never finishes its day is the cheapest: 30 hours' wages, against 4 x 8 and 5 x 8.
+    scenario = one_delivery(tmp_path, lambda trucks, _: 30 if trucks == 1 else 1)
+    found = dr.compare({n: scenario.replace(trucks=n) for n in (1, 4, 5)}, replications=2, **QUIET)
+    assert found.ranking.cost_per_day.dropna().to_dict() == {"4": 1, "5": 2}
 
 
-@pytest.mark.parametrize("replications", [0, 1_000_001])
-def test_replications_are_from_one_to_a_million(replications):
-    with pytest.raises(InputError, match="replications"):
-        run_experiment({}, replications, None, None)
+@pytest.mark.parametrize(("baseline", "stable"), [([1, 2], [True, False]), ([30, 31], [False, False])])
+def test_a_difference_is_unstable_if_either_side_is(compared, baseline, stable):
+    differences = compared(a=baseline, b=[2, 4], c=[27, 29]).differences
+    assert differences.query("metric == @TIME").stable.tolist() == stable
 
 
-def test_only_a_study_of_nothing_but_fixed_replays_is_content_with_two_replications(tmp_path):
-    drawn, replay = town(tmp_path), town(tmp_path, orders=[(6, 0, 1)])
-    assert [usual_count(each) for each in ([replay], [replay, drawn], [drawn])] == [2, 100, 100]
+def test_a_replication_without_a_figure_is_left_out_of_the_count_and_the_mean(tmp_path):
+    metrics = {"odd_h": lambda run: run.summary[TIME] % 2 * run.summary[TIME] or None}
+    study = dr.replicate(one_delivery(tmp_path, lambda _, n: [1, 8, 3][n]), 3, metrics=metrics, **QUIET)
+    assert study.summary.loc[[TIME, "odd_h"], ["mean", "replications"]].to_numpy().tolist() == [
+        [4, 3],
+        [2, 2],
+    ]
 
 
-@pytest.mark.parametrize(("others", "remarks", "count"), [([], (REPLAYED,), 2), (["drawn"], (), 100)])
-def test_a_study_says_so_if_all_its_orders_are_replayed(tmp_path, monkeypatch, others, remarks, count):
-    scenarios = {"replay": town(tmp_path, orders=[(6, 0, 1)])} | {name: town(tmp_path) for name in others}
-    runner = SimpleNamespace(run=lambda numbers: {"replay": [{TIME: 1} for _ in numbers]}, cases={})
-    monkeypatch.setattr("drmtp_abm.study.experiment.Runner", lambda *_: nullcontext(runner))
-    monkeypatch.setattr("drmtp_abm.study.experiment.study_notes", lambda _: [])
-    options = Options(Measure(simulator=None))
-    found = run_experiment(scenarios, None, None, options)
-    assert (found.remarks, found.replications) == (remarks, count)
-    assert run_experiment(scenarios, 1, None, options).replications == 1
+@pytest.mark.filterwarnings("ignore::drmtp_abm.ResultWarning")
+def test_a_scenario_that_delivers_nothing_has_no_rank_in_time(tmp_path):
+    quick = town(tmp_path, system="truck_only", iat_min=5, warmup_h=0, duration_h=2)
+    found = dr.compare({"quick": quick, "slow": quick.replace(service_s=9_000)}, replications=2, **QUIET)
+    assert found.ranking[TIME].dropna().to_dict() == {"quick": 1}
 
 
-def test_two_replications_are_ranked_by_their_interval():
-    found = experiment(a=[1, 1], b=[2, 4])  # b less a is 2 +- 12.7
-    assert found.rank("b", TIME) == 1
+def swinging(mean, swing):
+    return lambda _, replication: mean + swing * (-1) ** replication
+
+
+@pytest.mark.parametrize(
+    ("hours", "precision", "most", "made", "reached"),
+    [
+        # With t(19) = 2.093, twenty give a half-width of 0.480 times the swing.
+        pytest.param(swinging(1, 0.1), 0.0481, None, [20], True, id="the first twenty will do"),
+        pytest.param(swinging(1, 0.1), 0.0479, None, range(21, 26), True, id="a few more"),
+        # Forty-six give 2.014 x 0.1 / sqrt(45) = 0.03002.
+        pytest.param(swinging(1, 0.1), 0.03, None, range(47, 56), True, id="over twice as many"),
+        pytest.param(swinging(1, 0.9), 0.001, 30, [30], False, id="the limit"),
+        pytest.param(swinging(30, 5), 0.001, 30, [20], True, id="unstable, so no mean to know"),
+        pytest.param(swinging(1, 0), 0.01, 2, [2], True, id="two that agree"),
+        pytest.param(swinging(1, 0), 0.01, 1, [1], False, id="one has no interval"),
+    ],
+)
+def test_a_study_runs_until_it_is_precise_or_says_that_it_is_not(
+    tmp_path, hours, precision, most, made, reached
+):
+    study = dr.replicate(one_delivery(tmp_path, hours), most, precision=precision, **QUIET)
+    assert len(study.table) in made
+    assert ("NOT reached" not in " ".join(repr(study).split())) == reached
+
+
+def test_the_noisiest_scenario_decides_when_the_precision_is_reached(tmp_path):
+    calm = one_delivery(tmp_path, swinging(1, 0.01))
+    rivals = {"calm": calm, "noisy": calm.replace(system=taking(swinging(1, 0.15)))}
+    table = dr.compare(rivals, precision=0.05, **QUIET).table
+    low, high = stats.ttest_1samp(table.query("scenario == 'noisy'")[TIME], 0).confidence_interval()
+    assert (high - low) / 2 == approx(0.0475, abs=0.0025)  # after about (2 x 0.15 / 0.05)^2 = 36
+    assert table.groupby("scenario").size().nunique() == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("precision", 0),
+        ("precision", 1),
+        ("precision", 1.5),
+        ("replications", 0),
+        ("replications", 1_000_001),
+    ],
+)
+def test_a_precision_is_a_share_and_replications_are_from_one_to_a_million(tmp_path, name, value):
+    with pytest.raises(dr.InputError, match=name):
+        dr.replicate(town(tmp_path), **{name: value})
+
+
+def test_a_study_of_nothing_but_replays_makes_two_runs_and_says_what_they_show(tmp_path):
+    replay, drawn = town(tmp_path, orders=[(6, 0, 1)]), town(tmp_path, iat_min=90, duration_h=10)
+    for other, runs, said in [(replay.replace(trucks=2), 2, True), (drawn, 100, False)]:
+        found = dr.compare({"replay": replay, "other": other}, **QUIET)
+        assert len(found.table) == 2 * runs
+        assert ("orders are replayed" in " ".join(repr(found).split())) == said
+    assert len(dr.replicate(replay, 1, **QUIET).table) == 1

@@ -1,13 +1,13 @@
+"""The verdicts on the paper's findings, from runs whose figures are given."""
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.cli import main
-from drmtp_abm.results.statistics import Estimate
-from drmtp_abm.study import findings as verdicts
 from drmtp_abm.study.experiment import Experiment
-from drmtp_abm.study.findings import DIRECTION, FAILS, HOLDS, IN_PART, UNCLEAR, CaseFigures, Trial, findings
+from drmtp_abm.study.findings import DIRECTION, FAILS, HOLDS, IN_PART, UNCLEAR, findings
 from drmtp_abm.study.paper import plan
 
 from .small import city
@@ -16,41 +16,6 @@ from .small import city
 @pytest.fixture(scope="module")
 def trials():
     return plan({"dense": dr.Scenario.load(), "sparse": dr.Scenario.load("gothenburg-sparse")})
-
-
-@pytest.mark.parametrize(
-    ("low", "high", "verdict"),
-    [
-        (-0.45, -0.35, HOLDS),  # -40% stands for -50% to -30%
-        (-0.35, -0.25, UNCLEAR),
-        (-0.25, -0.05, DIRECTION),
-        (-0.9, -0.6, DIRECTION),
-        (-0.1, 0.1, FAILS),
-        (0.3, 0.5, FAILS),
-        (np.nan, np.nan, UNCLEAR),
-    ],
-)
-def test_the_rule(low, high, verdict):
-    claim, found = verdicts.about("", -0.4), Estimate((low + high) / 2, low, high)
-    assert verdicts.judge(claim, found) == verdict
-    assert verdicts.judge(claim, found, stable=False) == UNCLEAR
-
-
-def test_no_change_at_all_is_no_fall():
-    assert verdicts.judge(verdicts.FALLS, Estimate(0, 0, 0)) == FAILS
-
-
-@pytest.mark.parametrize(
-    ("claims", "verdict"),
-    [
-        ([HOLDS, FAILS], IN_PART),
-        ([FAILS, UNCLEAR], FAILS),
-        ([HOLDS, UNCLEAR], UNCLEAR),
-        ([HOLDS, DIRECTION], DIRECTION),
-    ],
-)
-def test_a_finding_is_no_better_than_its_claims(claims, verdict):
-    assert verdicts.overall(claims) == verdict
 
 
 def test_the_plan_is_the_papers(trials):
@@ -63,7 +28,7 @@ def test_the_plan_is_the_papers(trials):
     assert swept("dense", "double", "drones") == [3, 4, 5, 6, 7]
     assert swept("sparse", "double", "drones") == [1, 2, 3, 4, 5]
     assert swept("sparse", "normal", "drone_speed_kmh") == [40, 45, 50, 55, 60]
-    doubled = [trials[Trial(case, "double", "truck_only")] for case in ("dense", "sparse")]
+    doubled = [each for trial, each in trials.items() if trial[1:3] == ("double", "truck_only")]
     assert [(each.iat_min, each.trucks) for each in doubled] == [(0.5, 14), (9, 1)]
 
 
@@ -87,14 +52,15 @@ def as_in_the_paper(trial):
     return alone[0] * hours * slower, alone[1] * km * further, routes
 
 
-def judged(trials, **slower):
-    runs = {}
+def judged(trials, slower=None, unstable="dense, double demand, drones = 3", runs=10):
+    """By finding. `slower` multiplies some scenarios' times, by one number or by one for each run."""
+    tables = {}
     for trial in trials:
-        figures = np.outer(np.linspace(0.99, 1.01, 10), as_in_the_paper(trial))
-        figures[:, 0] *= slower.get(trial.name, 1)
+        figures = np.outer(np.linspace(0.99, 1.01, runs), as_in_the_paper(trial))
+        figures[:, 0] *= (slower or {}).get(trial.name, 1)
         table = pd.DataFrame(figures, columns=["mean_delivery_h", "truck_km_per_day", "routes_per_truck"])
-        runs[trial.name] = table.assign(stable=trial != ("dense", "double", "drones", 3))
-    table = findings(Experiment({}, runs, {}), list(trials))
+        tables[trial.name] = table.assign(stable=trial.name != unstable)
+    table = findings(Experiment({}, tables, {}), list(trials))
     return dict(zip(table["number"], table["finding_verdict"], strict=True))
 
 
@@ -112,10 +78,46 @@ def test_the_papers_own_figures_confirm_all_its_findings(trials):
         ("dense, double demand, drone_speed_kmh = 40", 1.3, {10: DIRECTION}),
         ("sparse, normal demand, tps = 3", 0.5, {14: IN_PART}),
         ("sparse, normal demand, drone_speed_kmh = 60", 1.3, {18: FAILS}),
+        # The fourth TP's step is -17% exactly, and the fifth's -10% +- 14%, which may be a rise.
+        ("dense, double demand, tps = 5", [0.79, 1.21] * 5, {8: UNCLEAR}),
+        # The paper's own third truck gains 14%, and it calls that no help.
+        ("sparse, double demand, trucks = 3", 0.6 / 0.7, {}),
+        ("sparse, double demand, trucks = 3", 0.84, {16: IN_PART}),
+        ("sparse, double demand, trucks = 3", 1.06, {16: IN_PART}),
+        ("sparse, normal demand, drones = 5", 1.04, {}),
+        ("sparse, normal demand, drones = 5", 1.06, {19: IN_PART}),
     ],
 )
 def test_one_contrary_scenario_changes_its_finding_alone(trials, name, factor, changed):
-    assert judged(trials, **{name: factor}) == dict.fromkeys(range(1, 20), HOLDS) | changed
+    assert judged(trials, {name: factor}) == dict.fromkeys(range(1, 20), HOLDS) | changed
+
+
+@pytest.mark.parametrize(
+    ("changes", "verdict"),
+    [
+        ([-0.34], HOLDS),  # The paper's -28% stands for -35% to -21%.
+        ([-0.22], HOLDS),
+        ([-0.36], DIRECTION),
+        ([-0.20], DIRECTION),
+        ([-0.26, -0.18], UNCLEAR),  # With t(9) = 2.262, -22% +- 3%.
+        ([-0.38, -0.30], UNCLEAR),
+        ([-0.10, 0.06], FAILS),  # -2% +- 6%
+        ([0.28], FAILS),
+    ],
+)
+def test_a_figure_holds_if_the_whole_interval_is_within_a_quarter_of_it(trials, changes, verdict):
+    factors = (1 + np.resize(changes, 10)) / 0.72
+    assert judged(trials, {"dense, normal demand, tps = 1": factors})[4] == verdict
+
+
+@pytest.mark.parametrize(("change", "verdict"), [(-0.26, HOLDS), (-0.24, DIRECTION), (0.1, FAILS)])
+def test_to_matter_greatly_is_to_save_over_a_quarter(trials, change, verdict):
+    assert judged(trials, {"dense, normal demand, trucks = 9": (1 + change) * 9 / 5})[11] == verdict
+
+
+def test_one_run_or_an_unstable_scenario_decides_nothing(trials):
+    assert judged(trials, runs=1)[4] == UNCLEAR
+    assert judged(trials, unstable="dense, normal demand, tps = 1")[4] == UNCLEAR
 
 
 def test_the_second_reading_is_judged_and_said_to_be_chosen_afterwards(tmp_path, capsys):
@@ -125,17 +127,3 @@ def test_the_second_reading_is_judged_and_said_to_be_chosen_afterwards(tmp_path,
     report = " ".join((tmp_path / "report.html").read_text(encoding="utf-8").split())
     assert "chosen afterwards" in report and "what is said here: loading_bays, keep_loading" in report
     assert "on Mesa" in capsys.readouterr().out
-
-
-@pytest.mark.parametrize(("change", "verdict"), [(0.6 / 0.7 - 1, "Holds"), (-0.16, "Does not hold")])
-def test_a_third_truck_does_not_help_if_it_gains_no_more_than_the_papers_does(change, verdict):
-    assert verdicts.judge(verdicts.DOES_NOT_HELP, Estimate(change, change - 0.005, change + 0.005)) == verdict
-
-
-def test_the_worst_step_is_the_one_whose_interval_reaches_furthest():
-    # With t(2) = 4.303, the steps are +20% exactly, and +10% +- 25%.
-    one, two, three = (Trial("dense", "normal", "tps", tps) for tps in (1, 2, 3))
-    hours = {one: [1, 1, 1], two: [1.2, 1.2, 1.2], three: [1.0, 1.1, 1.2]}
-    runs = {trial.name: pd.DataFrame({"mean_delivery_h": h, "stable": True}) for trial, h in hours.items()}
-    worst = CaseFigures(Experiment({}, runs, {}), hours, "dense").extreme([(one, two), (one, three)], float)
-    assert worst.found == pytest.approx((0.1, -0.148, 0.348), abs=1e-3)

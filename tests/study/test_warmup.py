@@ -1,23 +1,12 @@
-from contextlib import nullcontext
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.study import warmup
-from drmtp_abm.study.options import Options
-from drmtp_abm.study.warmup import mser5, welch
-from drmtp_abm.study.workers import Measure
+from drmtp_abm.study.warmup import mser5
 
-from ..towns import town
+from ..towns import town, write_points
+from .given import QUIET
 from .small import city
-
-
-def test_welchs_window_shrinks_at_the_start():
-    # With 2 on either side: 1; (1 + 2 + 6) / 3; (1 + 2 + 6 + 3 + 8) / 5; (2 + 6 + 3 + 8 + 6) / 5.
-    smooth = welch(np.array([1.0, 2, 6, 3, 8, 6]), 2)
-    assert smooth == pytest.approx([1, 3, 4, 5, np.nan, np.nan], nan_ok=True)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -27,11 +16,6 @@ def test_mser5_is_its_definition(seed):
     errors = [batches[cut:].var() / len(batches[cut:]) for cut in range(101)]
     assert mser5(series) == 5 * np.argmin(errors)
     assert 80 < mser5(series) < 300  # the bias sinks below the noise after about three time constants
-
-
-def test_mser5_keeps_a_flat_series_and_gives_up_on_a_trend():
-    assert mser5(np.ones(100)) == 0
-    assert mser5(np.arange(100.0)) is None
 
 
 def test_a_busy_fleet_takes_longer_to_settle(tmp_path):
@@ -59,47 +43,48 @@ def test_replays_and_short_runs_are_refused(tmp_path):
         dr.find_warmup(city(tmp_path, duration_h=0.5), 2)
 
 
-@pytest.fixture
-def settling(tmp_path, monkeypatch):
-    """The analysis of replications whose delivery times are given. They deliver at 1 h, 2 h and so on."""
-    scenario = town(tmp_path)
+@pytest.mark.parametrize(("duration_h", "window"), [(10, 5), (75, 7)])
+def test_the_table_averages_the_nth_delivery_of_each_run_and_smooths_that(tmp_path, duration_h, window):
+    # Welch's window is a hundredth of the deliveries, which come at 10 an hour, and at least 5.
+    scenario = city(tmp_path, duration_h=duration_h)
+    runs = [dr.simulate(scenario, n).packages.dropna(subset="delivered_min") for n in range(2)]
+    runs = [run.sort_values("delivered_min", kind="stable")[: min(map(len, runs))] for run in runs]
+    hours = np.mean([run[["delivered_min", "delivery_time_min"]] for run in runs], axis=0) / 60
+    table = dr.find_warmup(scenario, 2, **QUIET).table
+    assert table[["time_h", "delivery_h"]].to_numpy() == pytest.approx(hours)
+    smooth = table.delivery_h.rolling(2 * window + 1, center=True).mean()
+    smooth[:window] = [hours[: 2 * n + 1, 1].mean() for n in range(window)]
+    assert table.welch_h.tolist() == pytest.approx(smooth.tolist(), nan_ok=True)
 
-    def analysed(*series, stable=True):
-        rows = [{"time_h": 1.0 + np.arange(len(s)), "delivery_h": s, "stable": stable} for s in series]
-        runner = SimpleNamespace(run=lambda _: {"": rows}, cases={"": SimpleNamespace(engine="mesa")})
-        monkeypatch.setattr(warmup, "Runner", lambda *_: nullcontext(runner))
-        monkeypatch.setattr(warmup, "study_notes", lambda _: [])
-        return warmup.analyse(scenario, len(series), Options(measure=Measure(simulator=None)))
+
+@pytest.fixture
+def settling(tmp_path):
+    """About 100 packages for the DC's own door, each with a truck of its own and a time by its number."""
+
+    def analysed(seconds):
+        class Timed(dr.Truck):
+            def serve(self):
+                self.stay("serving", seconds(self.cargo[0].number), then=self.hand_over)
+
+        system = type("Given", (dr.TruckOnly,), {"truck_class": Timed})
+        keys = {"trucks": 9, "handling_s": 0, "iat_min": 60, "warmup_h": 0, "duration_h": 100}
+        scenario = town(
+            tmp_path, system=system, customers=write_points(tmp_path / "door.csv", [(0,)]), **keys
+        )
+        return dr.find_warmup(scenario, 1, **QUIET)
 
     return analysed
 
 
-def test_the_warm_up_ends_with_the_first_delivery_that_is_kept(settling):
-    step = np.repeat([0.0, 2], [10, 40])
-    found = settling(step, np.append(3 * step, 99))  # cut to the shorter, and averaged
-    assert (found.warmup_h, found.table["delivery_h"].tolist()) == (11, (2 * step).tolist())
-    assert settling(np.ones(50)).warmup_h == 0
+def test_the_warm_up_ends_with_the_first_delivery_that_is_like_the_rest(settling):
+    found = settling(lambda number: 0 if number >= 10 else 5)
+    assert found.warmup_h == found.table.time_h[10]
+    assert settling(lambda number: 0).warmup_h == 0
 
 
-def test_a_run_that_drifts_or_is_unstable_has_not_settled(settling):
-    assert settling(np.arange(50.0)).warmup_h is None
-    assert settling(np.ones(50), stable=False).warmup_h is None
-
-
-def test_an_analysis_needs_ten_batches(settling):
-    with pytest.raises(dr.InputError, match="only 49 packages"):
-        settling(np.ones(49))
-
-
-@pytest.mark.parametrize(("length", "window"), [(50, 5), (700, 7)])
-def test_welchs_window_is_a_hundredth_of_the_deliveries_and_at_least_a_batch(settling, length, window):
-    assert settling(np.ones(length)).table["welch_h"].isna().sum() == window
-
-
-def test_deliveries_are_in_the_order_of_their_arrival_and_in_hours():
-    packages = {"placed_min": np.array([0.0, 30, 60]), "delivered_min": np.array([180, np.nan, 90])}
-    row = warmup.deliveries(SimpleNamespace(_record=SimpleNamespace(packages=packages)))
-    assert (row["time_h"].tolist(), row["delivery_h"].tolist()) == ([1.5, 3], [0.5, 3])
+def test_a_stable_run_whose_times_still_drift_has_not_settled(settling):
+    found = settling(lambda number: number)
+    assert (found.stable, found.warmup_h) == (True, None)
 
 
 def test_mser5_is_its_definition_on_short_series_too():
