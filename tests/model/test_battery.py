@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from drmtp_abm import InfeasibleError, Scenario, simulate
+from drmtp_abm import DeliveryModel, InfeasibleError, Scenario, simulate
 from drmtp_abm.city.layout import build_layout
 from drmtp_abm.scenario.energy import flight_kwh, most_packages
 from tests.towns import at, town, xy
@@ -19,9 +19,7 @@ def test_the_published_energy_and_radius():
 
 
 def tps_at(scenario):
-    layout = build_layout(scenario)
-    assert layout.region.sites[layout.siting.sites].tolist() == layout.nodes[layout.tp_places].tolist()
-    return [xy(layout.lat[place], layout.lon[place])[0] for place in layout.tp_places]
+    return [xy(*tp.position)[0] for tp in DeliveryModel(scenario).tps]
 
 
 @pytest.fixture

@@ -12,7 +12,6 @@ from scipy import stats
 
 import drmtp_abm as dr
 from drmtp_abm.cli import main
-from drmtp_abm.model.conditions import DRAWS_AT_ONCE, Conditions, _luck
 from drmtp_abm.scenario import SYSTEMS
 from tests.study.small import city
 from tests.towns import at, grid, town, xy
@@ -148,6 +147,13 @@ def test_wind_changes_the_ground_speed_and_the_energy_but_not_the_km(tmp_path, w
     assert result.summary["drone_kwh_per_day"] == approx((18 * out + 17 * back) * 9.807 / 2.1 / 3600)
 
 
+@pytest.mark.parametrize("key", ["takeoff_s", "landing_s"])
+def test_a_take_off_or_a_landing_alone_costs_the_energy_of_flying_as_long(tmp_path, key):
+    # At 90 km/h a minute is 1.5 km, so each way counts as 5.5 km: with 18 kg out, and 17 back.
+    result = run(tmp_path, [(6, 0, 1)], sites=[4], drone_speed_kmh=90, **{key: 60})
+    assert result.summary["drone_kwh_per_day"] == approx((18 + 17) * 5.5 * 9.807 / 2.1 / 3600)
+
+
 def test_range_counts_the_still_air_distance_that_takes_as_long(tmp_path):
     keys = {"sites": [4], "wind_kmh": 36, "wind_from_deg": 270, "landing_s": 30}  # 2.5 + 10 + 1 km
     with pytest.raises(dr.InfeasibleError, match=r"drone_range_km = 13\.5 would do"):
@@ -266,10 +272,18 @@ def test_random_times_are_lognormal_with_mean_1_and_an_order_has_its_draw_in_eve
     assert services[1] == approx(services[0], abs=1e-6) and services[2] == approx(services[0], abs=1e-6)
 
 
-def test_the_draws_keep_their_coefficient_of_variation_when_it_is_large():
+def test_widely_varying_drives_and_services_are_lognormal_and_share_no_draws(tmp_path):
     expected = stats.lognorm(math.sqrt(math.log(5)), scale=5**-0.5)
     assert (expected.mean(), expected.std()) == approx((1, 2))
-    assert stats.kstest(_luck(np.random.default_rng(1), 2, 20_000), expected.cdf).pvalue > 0.001
+    orders = [(3, 200 * n, 1) for n in range(2100)]
+    table = run(tmp_path, orders, **ALONE, travel_cv=2, service_cv=2).legs.eval(
+        "minutes = end_min - start_min"
+    )
+    drives, services = (
+        table.minutes[table.activity == name] / n for name, n in (("driving", 6), ("serving", 3))
+    )
+    assert min(stats.kstest(draws, expected.cdf).pvalue for draws in (drives, services)) > 0.001
+    assert np.isin(services.round(6), drives.round(6)).mean() < 0.02  # a few agree by chance
 
 
 @pytest.mark.parametrize(("key", "varies"), [("travel_cv", "driving"), ("service_cv", "serving")])
@@ -280,34 +294,19 @@ def test_each_coefficient_of_variation_works_alone_and_on_its_own_activity(tmp_p
 
 
 def test_the_models_own_draws_say_nothing_of_which_packages_may_fly(tmp_path):
-    model = dr.DeliveryModel(town(tmp_path, orders=[(2, 0, 400)], drone_share=0.5))
+    keys = {"system": "drone_direct", "drone_share": 0.5, "drone_capacity": 400}
+    model = dr.DeliveryModel(town(tmp_path, orders=[(2, 0, 400)], **keys))
     draws = model.rng.random(400) < 0.5
+    model.run_model()
+    flown = model.result().packages.drone.notna()
     for shift in range(-3, 4):  # Mesa takes some draws for itself
-        assert np.mean(np.roll(draws, shift) == model.may_fly) == approx(0.5, abs=0.1)  # 4 standard errors
+        assert np.mean(np.roll(draws, shift) == flown) == approx(0.5, abs=0.1)  # 4 standard errors
 
 
 def test_a_hand_over_at_the_customers_door_is_no_service_and_has_no_draw(tmp_path):
     found = run(tmp_path, [(4, 0, 1), (4, 60, 1)], system="rendezvous", service_cv=0.3).legs
     handling = found.query("activity in ('loading', 'unloading')")
     assert (handling.end_min - handling.start_min).tolist() == approx([1] * 6)
-
-
-def test_services_take_their_normal_time_on_average_however_much_they_vary(tmp_path):
-    found = run(tmp_path, [(2, 60 * n, 1) for n in range(300)], **ALONE, service_cv=1).legs
-    services = found.query("activity == 'serving'")
-    assert (services.end_min - services.start_min).mean() == approx(3, abs=4 * 3 / 300**0.5)
-
-
-def test_which_packages_may_fly_comes_from_a_stream_that_no_time_is_drawn_from(tmp_path):
-    model = dr.DeliveryModel(town(tmp_path, orders=[(2, 0, 400)], drone_share=0.5, travel_cv=0.3))
-    draws = model.conditions._drive_rng.random(400) < 0.5
-    assert np.mean(draws == model.may_fly) == approx(0.5, abs=0.1)
-
-
-def test_drives_and_services_share_no_draws(tmp_path):
-    conditions = Conditions(town(tmp_path, travel_cv=0.3, service_cv=0.3), None, 0, orders=DRAWS_AT_ONCE)
-    drives = {conditions._next_drive() for _ in range(DRAWS_AT_ONCE)}
-    assert len(drives | set(conditions._services)) == 2 * DRAWS_AT_ONCE
 
 
 def test_a_stop_for_two_orders_has_the_service_draw_of_the_first(tmp_path):

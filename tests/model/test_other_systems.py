@@ -108,10 +108,12 @@ def test_a_carried_drone_is_ready_from_the_first_instant(launched):
     assert simulate(launched.replace(handling_s=0)).packages.launched_min[1] == 0
 
 
-def test_a_carried_drones_battery_swap_begins_when_it_boards(launched):
-    model = DeliveryModel(launched.replace(battery_kwh=10, battery_swap_s=600))
-    model.run_until(17)
-    assert model.drones[0].ready_min == approx(16 + 10)
+@pytest.mark.parametrize(("swap_s", "launched"), [(480, True), (481, False)])
+def test_a_carried_drones_battery_swap_begins_when_it_boards(tmp_path, swap_s, launched):
+    # It boards at 16, as above. The truck has parked at 22, and loaded the same two orders again at 24.
+    keys = {"system": "truck_launched", "drone_share": 1, "battery_kwh": 10, "battery_swap_s": swap_s}
+    run = simulate(town(tmp_path, orders=[*at_once(2, 6), (2, 20, 1), (6, 20, 1)], **keys))
+    assert (run.packages.launched_min[3] == 24 + 1) == launched
 
 
 def test_a_fast_drone_waits_for_its_truck(launched):
@@ -302,3 +304,23 @@ def test_a_stop_that_is_only_for_parking_takes_no_room_on_the_truck(tmp_path):
     keys = {"system": "rendezvous", "truck_capacity": 3, "drone_capacity": 2, "drone_range_km": 5}
     run = simulate(town(tmp_path, orders=[*at_once(2, 9), (1, 5, 2)], **keys))
     assert run.packages.left_dc_min.tolist() == approx([2, 2, 7, 7])
+
+
+def test_the_next_drone_aims_for_a_stop_that_is_booked_but_not_yet_on_board(tmp_path):
+    # Drone 0 is booked for the DC until 2, so the truck will have served km 4 at 2 + 8 + 3.
+    run = simulate(town(tmp_path, orders=[(4, 0, 1), (5, 0.5, 1)], system="rendezvous", drones=2))
+    assert day(run, "drone", 1)[:4] == [
+        ("loading", 1.5, 0),
+        ("flying", 5.5, 4),
+        ("waiting", 13, 4),
+        ("unloading", 14, 4),
+    ]
+
+
+@pytest.mark.parametrize(("order_min", "new_stop_is"), [(26.5, 4), (29, 5)])
+def test_no_new_stop_comes_before_one_that_is_due(tmp_path, order_min, new_stop_is):
+    # The truck leaves at 8, and has served km 1, 2, 3 and 9 at 20, 32, 44 and 66. They fall due at 28.
+    # A drone brings it the package for km 4 at km 2. That is on the way to km 9.
+    keys = {"system": "rendezvous", "service_s": 600, "patience_min": 28}
+    run = simulate(town(tmp_path, orders=[*at_once(1, 2, 3, 9), (4, order_min, 1)], **keys))
+    assert run.packages.delivered_min.rank()[4] == new_stop_is

@@ -5,14 +5,12 @@ In the town a truck takes 2 min a km and a drone 1. Handling is 1 min a package,
 
 from itertools import combinations, pairwise, permutations
 from math import cos, pi, sin
-from types import SimpleNamespace
 
 import pytest
 from pytest import approx
 
 import drmtp_abm as dr
-from drmtp_abm.model.policies import choose_route, lookahead, nearby, per_minute, teamwork
-from tests.towns import at, grid, line, ring, town, write_points
+from tests.towns import at, grid, line, ring, town
 
 ALONE = {"system": "truck_only"}
 
@@ -31,29 +29,29 @@ def test_a_trucks_outlook_counts_every_drive_and_service_that_is_left(tmp_path):
     assert model.trucks[0].outlook() == (approx(48 - 31), model.dc.place)
 
 
+def goes_far(folder, near_pile, far_pile, **keys):
+    """Whether the truck takes the far pile first, when it has served at the DC's own TP for half an hour."""
+    orders = [(0, 0, 1), (1, 1, near_pile), (4, 1, far_pile)]
+    fleet = {"sites": [0, 1, 4], "drones": 3, "drone_capacity": 20, "handling_s": 0, "service_s": 1800}
+    loaded = packages(folder, orders, **fleet, **keys).groupby("order").on_truck_min.min()
+    return loaded[2] < loaded[1]
+
+
 @pytest.mark.parametrize(
-    ("policy", "far_pile", "goes_far"),
+    ("policy", "piles", "park_s", "far"),
     [
-        (per_minute, 2, False),  # 1 package in 2 + 2 min, against 2 in 8 + 2
-        (per_minute, 3, True),  # against 3 in 8 + 2
-        (nearby, 12, False),  # 2 - 0.5 min, against 8 - 6
-        (nearby, 14, True),  # against 8 - 7
+        ("per_minute", (1, 2), 120, False),  # 1 package in 2 + 2 min, against 2 in 8 + 2
+        ("per_minute", (1, 3), 120, True),  # against 3 in 8 + 2
+        ("per_minute", (2, 3), 597, False),  # these are level at 10 min of parking: 12 / 2 = 18 / 3
+        ("per_minute", (2, 3), 603, True),
+        ("nearby", (1, 12), 120, False),  # 2 - 0.5 min, against 8 - 6
+        ("nearby", (1, 14), 120, True),  # against 8 - 7
+        ("teamwork", (1, 6), 120, False),  # 2 - 1 min, against 8 - 6
+        ("teamwork", (1, 8), 120, True),  # against 8 - 8
     ],
 )
-def test_the_pile_that_draws_a_truck_past_a_nearer_tp(tmp_path, policy, far_pile, goes_far):
-    model = dr.DeliveryModel(town(tmp_path, orders=[(1, 0, 1), (4, 0, 1)], sites=[1, 4]))
-    near, far = sorted(model.tps, key=lambda tp: tp.position[1])
-    near.queue, far.queue = [object()], [object()] * far_pile
-    assert policy(model.trucks[0], [near, far]) is (far if goes_far else near)
-
-
-@pytest.mark.parametrize(("park_s", "goes_far"), [(597, False), (603, True)])
-def test_long_parking_favours_the_larger_pile(tmp_path, park_s, goes_far):
-    # Two packages 2 min away and three 8 min away are level at 10 min of parking: 12 / 2 = 18 / 3.
-    model = dr.DeliveryModel(town(tmp_path, orders=[(1, 0, 1), (4, 0, 1)], sites=[1, 4], park_s=park_s))
-    near, far = sorted(model.tps, key=lambda tp: tp.position[1])
-    near.queue, far.queue = [object()] * 2, [object()] * 3
-    assert per_minute(model.trucks[0], [near, far]) is (far if goes_far else near)
+def test_the_pile_that_draws_a_truck_past_a_nearer_tp(tmp_path, policy, piles, park_s, far):
+    assert goes_far(tmp_path, *piles, truck_dispatch=policy, park_s=park_s) == far
 
 
 def test_lookahead_counts_both_the_loading_and_the_unloading(tmp_path):
@@ -102,37 +100,38 @@ def test_a_truck_that_waits_for_its_sector_does_not_hold_up_the_one_behind(tmp_p
     assert found.on_truck_min.tolist() == approx([23, 13, 13])
 
 
+def loads(folder, orders, **keys):
+    """By TP, in how many loads the trucks take orders that all come at once: one for each sector."""
+    found = packages(folder, orders, truck_loading="sector", **keys).fillna({"tp": -1})
+    return found.drop_duplicates(["truck", "on_truck_min"]).groupby("tp").size().tolist()
+
+
 @pytest.mark.parametrize(("depot", "sectors"), [(0, 2), (5, 4)])
 def test_there_are_fewer_sectors_when_the_pick_up_is_far_away(tmp_path, depot, sectors):
     # Customers at km 1 to 10 are (10^2 - 1) / 30 = 3.3 km apart, 5.5 from km 0, and 2.5 from km 5.
     # For three trucks that makes 3 x 3.3 / 5.5 = 1.8 sectors, or 3 x 3.3 / 2.5 = 3.96.
     orders = [(x, 0, 1) for x in range(1, 11)]
-    scenario = town(tmp_path, orders=orders, depot=at(depot), trucks=3, truck_loading="sector", **ALONE)
-    assert len(set(dr.DeliveryModel(scenario).sector_of)) == sectors
+    assert loads(tmp_path, orders, depot=at(depot), trucks=3, **ALONE) == [sectors]
 
 
 @pytest.mark.parametrize(("trucks", "sectors"), [(1, 1), (7, 1), (8, 2)])
 def test_sectors_are_rounded_up_from_six_tenths_and_there_is_always_one(tmp_path, trucks, sectors):
     # From km 20 the same customers are 14.5 km away, so each truck makes 0.228 sectors, and seven 1.59.
-    keys = {"streets": line(20), "depot": at(20), "trucks": trucks, "truck_loading": "sector"}
-    scenario = town(tmp_path, orders=[(x, 0, 1) for x in range(1, 11)], **keys, **ALONE)
-    assert set(dr.DeliveryModel(scenario).sector_of) == set(range(sectors))
+    keys = {"streets": line(20), "depot": at(20), "trucks": trucks}
+    assert loads(tmp_path, [(x, 0, 1) for x in range(1, 11)], **keys, **ALONE) == [sectors]
 
 
 def test_there_are_at_most_three_sectors_for_two_trucks(tmp_path):
     # At the ends of ten equal spokes, customers are on average 1.8 times as far apart as from the hub.
     ends = [(cos(n * pi / 5), sin(n * pi / 5)) for n in range(10)]
-    keys = {"streets": [((0, 0), end) for end in ends], "trucks": 4, "truck_loading": "sector"}
-    scenario = town(tmp_path, orders=[(end, 0, 1) for end in ends], **keys, **ALONE)
-    assert len(set(dr.DeliveryModel(scenario).sector_of)) == 6
+    keys = {"streets": [((0, 0), end) for end in ends], "trucks": 4}
+    assert loads(tmp_path, [(end, 0, 1) for end in ends], **keys, **ALONE) == [6]
 
 
 def test_tps_share_the_sectors_by_their_demand(tmp_path):
     # Each TP's five customers are 1.6 km apart and 1.2 from it, so three trucks make 4 sectors in all.
-    rows = [(x, 3) for x in range(5)] + [(x, 1) for x in range(6, 11)]
-    keys = {"customers": write_points(tmp_path / "customers.csv", rows, "weight"), "truck_loading": "sector"}
-    sector_of = dr.DeliveryModel(town(tmp_path, sites=[2, 8], trucks=3, **keys)).sector_of
-    assert (len(set(sector_of[:5])), len(set(sector_of[5:]))) == (3, 1)
+    orders = [(x, 0, 1) for x in [*range(5)] * 3 + [*range(6, 11)]]
+    assert loads(tmp_path, orders, sites=[2, 8], trucks=3, drone_capacity=15) == [3, 1]
 
 
 def test_an_overdue_package_takes_the_last_place_on_a_truck(tmp_path):
@@ -155,58 +154,48 @@ def test_the_shortest_tour_from_the_dc_includes_the_way_back(tmp_path):
     assert found.delivered_min.rank()[1] == 2
 
 
-def test_the_shortest_tour_takes_no_account_of_who_waits(tmp_path):
-    orders = [((x, y), 0, 1 + (x + y) % 3) for x, y in [(0, 1), (1, 0), (2, 2), (4, 1), (1, 4), (3, 0)]]
-    model = dr.DeliveryModel(town(tmp_path, streets=grid(), orders=orders, routing="shortest", **ALONE))
-    model.run_until(0.5)
-    dc, minutes = model.dc.place, model.layout.minutes
-    for customers in combinations(range(6), 5):
-        load = [package for package in model.packages if package.customer in customers]
-        tours = [choose_route(model.trucks[0], dc, load), *permutations(customers)]
-        lengths = [sum(minutes[way] for way in pairwise([dc, *tour, dc])) for tour in tours]
-        assert lengths[0] == approx(min(lengths))
+@pytest.mark.parametrize("doors", list(combinations([(0, 1), (1, 0), (2, 2), (4, 1), (1, 4), (3, 0)], 5)))
+def test_the_shortest_tour_takes_no_account_of_who_waits(tmp_path, doors):
+    def km(tour):
+        return sum(abs(x - u) + abs(y - v) for (x, y), (u, v) in pairwise([(0, 0), *tour, (0, 0)]))
+
+    orders = [(door, 0, 1 + sum(door) % 3) for door in doors]
+    run = dr.simulate(town(tmp_path, streets=grid(), orders=orders, routing="shortest", **ALONE))
+    assert run.legs.km.sum() == approx(min(map(km, permutations(doors))))
 
 
-@pytest.mark.parametrize(("sites", "last"), [([5, 1, 8], 1), ([5, 2, 9], 0)])
-def test_homeward_counts_the_way_to_the_nearest_tp(tmp_path, sites, last):
-    # From km 5, either way round serves km 3 and km 7 after 7 and 18 min. So the tour ends at the one that
-    # is 1 km from a TP and not 2, although it is further from the furthest TP.
-    model = dr.DeliveryModel(town(tmp_path, orders=[(3, 0, 1), (7, 0, 1)], sites=sites, routing="homeward"))
-    model.run_until(0.5)
-    middle = sorted(model.tps, key=lambda tp: tp.position[1])[1]
-    assert choose_route(model.trucks[0], middle.place, model.packages)[-1] == model.packages[last].customer
+# Round the one-way loop of 12 min, the TPs at km 1 and 2 come 2 and 4 min after the one at the DC.
+LOOP = {"streets": ring(), "sites": [0, 1, 2], "drone_capacity": 8, "handling_s": 0, "service_s": 1800}
 
 
-@pytest.fixture
-def one_way(tmp_path):
-    """Round a loop of 12 min, the two TPs come 2 and 4 min after the DC."""
-    keys = {"streets": ring(), "orders": [(1, 0, 1), (2, 0, 1)], "sites": [1, 2], "trucks": 2}
-    model = dr.DeliveryModel(town(tmp_path, **keys))
-    return model, *sorted(model.tps, key=lambda tp: tp.position[1])
+@pytest.mark.parametrize("policy", ["nearby", "per_minute", "teamwork"])
+def test_near_means_the_drive_to_the_tp_and_not_that_from_it(tmp_path, policy):
+    # The truck is free at the DC at 2 + 30. Km 2 has called first, but it has parked at km 1 at 32 + 2 + 2.
+    found = packages(tmp_path, [(0, 0, 1), (2, 1, 1), (1, 9, 1)], **LOOP, truck_dispatch=policy)
+    assert found.on_truck_min[2] == approx(36)
 
 
-def test_near_means_the_drive_to_the_tp_and_not_that_from_it(one_way):
-    model, first, second = one_way
-    truck = model.trucks[0]
-    first.queue, second.queue = [object()], [object()]
-    assert {policy(truck, [second, first]) for policy in (nearby, per_minute, teamwork)} == {first}
-    queue = [SimpleNamespace(tp=tp.number) for tp in (second, first)]
-    assert lookahead(model.drones[0], queue) == queue[1:]
+def test_lookahead_counts_the_trucks_drive_to_the_tp_and_not_that_from_it(tmp_path):
+    found = packages(tmp_path, [(2, 0, 1), (1, 0, 1)], **LOOP, drone_loading="lookahead")
+    assert found.left_dc_min.tolist() == approx([2, 0])
 
 
-@pytest.mark.parametrize(("pile", "goes_on"), [(6, False), (8, True)])
-def test_teamwork_counts_the_other_trucks_drive_to_the_tp(one_way, pile, goes_on):
-    # The other will be free at the second TP in 5 min: 2 - 1 - 0.4 x 15 = -5, against 4 - pile - 0.4 x 5.
-    model, first, second = one_way
-    model.trucks[1] = SimpleNamespace(cargo=[object()], state="driving", outlook=lambda: (5, second.place))
-    first.queue, second.queue = [object()], [object()] * pile
-    assert teamwork(model.trucks[0], [first, second]) is (second if goes_on else first)
+@pytest.mark.parametrize(("pile", "first"), [(6, 2), (8, 3)])
+def test_teamwork_counts_the_other_trucks_drive_to_the_tp(tmp_path, pile, first):
+    # Truck 0 is free at the DC at 32, and truck 1 at km 2 at 2 + 4 + 2 + 30, which is 10 min from km 1.
+    # So km 1 counts 2 - 1 - 0.4 x 16 = -5.4, and km 2 counts 4 - pile - 0.4 x 6.
+    orders = [(0, 0, 1), (2, 0, 1), (1, 15, 1), (2, 15, pile)]
+    found = packages(tmp_path, orders, **LOOP, trucks=2, drones=2, truck_dispatch="teamwork")
+    assert found.query("truck == 0").sort_values("on_truck_min").order.iloc[1] == first
 
 
-@pytest.mark.parametrize(("state", "cargo"), [("loading", [object()]), ("driving", [])])
-def test_teamwork_ignores_a_truck_whose_tour_is_not_known(one_way, state, cargo):
-    # As above with a pile of 6, but now 2 - 1 against 4 - 6.
-    model, first, second = one_way
-    model.trucks[1] = SimpleNamespace(cargo=cargo, state=state, outlook=lambda: (5, second.place))
-    first.queue, second.queue = [object()], [object()] * 6
-    assert teamwork(model.trucks[0], [first, second]) is second
+@pytest.mark.parametrize(
+    ("minute", "first"), [(0, 1), (15.5, 4), (20, 4)], ids=["serving", "loading", "on its way to load"]
+)
+def test_teamwork_leaves_a_tp_to_another_truck_only_if_its_tour_is_known(tmp_path, minute, first):
+    # Truck 0 is free at the DC at 35. One package is at km 1 and eight at km 4: 2 - 1 against 8 - 8.
+    # Truck 1 loads at km 5 from 19 min after that order. Its being 6 min nearer to km 4 would count 2.4.
+    orders = sorted([(0, 0, 1), (5, minute, 1), (4, 12, 8), (1, 28, 1)], key=lambda order: order[1])
+    keys = {"sites": [0, 1, 4, 5], "trucks": 2, "drones": 4, "drone_capacity": 8, "service_s": 1800}
+    found = packages(tmp_path, orders, **keys, truck_dispatch="teamwork")
+    assert orders[found.query("truck == 0").sort_values("on_truck_min").order.iloc[1]][0] == first

@@ -1,10 +1,9 @@
-"""Sectors, minimum loads and teamwork, on towns where the times can be worked out on paper."""
+"""Sectors and minimum loads, on towns where the times can be worked out on paper."""
 
 import numpy as np
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.model.policies import nearby, teamwork
 from drmtp_abm.scenario import SYSTEMS
 
 from ..towns import at, grid, town
@@ -68,16 +67,6 @@ def test_the_limit_of_a_wait_that_ended_early_does_not_interrupt_the_tour(tmp_pa
 def test_a_drone_waits_for_a_minimum_load(tmp_path):
     scenario = town(tmp_path, orders=[(5, 0, 1), (5, 7, 1)], sites=[3], drone_waiting="min_load", min_load=2)
     assert dr.simulate(scenario).packages.at_tp_min.tolist() == [7 + 2 + 3 + 2] * 2
-
-
-def test_teamwork_leaves_a_tp_to_a_truck_that_will_soon_be_near_it(tmp_path):
-    model = dr.DeliveryModel(
-        town(tmp_path, orders=[(8, 0, 1), (1, 99, 1)], sites=[2, 7], depot=at(5), trucks=2)
-    )
-    model.run_until(12)  # truck 0 has left the eastern TP for x = 8, and truck 1 stands at x = 5
-    west, east = sorted(model.tps, key=lambda tp: tp.position[1])
-    assert model.trucks[0].state == "driving"
-    assert (nearby(model.trucks[1], [west, east]), teamwork(model.trucks[1], [west, east])) == (east, west)
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
