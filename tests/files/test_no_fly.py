@@ -8,10 +8,11 @@ import pytest
 import shapely
 from shapely.geometry import mapping
 
+from drmtp_abm import InputError
 from drmtp_abm.city.geo import great_circle_km
 from drmtp_abm.files.no_fly import circle, read_zones
 from drmtp_abm.scenario.memory_file import MemoryFile, as_file
-from drmtp_abm.support.messages import Caution, InputError
+from drmtp_abm.support.messages import Caution
 
 YARD = shapely.box(11.9, 57.7, 12.0, 57.8) - shapely.box(11.94, 57.74, 11.96, 57.76)
 ISLES = shapely.box(12.1, 57.7, 12.2, 57.8) | shapely.box(12.3, 57.7, 12.4, 57.8)

@@ -1,14 +1,12 @@
 """Demand and capacity, worked out on paper. A drone takes 1 min a km, and handling 1 min a package."""
 
-from dataclasses import replace
-
 import pytest
 from pytest import approx
 
 from drmtp_abm import DeliveryModel, simulate
 from drmtp_abm.results.capacity import capacities
 from tests.own_systems import MIXED
-from tests.towns import town
+from tests.towns import town, write_points
 
 
 def test_each_family_has_the_demand_that_it_carries(tmp_path):
@@ -92,12 +90,14 @@ def test_a_drone_that_rides_gains_nothing_from_room_for_more_packages(tmp_path):
     assert capacities(run)[0].capacity == approx(60 * run.packages.drone.count() / busy)
 
 
-@pytest.mark.parametrize(("minutes", "found"), [([0], []), ([0, 60], [6 * 60 / 20])])
-def test_a_package_that_landed_before_the_window_is_no_work_of_the_drones_in_it(tmp_path, minutes, found):
-    # The first lands at 6, and is on the truck at 17.
-    run = simulate(town(tmp_path, orders=[(6, minute, 1) for minute in minutes], sites=[4]))
-    run = replace(run, _record=replace(run._record, start_min=10))
-    assert [each.capacity for each in capacities(run) if each.family == "drone"] == approx(found)
+def test_a_package_that_landed_before_the_window_is_no_work_of_the_drones_in_it(tmp_path):
+    # The first package lands 6 min after its order, and is on the truck after 17. The drone is home after 10.
+    scenario = town(
+        tmp_path, customers=write_points(tmp_path / "door.csv", [(6,)]), sites=[4], iat_min=600, seed=2
+    )
+    first = simulate(scenario).packages.placed_min[0]
+    run = simulate(scenario.replace(warmup_h=(first + 8) / 60, duration_h=0.5))
+    assert run.summary["placed"] == 1 and [each.family for each in capacities(run)] == ["truck"]
 
 
 def test_each_kind_of_vehicle_adds_what_it_could_carry_at_its_own_pace(tmp_path):

@@ -102,3 +102,18 @@ def test_a_replay_that_is_stopped_has_only_the_days_that_have_begun(tmp_path):
         model.run_until(minute)
         days.append(model.result().summary["days"])
     assert days == [0, 1, 2]
+
+
+def test_parking_across_the_end_of_a_working_day_is_busy_until_then_and_no_overtime(tmp_path):
+    # The truck is home at 28, and parks for an hour.
+    run = simulate(trucks_alone(tmp_path, [0], working_days=True, day_h=1, park_s=3600))
+    assert (run.summary["truck_utilisation"], run.summary["overtime_h_per_day"]) == (1, 0)
+
+
+def test_a_drone_is_on_duty_until_its_battery_is_renewed_but_is_paid_no_overtime(tmp_path):
+    # In a day of an hour it works from 0 to 10 and from 55 to 65, and swaps for 10 min after each.
+    keys = {"working_days": True, "day_h": 1, "battery_kwh": 9, "battery_swap_s": 600, "sites": [4]}
+    summary = simulate(town(tmp_path, orders=[(4, 0, 1), (4, 55, 1)], **keys)).summary
+    assert summary["drone_utilisation"] == approx(40 / 75)
+    # The truck parks, loads and serves from 61 to 67, and is home at 75.
+    assert summary["overtime_h_per_day"] == approx(15 / 60)

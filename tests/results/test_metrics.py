@@ -1,35 +1,38 @@
 """The summary, derived on paper. A truck takes 2 min a km and a drone 1; see `town` for the rest."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from drmtp_abm import DeliveryModel, simulate
-from drmtp_abm.city.orders import Demand, Orders
-from drmtp_abm.model.record import ACTIVITIES
-from drmtp_abm.results.summary import _quantile
 from tests.towns import town, write_points
 
 
 @pytest.fixture
-def measured(tmp_path, monkeypatch):
-    """A scenario with a window, in which the customer at x = 6 orders at 0 and at 30.
+def measured(tmp_path):
+    """A scenario with a window, in which the customer at x = 6 orders twice, hours apart.
 
+    Minutes are on a clock that shows 0 at the first order, and is set to 30 at the second.
     Drone: loads 0-1, flies 4 km 1-5, unloads 5-6, flies 4 km 6-10; and the same from 30.
     Truck: 4 km 6-14, parks, loads 16-17, 2 km 17-21, serves 21-24;
     then 2 km 36-40, loads 42-43, 2 km 43-47, serves 47-50.
     """
-    script = Orders(np.array([0.0, 30.0]), np.array([0, 0]), np.array([1, 1]))
-    monkeypatch.setattr(Demand, "orders", lambda *_: script)
-    customers = write_points(tmp_path / "customers.csv", [(6,)])
+    door = write_points(tmp_path / "door.csv", [(6,)])
+    seldom = town(tmp_path, sites=[4], customers=door, iat_min=600, seed=2)
+    first, second, third = simulate(seldom).packages.placed_min[:3]
+    assert first + 30 < second < third - 30
 
     def scenario(start, end, **keys):
-        window = {"warmup_h": start / 60, "duration_h": (end - start) / 60}
-        return town(tmp_path, sites=[4], customers=customers, **window, **keys)
+        start, end = (first + minute if minute < 30 else second + minute - 30 for minute in (start, end))
+        return seldom.replace(warmup_h=start / 60, duration_h=(end - start) / 60, **keys)
 
     return scenario
+
+
+def length(run):
+    """Of the window, in minutes and in days of 8 hours."""
+    return 60 * run.scenario.duration_h, run.scenario.duration_h / 8
 
 
 def assert_has(run, **expected):
@@ -37,8 +40,9 @@ def assert_has(run, **expected):
 
 
 def test_a_whole_run(measured):
+    minutes, days = length(run := simulate(measured(0, 60)))
     assert_has(
-        simulate(measured(0, 60)),
+        run,
         mean_delivery_h=(24 + 20) / 2 / 60,
         p90_delivery_h=(20 + 0.9 * 4) / 60,
         mean_dc_h=1 / 60,
@@ -46,11 +50,11 @@ def test_a_whole_run(measured):
         mean_tp_h=(11 + 7) / 2 / 60,
         mean_truck_h=7 / 60,
         truck_km=10,
-        truck_km_per_day=80,
-        drone_km_per_day=128,
+        truck_km_per_day=10 / days,
+        drone_km_per_day=16 / days,
         routes_per_truck=2,
-        truck_utilisation=(18 + 14) / 60,
-        drone_utilisation=20 / 60,
+        truck_utilisation=(18 + 14) / minutes,
+        drone_utilisation=20 / minutes,
         placed=2,
         delivered=2,
         in_system=0,
@@ -59,13 +63,14 @@ def test_a_whole_run(measured):
 
 def test_legs_across_the_windows_edges_count_pro_rata(measured):
     # From 8 to 38. The truck does 3 of its first 4 km, then 2, then 1 of 2. The drone does 2, 4 and 2.
+    minutes, days = length(run := simulate(measured(8, 38)))
     assert_has(
-        simulate(measured(8, 38)),
+        run,
         truck_km=6,
-        truck_km_per_day=6 * 16,
-        drone_km_per_day=8 * 16,
-        truck_utilisation=(16 + 2) / 30,
-        drone_utilisation=(2 + 8) / 30,
+        truck_km_per_day=6 / days,
+        drone_km_per_day=8 / days,
+        truck_utilisation=(16 + 2) / minutes,
+        drone_utilisation=(2 + 8) / minutes,
     )
 
 
@@ -75,13 +80,14 @@ def test_a_leg_across_both_edges_counts_pro_rata(measured):
 
 def test_distance_is_the_fleets_but_routes_and_utilisation_are_per_vehicle(measured):
     # The added vehicles change nothing: truck 0 is the closer one again.
+    minutes, days = length(run := simulate(measured(0, 60, trucks=4, drones=2)))
     assert_has(
-        simulate(measured(0, 60, trucks=4, drones=2)),
-        truck_km_per_day=80,
-        drone_km_per_day=128,
+        run,
+        truck_km_per_day=10 / days,
+        drone_km_per_day=16 / days,
         routes_per_truck=0.5,
-        truck_utilisation=32 / 240,
-        drone_utilisation=20 / 120,
+        truck_utilisation=32 / (4 * minutes),
+        drone_utilisation=20 / (2 * minutes),
     )
 
 
@@ -108,8 +114,8 @@ def test_means_of_no_packages_are_missing_and_counts_cover_the_whole_run(measure
 
 def test_running_past_the_end_does_not_stretch_the_window(measured):
     model = DeliveryModel(measured(8, 38))
-    model.run_for(600)
-    assert_has(model.result(), truck_km=6, truck_km_per_day=6 * 16, mean_delivery_h=24 / 60)
+    model.run_for(6_000)
+    assert_has(model.result(), truck_km=6, days=length(model.result())[1], mean_delivery_h=24 / 60)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -155,10 +161,12 @@ def test_a_package_on_its_way_has_no_time_for_any_stage(measured, end):
     assert stages.loc[1].isna().all()
 
 
-@pytest.mark.parametrize("size", [1, 2, 3, 11, 57, 1000])
-def test_the_quick_quantile_is_numpys(size):
-    values = np.random.default_rng(size).normal(size=size)
-    assert _quantile(values, 0.9) == pytest.approx(np.quantile(values, 0.9))
+@pytest.mark.parametrize("size", [1, 2, 3, 11, 57, 400])
+def test_the_90th_percentile_is_numpys(tmp_path, size):
+    rng = np.random.default_rng(size)
+    orders = [(rng.integers(11), minute, 1) for minute in rng.uniform(0, 300, size)]
+    run = simulate(town(tmp_path, orders=orders, system="truck_only"))
+    assert_has(run, p90_delivery_h=np.quantile(run.packages.delivery_time_min, 0.9) / 60)
 
 
 @pytest.mark.parametrize(("minutes", "share"), [(19.9, 0), (20, 0.5), (23.9, 0.5), (24, 1)])
@@ -166,11 +174,8 @@ def test_a_package_is_on_time_up_to_the_very_minute_promised(measured, minutes, 
     assert_has(simulate(measured(0, 60, promise_h=minutes / 60)), on_time_share=share)
 
 
-def test_waiting_is_in_hours_a_day(measured):
-    # Take the truck's 4 min of parking and the drone's 16 of flying as waits, in an eighth of a day.
-    run = simulate(measured(0, 60))
-    activity = run._record.legs["activity"]
-    activity[np.isin(activity, [ACTIVITIES.index("parking"), ACTIVITIES.index("flying")])] = ACTIVITIES.index(
-        "waiting"
-    )
-    assert_has(replace(run), truck_wait_h_per_day=8 * 4 / 60, drone_wait_h_per_day=8 * 16 / 60)
+def test_waiting_is_in_hours_a_day_and_counts_only_inside_the_window(measured):
+    # The drone waits from 0 to 5 for more. The truck has parked at 21, and waits until 11 + 15.
+    keys = {"drone_waiting": lambda drone, load: load[0].placed_min + 5 - drone.model.time}
+    run = simulate(measured(2, 26, day_h=2, truck_waiting="min_load", **keys))
+    assert_has(run, drone_wait_h_per_day=3 / 60 * 5, truck_wait_h_per_day=5 / 60 * 5)  # in a fifth of a day

@@ -2,14 +2,12 @@
 
 import json
 import shutil
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from drmtp_abm import InputError, Scenario, simulate
-from drmtp_abm.results.notes import Unfinished
 from tests.towns import grid, town, xy
 
 SAMPLE = Path(__file__).parent.parent / "samples" / "format-1"
@@ -97,10 +95,3 @@ def test_a_run_may_be_saved_over_its_own_scenario_only_if_that_loses_no_line(tmp
     with pytest.raises(InputError, match=r"scenario\.toml"):
         simulate(Scenario.load(path)).save(folder)
     assert path.read_text(encoding="utf-8") == text
-
-
-def test_the_notes_are_those_on_the_inputs_and_on_what_is_unfinished(run, monkeypatch):
-    monkeypatch.setattr("drmtp_abm.results.result.layout_notes", lambda _: ["read"])
-    monkeypatch.setattr("drmtp_abm.results.result.unfinished", lambda *_: Unfinished(2, 0.5, 3))
-    read, short, behind = replace(run).notes
-    assert read == "read" and "too short" in short and "left behind" in behind

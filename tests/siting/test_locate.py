@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from drmtp_abm.siting import Siting, entry, locate, problem, solve
-from drmtp_abm.support.messages import InfeasibleError, InputError
+from drmtp_abm import InfeasibleError, InputError, Siting, locate
+from drmtp_abm.siting import entry, problem, solve
 
 INF = np.inf
 # One street, with sites at 0, 4 and 10 and customers at 0, 1, 2 and 10.

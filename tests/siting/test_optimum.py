@@ -7,9 +7,9 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import shortest_path
 
-from drmtp_abm.siting import locate, screen, solve
+from drmtp_abm import InfeasibleError, locate
+from drmtp_abm.siting import screen, solve
 from drmtp_abm.siting.screen import Shortlist
-from drmtp_abm.support.messages import InfeasibleError
 
 PMED = {1: 5819, 2: 4093, 3: 4250, 5: 1355, 7: 5631, 9: 2734, 12: 6634, 15: 1729, 20: 1789, 24: 2961}
 

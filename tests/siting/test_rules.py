@@ -13,7 +13,8 @@ import pulp
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.siting import highs, locate, solve
+from drmtp_abm import locate
+from drmtp_abm.siting import highs, solve
 from drmtp_abm.siting.rules import Rules
 from drmtp_abm.siting.screen import Shortlist
 
