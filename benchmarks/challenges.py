@@ -7,7 +7,7 @@ import sys
 from itertools import product
 
 from drmtp_abm.classroom import runs
-from drmtp_abm.classroom.challenge_files import SHIPPED, load_challenge
+from drmtp_abm.classroom.challenge import SHIPPED, load_challenge
 from drmtp_abm.results.statistics import difference, estimate
 
 SEED, DAYS = 2026, range(30)

@@ -12,7 +12,7 @@ import statistics
 import tempfile
 import time
 
-from drmtp_abm.app.estimates import BATCHES
+from drmtp_abm.app.runs import BATCHES
 from tests.browser.driver import Screen, chromium, served
 
 FLEET = ("Trucks", "Drones", "Orders", "Drone load", "Seed", "TPs", "Drone km/h", "Truck km/h")

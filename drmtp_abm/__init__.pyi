@@ -1,4 +1,4 @@
-from .app.launch import open_app as open_app
+from .app.server import open_app as open_app
 from .city.graph import road_graph as road_graph
 from .model.drone import Drone as Drone
 from .model.orders import Order as Order

@@ -44,4 +44,4 @@ def test_a_part_imports_only_from_those_before_it(part):
 
 def test_relative_and_deferred_imports_are_seen():
     assert {"results", "view"} <= set(parts_imported(Path("simulation/run.py")))
-    assert "app" in set(parts_imported(Path("cli/app.py")))
+    assert "app" in set(parts_imported(Path("cli/serve.py")))

@@ -16,9 +16,8 @@ from ..scenario import PRESETS, Scenario
 from ..scenario.memory_file import MemoryFile
 from ..scenario.scenario import merge, values_of
 from ..support.messages import count
-from .jobs import Progress, use_job
-from .parts import Choices, Heading, Status, Tag, as_image
-from .picker import Picker
+from .jobs import Reporter, use_job
+from .parts import Choices, Heading, Picker, Status, Tag, as_image
 from .stage import Edit, Stage
 from .uploads import files_of, open_scenario, read_keys
 
@@ -40,7 +39,7 @@ class Preview:
     image: str
 
 
-def preview(request: tuple[Draft, bool], progress: Progress) -> Preview:
+def preview(request: tuple[Draft, bool], progress: Reporter) -> Preview:
     from ..view.maps import layout_map
 
     draft, dark = request

@@ -1,24 +1,42 @@
-"""The what-if controls."""
+"""The panel beside the maps: the what-if controls, and how the changes made so far have turned out."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from statistics import fmean
+from typing import Any, NamedTuple
 
+import numpy as np
 import solara
 
+from ..city.geo import great_circle_km
+from ..city.layout import build_layout
 from ..city.region import build_region
-from ..scenario import Scenario
+from ..scenario import Area, Scenario
+from ..scenario.own import system_class
 from ..scenario.scenario import is_replay
-from .conditions import Conditions
-from .parts import Choices, Heading, Menu, Slider, Tag
-from .sliders import KeySlider
+from ..view.words import differences, phrase
+from . import links, words
+from .jobs import Reporter, use_job
+from .lesson import CONTROLS
+from .parts import Choices, Heading, Menu, Slider, Status, Tag
+from .runs import Runs
 from .stage import Edit, Stage
+from .watch import use_runs
+from .words import TIME
 
 NO_RIVAL = "No race"
-MORE = ("More controls", "Conditions")
+FOLDS = ("More controls", "Conditions")
 DEMAND_STEPS = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4)
+SEED = ("Seed", 1, 30, 1)
+
+COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+DAYS = ("Nonstop", "Working day")
+WIND_STEP_KMH = 5
+WIDEST_ZONE_KM = 2.0
+
+MOST_TRIES = 5
 
 
 @solara.component
@@ -46,7 +64,7 @@ def WhatIf(stage: Stage, edit: Edit) -> None:
         Demand(start, stage.sides[-1], lambda iat_min: change(iat_min=iat_min))
 
         with Tag("div", "heading-row"):
-            for name in MORE:
+            for name in FOLDS:
                 Tag(
                     "button",
                     "more",
@@ -54,9 +72,9 @@ def WhatIf(stage: Stage, edit: Edit) -> None:
                     on_click=lambda name=name: set_more("" if name == more else name),
                     aria_expanded=str(name == more).lower(),
                 )
-        if more == MORE[1]:
+        if more == FOLDS[1]:
             Conditions(start, sides, change)
-        if more == MORE[0]:
+        if more == FOLDS[0]:
             sliders("drone_capacity", "drone_speed_kmh", "truck_speed_kmh", "seed")
             Sides(stage, edit)
 
@@ -97,4 +115,163 @@ def Sides(stage: Stage, edit: Edit) -> None:
         if not stage.sides[-1].working_days:
             Choices(
                 "Day", days, days[stage.warm], lambda day: edit(lambda s: replace(s, warm=day == days[1]))
+            )
+
+
+def KeySlider(key: str, start: Scenario, sides: Sequence[Scenario], change: Callable[..., None]) -> Any:
+    """Its range comes from the scenario as it was at the `start`, so it does not shift under the hand."""
+    label, low, high, step = SEED if key == "seed" else CONTROLS[key]
+    using = [side for side in sides if _uses(side, key)]
+    values = [getattr(side, key) for side in using or sides]
+    if "limits" in (getattr(start, key), *values):  # each street has its own speed
+        return None
+    text = " | ".join(dict.fromkeys(f"{value:g}" for value in values))
+    span = (min(low, *values), max(high, int(1.5 * getattr(start, key)), *values), step)
+    return Slider(label, values[-1], span, text, lambda value: change(**{key: value}), disabled=not using)
+
+
+def _uses(scenario: Scenario, key: str) -> bool:
+    system = system_class(scenario.system)
+    return system.uses_tps if key == "tps" else system.uses_drones or not key.startswith("drone")
+
+
+@solara.component
+def Conditions(start: Scenario, sides: Sequence[Scenario], change: Callable[..., None]) -> None:
+    """`start` is the scenario as it was opened, and `sides` are those that the controls change."""
+    now = sides[-1]
+    with Tag("div", "fields"):
+        Choices("Hours", DAYS, DAYS[now.working_days], lambda day: change(working_days=day == DAYS[1]))
+
+    profile = start.hourly_traffic or (1.0,)
+    percent = round(100 * fmean(now.hourly_traffic or (1.0,)) / fmean(profile))
+
+    def set_traffic(percent: float) -> None:
+        change(
+            hourly_traffic=start.hourly_traffic
+            if percent == 100
+            else [each * percent / 100 for each in profile]
+        )
+
+    Slider(
+        "Traffic", percent, (50, 250, 10), f"{percent - 100:+}%" if percent != 100 else "usual", set_traffic
+    )
+
+    strongest = (min(side.drone_speed_kmh for side in sides) - 1e-9) // WIND_STEP_KMH * WIND_STEP_KMH
+    wind_span = (0, max(strongest, now.wind_kmh), WIND_STEP_KMH)
+    Slider("Wind", now.wind_kmh, wind_span, f"{now.wind_kmh:g} km/h", lambda kmh: change(wind_kmh=kmh))
+    compass = COMPASS[round(now.wind_from_deg / 45) % 8]
+    Slider(
+        "Wind from",
+        now.wind_from_deg,
+        (0, 315, 45),
+        compass,
+        lambda deg: change(wind_from_deg=deg),
+        disabled=not now.wind_kmh,
+    )
+
+    circles = now.no_fly if isinstance(now.no_fly, tuple) else ()
+    from_file, km = bool(now.no_fly and not circles), circles[0].radius_km if circles else 0
+
+    def set_zone(km: float) -> None:
+        first = circles[0] if circles else _in_the_way(now)
+        change(no_fly=[*([first._replace(radius_km=km)] if km else []), *circles[1:]])
+
+    text = "file" if from_file else f"{km:g} km" if km else "none"
+    Slider("No-fly zone", km, (0, max(km, WIDEST_ZONE_KM), 0.25), text, set_zone, disabled=from_file)
+
+
+def _in_the_way(scenario: Scenario) -> Area:
+    """On the line from the DC to the middle of the customers, with room to grow."""
+    region = build_region(scenario)
+    points = np.column_stack([region.roads.lat, region.roads.lon])
+    depot, middle = points[region.depot], points[region.customers].mean(axis=0)
+    share = np.clip(1.5 / max(float(great_circle_km(*depot, *middle)), 0.01), 0.5, 1)
+    lat, lon = (depot + share * (middle - depot)).round(5).tolist()
+    return Area(lat, lon, 0.25)
+
+
+def objectives(layouts: tuple[Scenario, Scenario], progress: Reporter) -> list[str]:
+    sitings = [build_layout(scenario).siting for scenario in layouts]
+    return [f"{siting.objective:,.0f}" for siting in sitings if siting]
+
+
+def _who_wins(yours: Runs, best: Runs) -> str:
+    change = yours.change_from(best, TIME)
+    if change.high < 0:
+        return f"You win: deliveries take {-change.mean:.1%} less time, on the same orders."
+    if change.low > 0:
+        return f"The optimiser wins: yours take {change.mean:.1%} more time, on the same orders."
+    return "Too close to call."
+
+
+@solara.component
+def YourLayout(shown: Stage, edit: Edit) -> None:
+    moved = [side for side, was in zip(shown.sides, shown.restored().sides, strict=True) if side != was]
+    mine = next((side for side in reversed(moved) if side.placed_tps), None)
+    layouts = (mine, mine.replace(placed_tps=None)) if mine else None
+    scores = use_job(objectives, layouts)
+    yours, best = use_runs(mine, delay_s=0.3), use_runs(layouts[1] if layouts else None)
+    with Tag("section", "duel" if moved else "away"):
+        with Tag("div", "heading-row"):
+            Heading("Your layout")
+            Tag("button", "action", "Restore", on_click=lambda: edit(Stage.restored))
+        if yours.value and best.value and scores.value and not scores.busy:
+            with Tag("table", ""):
+                Tag("tr", "", Tag("td", ""), Tag("th", "", "Yours"), Tag("th", "", "Optimiser"))
+                times = ("Mean time", yours.value.figure(), best.value.figure())
+                for row in (("Siting score", *scores.value), times):
+                    Tag("tr", "", *(Tag("td", "", cell) for cell in row))
+            if yours.value.final and best.value.final:
+                Tag("p", "", _who_wins(yours.value, best.value), role="status")
+        if layouts:
+            Status(best if best.error or not yours.busy else yours, "Comparing it with the optimiser's…")
+
+
+class Try(NamedTuple):
+    query: str
+    label: str
+    results: str
+
+
+def try_of(stage: Stage, runs: Sequence[Runs]) -> Try:
+    measure = stage.lesson.measure if stage.lesson else words.TIME
+    return Try(links.write(stage), _changes_made(stage), " | ".join(each.figure(measure) for each in runs))
+
+
+def with_try(tries: Sequence[Try], new: Try) -> list[Try]:
+    """The newest is first. One that is gone back to keeps its place."""
+    if any(each.query == new.query for each in tries):
+        return [new if each.query == new.query else each for each in tries]
+    return [new, *tries][:MOST_TRIES]
+
+
+def _changes_made(stage: Stage) -> str:
+    """What has changed since the sides were opened."""
+    changes = [
+        {key: phrase(key, side) for key in differences(side, first)}
+        for side, first in zip(stage.sides, stage.first, strict=True)
+    ]
+    shared = [phrase for key, phrase in changes[0].items() if changes[-1].get(key) == phrase]
+    parts = [", ".join(shared)]
+    for side, own in zip(words.SIDES, changes, strict=False):
+        if phrases := [phrase for phrase in own.values() if phrase not in shared]:
+            parts.append(f"{side.capitalize()}: {', '.join(phrases)}")
+    return "; ".join(filter(None, parts)) or (
+        stage.lesson.title if stage.lesson else " | ".join(stage.titles)
+    )
+
+
+@solara.component
+def Tried(tries: list[Try], current: str, follow: Callable[[str], None]) -> None:
+    with Tag("section", "tried" if tries else "away"):
+        Heading("Tried")
+        for query, label, results in tries:
+            Tag(
+                "button",
+                "",
+                Tag("span", "", label),
+                Tag("b", "", results),
+                on_click=lambda query=query: follow(query),
+                aria_current=str(query == current).lower(),
+                title=label,
             )

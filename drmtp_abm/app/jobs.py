@@ -24,8 +24,8 @@ class Superseded(Exception):
     """Raised in a job whose result nobody wants any more."""
 
 
-class Progress:
-    """A job's line to the page. Whatever it reports raises `Superseded` once the job is overtaken."""
+class Reporter:
+    """Tells the page how a job is going. Each report raises `Superseded` once the job is overtaken."""
 
     def __init__(self, update: Callable[..., None] = lambda **_: None, request: Any = None) -> None:
         self.overtaken = threading.Event()
@@ -64,7 +64,7 @@ class Job[T]:
     waiting: str = ""  # a countdown, while a map service is busy
 
 
-def use_job[R, T](work: Callable[[R, Progress], T], request: R | None, *, delay_s: float = 0) -> Job[T]:
+def use_job[R, T](work: Callable[[R, Reporter], T], request: R | None, *, delay_s: float = 0) -> Job[T]:
     """Run `work` in a thread whenever `request` changes; None cancels it.
 
     A job that is overtaken stops when it next reports progress. The delay lets a moving slider pass.
@@ -76,7 +76,7 @@ def use_job[R, T](work: Callable[[R, Progress], T], request: R | None, *, delay_
             if not progress.overtaken.is_set():
                 set_job(lambda job: job if progress.overtaken.is_set() else replace(job, **changes))
 
-        progress = Progress(update, request)
+        progress = Reporter(update, request)
 
         def run(request: R) -> None:
             on_countdown.set(progress.count_down)

@@ -1,4 +1,4 @@
-"""A lesson: a question about two scenarios, guesses to choose from, and a challenge.
+"""A lesson, and its TOML file: a question about two scenarios, guesses to choose from, and a challenge.
 
 A lesson holds no result. The model says which guess is right, and whether the challenge is won.
 """
@@ -6,15 +6,40 @@ A lesson holds no result. The model says which guess is right, and whether the c
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-from ..scenario import Scenario
+from ..scenario import Scenario, text
+from ..scenario.memory_file import MemoryFile
+from ..scenario.own import system_class
+from ..scenario.scenario import merge, with_paths
+from ..support.messages import InputError, did_you_mean
 from ..view.words import differences
-from .estimates import Runs
-from .words import COST, TIME, Measure
+from .runs import Runs
+from .uploads import the_toml, with_files
+from .words import COST, MEASURES, SIDES, TIME, Measure
 
 ASK, WATCH, VERDICT, CHALLENGE = STEPS = ("ask", "watch", "verdict", "challenge")
+
+
+CONTROLS = {  # the label, and the lowest value, the highest and the step
+    "trucks": ("Trucks", 1, 25, 1),
+    "drones": ("Drones", 1, 12, 1),
+    "tps": ("TPs", 1, 10, 1),
+    "drone_capacity": ("Drone load", 1, 12, 1),
+    "drone_speed_kmh": ("Drone km/h", 20, 100, 5),
+    "truck_speed_kmh": ("Truck km/h", 5, 60, 5),
+}
+
+
+type Keys = dict[str, Any]
+
+FOLDER = Path(__file__).with_name("lessons")
+MOST_GUESSES = 6
+TYPE_NAMES = {str: "text in quotes", float: "a number", list: "a list", dict: "a table"}
 
 
 @dataclass(frozen=True)
@@ -82,3 +107,124 @@ class Lesson:
             return False, f"{line} Checking with more runs…"
         budget = "" if challenge.budget is None else f", for at most {COST.text(challenge.budget)}"
         return False, f"{line} {'Too costly. ' * reached}The goal is {measure.text(goal)}{budget}."
+
+
+@cache
+def built_in() -> tuple[Lesson, ...]:
+    return tuple(map(load_lesson, sorted(FOLDER.glob("*.toml"))))
+
+
+def load_lesson(path: Path) -> Lesson:
+    """A file on this computer, which like a scenario may name files beside it, and a place."""
+    return _read(path.name, text.read(path, "lesson"), lambda keys: with_paths(keys, path.parent))
+
+
+def upload_lesson(files: list[MemoryFile], known: Iterable[Path | MemoryFile]) -> Lesson:
+    """It may name only files that come with it or are in use, and no place to download."""
+    file, known = the_toml(files, "lesson"), [*known, *files]
+    entries = text.loads(text.decode(file.content, file.name), file.name)
+    lesson = _read(file.name, entries, lambda keys: with_files(keys, "It", known))
+    if any(side.roads is None for side in lesson.scenarios):
+        raise InputError(
+            f"{file.name} needs a map from the internet, and an uploaded lesson starts no download. "
+            "Choose it together with a file of roads, or open it with: drmtp app --lesson FILE"
+        )
+    return lesson
+
+
+class _Table:
+    """A table of the file, whose entries are checked as they are taken."""
+
+    def __init__(self, entries: Any, where: str, *names: str) -> None:
+        if not isinstance(entries, dict):
+            raise InputError(f"{where} must be a table with {', '.join(names)}.")
+        for name in entries.keys() - names:
+            hint = did_you_mean(name, names) or f" It may have {', '.join(names)}."
+            raise InputError(f"{where} has the unknown entry {name!r}.{hint}")
+        self.entries, self.where = entries, where
+
+    def take(self, name: str, kind: type, default: Any = ...) -> Any:
+        if name not in self.entries and default is not ...:
+            return default
+        value = self.entries.get(name)
+        is_number = type(value) in (int, float) and abs(value or 0) < 1e12
+        if not (is_number if kind is float else isinstance(value, kind)):
+            raise InputError(f"{self.where} needs {name}, as {TYPE_NAMES[kind]}.")
+        return value
+
+    def choose(self, name: str, options: Iterable[str], default: str) -> str:
+        if (value := self.take(name, str, default)) not in options:
+            raise InputError(f"{self.where} has {name} = {value!r}. Give one of {', '.join(options)}.")
+        return str(value)
+
+
+def _read(name: str, entries: Keys, find_files: Callable[[Keys], Keys]) -> Lesson:
+    try:
+        return _lesson(Path(name).stem.lstrip("0123456789-") or "lesson", entries, find_files)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _lesson(name: str, entries: Keys, find_files: Callable[[Keys], Keys]) -> Lesson:
+    parts = (
+        "title",
+        "question",
+        "guesses",
+        "explanation",
+        "measure",
+        "scenario",
+        *SIDES,
+        "reference",
+        "challenge",
+    )
+    table = _Table(entries, "A lesson", *parts)
+    title, question = table.take("title", str), table.take("question", str)
+    shared = merge({}, find_files(table.take("scenario", dict, {"base": "gothenburg"})))
+
+    def labelled(part: str) -> tuple[str, Scenario]:
+        keys = dict(table.take(part, dict, {}))
+        label, scenario = str(keys.pop("label", "")), Scenario(**merge(shared, find_files(keys)))
+        system_class(scenario.system)
+        return label, scenario
+
+    labels, sides = zip(*map(labelled, SIDES), strict=True)
+    return Lesson(
+        name,
+        title,
+        sides,
+        labels,
+        question,
+        _guesses(table.take("guesses", list)),
+        table.take("explanation", str, ""),
+        MEASURES[table.choose("measure", MEASURES, "time")],
+        _challenge(entries["challenge"], sides) if "challenge" in entries else None,
+        labelled("reference") if "reference" in entries else None,
+    )
+
+
+def _guesses(entries: list[Any]) -> tuple[Guess, ...]:
+    tables = [_Table(entry, f"Guess {n}", "text", "up_to") for n, entry in enumerate(entries, start=1)]
+    guesses = tuple(Guess(each.take("text", str), each.take("up_to", float, math.inf)) for each in tables)
+    limits = [guess.up_to for guess in guesses]
+    if not 2 <= len(guesses) <= MOST_GUESSES or limits != sorted(set(limits)) or limits[-1] < math.inf:
+        raise InputError(
+            f"A lesson needs 2 to {MOST_GUESSES} guesses. Each but the last needs up_to, in rising order: "
+            "the largest change from the left side to the right, in percent, for which it is right."
+        )
+    return guesses
+
+
+def _challenge(entries: Any, sides: tuple[Scenario, ...]) -> LessonChallenge:
+    table = _Table(entries, "The challenge", "text", "side", "controls", "target", "budget", "solution")
+    side, controls = SIDES.index(table.choose("side", SIDES, "right")), table.take("controls", list)
+    allowed = [*CONTROLS, "placed_tps"]
+    if not controls or any(key not in allowed for key in controls):
+        raise InputError(f"The challenge has controls = {controls!r}. List some of {', '.join(allowed)}.")
+    solution = table.take("solution", dict, {})
+    if any(key not in controls for key in solution):
+        raise InputError(f"The solution may set only the challenge's controls: {', '.join(controls)}.")
+    sides[side].replace(**solution)
+    target, budget = (table.take(name, float, None) for name in ("target", "budget"))
+    return LessonChallenge(
+        table.take("text", str), side, tuple(dict.fromkeys(controls)), target, budget, solution
+    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -12,56 +13,23 @@ import solara
 import solara.lab
 
 from ..scenario import Scenario
+from ..support.messages import InputError
 from ..view import theme
 from . import links, server
-from .analysis import Analysis
-from .browser import Browser
+from .analysis import Analysis, Downloads
 from .city import City
-from .controls import WhatIf
-from .downloads import Downloads
-from .estimates import note, use_runs
+from .controls import Tried, Try, WhatIf, YourLayout, try_of, with_try
 from .experiments import Experiments
-from .lesson import ASK, VERDICT
-from .lesson_files import built_in
-from .parts import Choices, Tag, Toasts
-from .session import use_session
+from .jobs import Job, use_job
+from .lesson import ASK, VERDICT, built_in
+from .parts import Browser, Choices, Tag, Toasts
 from .solo import Solo
-from .stage import Stage
-from .teaching import Lessons, Strip
-from .tried import Tried, Try, try_of, with_try
-from .verdict import Verdict
-from .watch import Watch
-from .your_layout import YourLayout
+from .stage import Edit, Stage
+from .teaching import Lessons, Strip, Verdict
+from .watch import Day, Watch, day_of, many_runs_note, prepare_day, use_runs
 
 TABS = WATCH, ANALYSIS, EXPERIMENTS, CITY, GAME = ("Watch", "Analysis", "Experiments", "City", "Game")
 STYLES = ("page.css", "teaching.css", "screens.css", "solo.css")
-
-
-def style() -> str:
-    rules = [Path(__file__).with_name("css").joinpath(name).read_text(encoding="utf-8") for name in STYLES]
-    for name, colours in (("light", theme.LIGHT), ("dark", theme.DARK)):
-        named = colours | dict(zip(("left", "right"), colours["series"], strict=False))
-        rules.append(f".theme--{name} {{ {theme.css_variables(named)} }}")
-    return "\n".join(rules)
-
-
-def home_stage() -> Stage:
-    *rivals, scenario = offered = tuple(server.opening) or (Scenario.load(),)
-    stage = Stage(offered=offered, lessons=(*server.lessons, *built_in())).opened(scenario)
-    if server.lessons:
-        return stage.teach(server.lessons[0])
-    return stage.against(rivals[0]) if rivals else stage
-
-
-def _first_tab() -> str:
-    return GAME if server.challenges else WATCH
-
-
-def view_of(query: str) -> tuple[str, bool]:
-    """The tab that a link opens, and whether it presents."""
-    found = parse_qs(query)
-    tab = found.get("tab", [""])[0].capitalize()
-    return tab if tab in TABS else _first_tab(), found.get("present") == ["yes"]
 
 
 @solara.component
@@ -92,7 +60,7 @@ def Page() -> None:
     jobs = [use_runs(sides[0] if len(sides) > 1 else None, 0.02), use_runs(sides[-1])][-len(sides) :]
     settled = shown == wanted
     runs = [job.value for job in jobs if job.value] if settled and all(job.value for job in jobs) else []
-    notes = [{"figure": "?"} if shown and shown.conceals else note(job) for job in jobs]
+    notes = [{"figure": "?"} if shown and shown.conceals else many_runs_note(job) for job in jobs]
 
     tries, set_tries = solara.use_state(list[Try]())
     latest = try_of(wanted, runs) if runs and not wanted.conceals and wanted.step != VERDICT else None
@@ -165,3 +133,88 @@ def Page() -> None:
             with Tag("div", "" if tab == GAME else "away"):
                 if GAME in opened:
                     Solo(wants_dark)
+
+
+def style() -> str:
+    rules = [Path(__file__).with_name("css").joinpath(name).read_text(encoding="utf-8") for name in STYLES]
+    for name, colours in (("light", theme.LIGHT), ("dark", theme.DARK)):
+        named = colours | dict(zip(("left", "right"), colours["series"], strict=False))
+        rules.append(f".theme--{name} {{ {theme.css_variables(named)} }}")
+    return "\n".join(rules)
+
+
+def home_stage() -> Stage:
+    *rivals, scenario = offered = tuple(server.opening) or (Scenario.load(),)
+    stage = Stage(offered=offered, lessons=(*server.lessons, *built_in())).opened(scenario)
+    if server.lessons:
+        return stage.teach(server.lessons[0])
+    return stage.against(rivals[0]) if rivals else stage
+
+
+def _first_tab() -> str:
+    return GAME if server.challenges else WATCH
+
+
+def view_of(query: str) -> tuple[str, bool]:
+    """The tab that a link opens, and whether it presents."""
+    found = parse_qs(query)
+    tab = found.get("tab", [""])[0].capitalize()
+    return tab if tab in TABS else _first_tab(), found.get("present") == ["yes"]
+
+
+@dataclass(frozen=True, eq=False)
+class Session:
+    wanted: Stage
+    shown: Stage | None  # it lags while a day is simulated
+    day: Job[Day]
+    edit: Edit
+    follow: Callable[[str], None]  # takes a link's query
+    problem: str
+    refusals: int
+    set_problem: Callable[[str], None]
+
+
+def use_session(home: Stage, query: str) -> Session:
+    def arrive() -> tuple[Stage, str]:
+        try:
+            return links.read(query, home), ""
+        except InputError as error:
+            return home, str(error)
+
+    first, first_problem = solara.use_memo(arrive, [])
+    stage = solara.use_reactive(first)
+    problem, set_problem = solara.use_state(first_problem)
+    refusals, set_refusals = solara.use_state(0)
+    day = use_job(prepare_day, day_of(stage.value), delay_s=0.02)
+    shown: solara.Ref[Stage | None] = solara.use_ref(None)
+    if day.asked == day_of(stage.value):
+        shown.current = stage.value
+
+    def refuse(reason: str) -> None:
+        set_problem(reason)
+        set_refusals(lambda count: count + 1)
+
+    def edit(change: Callable[[Stage], Stage]) -> None:
+        try:
+            stage.value = change(stage.peek())
+            set_problem("")
+        except InputError as error:
+            refuse(str(error))
+
+    def follow(query: str) -> None:
+        def change(now: Stage) -> Stage:
+            found = links.read(query, home)
+            return replace(found, take=now.take + (found.lesson is not now.lesson))
+
+        edit(change)
+
+    def step_back() -> None:
+        """After a change that cannot run, the controls go back to what the maps show."""
+        if day.error:
+            refuse(day.error)
+            stage.value = shown.current or home
+
+    solara.use_effect(step_back, [day.error])
+    # The same functions each time, so that less is rendered again.
+    same_edit, same_follow = solara.use_memo(lambda: (edit, follow), [])
+    return Session(stage.value, shown.current, day, same_edit, same_follow, problem, refusals, set_problem)

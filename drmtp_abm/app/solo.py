@@ -12,17 +12,16 @@ from typing import Any
 import solara
 
 from ..classroom import runs
-from ..classroom.challenge import PLACES, Challenge, Design, text_of
-from ..classroom.challenge_files import SHIPPED, load_challenge
+from ..classroom.challenge import PLACES, SHIPPED, Challenge, Design, load_challenge, text_of
+from ..classroom.game import compare
 from ..classroom.runs import Score
-from ..classroom.standings import compare
 from ..classroom.words import hint_of, label_of
 from ..results.statistics import estimate
 from ..study.variants import unused
 from ..support.messages import InputError
 from ..view.player import Player
 from . import server
-from .jobs import Job, Progress, use_job
+from .jobs import Job, Reporter, use_job
 from .parts import Heading, Menu, Slider, Status, Tag, Toasts
 from .watch import THEMES, Day, prepare_day
 
@@ -40,7 +39,7 @@ def offered() -> dict[str, Challenge]:
     return found
 
 
-def scored(request: Request, progress: Progress) -> Score:
+def scored(request: Request, progress: Reporter) -> Score:
     challenge, design, seed, days = request
     each = []
     for day in range(days):
@@ -58,7 +57,7 @@ def use_score(challenge: Challenge, design: Design | None, seed: int, days: int)
     return job if job.asked == request else replace(job, value=None)
 
 
-def day_of(request: tuple[Challenge, str], progress: Progress) -> Day:
+def day_of(request: tuple[Challenge, str], progress: Reporter) -> Day:
     challenge, design = request[0], json.loads(request[1])
     runs.places(challenge, design)  # which says in a player's words what is wrong with them
     return prepare_day(((challenge.scenario_of(design),), False, ["Practice day"], 0), progress)

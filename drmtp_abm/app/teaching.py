@@ -1,4 +1,4 @@
-"""A lesson on the page: the list to choose from, and the strip above the maps."""
+"""A lesson on the page: the list to choose from, the strip above the maps, and the verdict."""
 
 from __future__ import annotations
 
@@ -9,17 +9,17 @@ from typing import Any
 
 import solara
 
+from ..scenario.keys import title_of
 from ..scenario.memory_file import MemoryFile
 from ..scenario.scenario import values_of
-from .estimates import Runs
-from .lesson import ASK, CHALLENGE, VERDICT, WATCH, Lesson
-from .lesson_files import upload_lesson
-from .parts import Heading, Tag
-from .picker import Picker
-from .sliders import CONTROLS, KeySlider
+from .controls import KeySlider
+from .lesson import ASK, CHALLENGE, CONTROLS, VERDICT, WATCH, Lesson, upload_lesson
+from .parts import Heading, Picker, Tag
+from .runs import Runs
 from .stage import Edit, Stage
 from .uploads import files_of
-from .verdict import decided
+from .watch import use_runs
+from .words import COST, SIDES, TIME, Measure
 
 ONWARD = {ASK: "Play", WATCH: "Verdict", VERDICT: "Challenge"}
 
@@ -127,3 +127,42 @@ def Challenge(stage: Stage, runs: Sequence[Runs], edit: Edit) -> None:
         Tag("button", "more", "Start again", on_click=start_again)
         if challenge.solution:
             Tag("button", "more", "Show a solution", on_click=lambda: start_again(**challenge.solution))
+
+
+def decided(runs: Sequence[Runs]) -> bool:
+    """A first look on short runs might name the wrong guess."""
+    return bool(runs) and not any(each.short for each in runs)
+
+
+@solara.component
+def Verdict(stage: Stage, runs: Sequence[Runs]) -> None:
+    lesson = stage.lesson
+    assert lesson
+    label, reference = lesson.reference or ("", None)
+    third = use_runs(reference).value
+    with Tag("section", "verdict-card", role="status", aria_label="Verdict"):
+        if not decided(runs):
+            Tag("h2", "", "Running many times…")
+            return
+        right = lesson.right_guess(*runs)
+        opening = "" if stage.guess is None else "You were right. " if stage.guess == right else "Surprise! "
+        Tag("h2", "", Tag("span", "", opening), lesson.guesses[right].text)
+        results = list(zip(SIDES, stage.titles, runs, strict=True))
+        if third:
+            results.insert(0, ("reference", label or title_of(third.scenario), third))
+        most = max(each.estimate(lesson.measure).mean for *_, each in results)
+        with Tag("div", "results"):
+            for side, title, each in results:
+                _result(side, title, each, lesson.measure, most)
+        Tag("p", "why", lesson.explanation)
+        fewest = min((each for *_, each in results), key=lambda each: len(each.table))
+        Tag("p", "hint", f"{lesson.measure.label}, from at least {fewest.counted}. ± gives the 95% interval.")
+
+
+def _result(side: str, title: str, runs: Runs, measure: Measure, most: float) -> None:
+    found, beside = runs.estimate(measure), TIME if measure is COST else COST
+    with Tag("div", side):
+        Tag("h3", "", title)
+        Tag("strong", "", runs.figure(measure), Tag("small", "", measure.margin(found) * runs.stable))
+        Tag("i", "", style=f"width: {found.mean / most if most > 0 else 0:.1%}")
+        Tag("p", "", f"{beside.label}: {runs.figure(beside)}" if runs.stable else "The queue keeps growing")

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import solara
 
-from ..scenario import Point
+from ..scenario import Point, Scenario
 from ..support.cache import Recent
 from ..view.clip import Clip
 from ..view.player import Player
 from ..view.scene import pack_maps, pack_scene
-from .day import simulate_day
-from .jobs import Progress
+from ..view.words import overload_warning
+from .jobs import Job, Reporter, use_job
+from .runs import (
+    Runs,
+    many_runs,
+    simulate_day,
+)
 from .stage import Edit, Stage
+from .words import TIME
 
 THEMES = {None: "auto", True: "dark", False: "light"}  # the player's, by whether the page is dark
 
@@ -33,12 +40,41 @@ def day_of(stage: Stage) -> tuple[Any, ...]:
     return stage.sides, stage.warm, stage.titles, stage.take
 
 
-def prepare_day(request: tuple[Any, ...], progress: Progress) -> Day:
+def prepare_day(request: tuple[Any, ...], progress: Reporter) -> Day:
     sides, warm, titles, take = request
     clip = simulate_day(sides, warm=warm, titles=titles)
     progress.stop_if_overtaken()
     key = " ".join(dict.fromkeys(run._layout.region.roads.key for run in clip.runs))
     return Day(clip, _maps.get(key, lambda: pack_maps(clip)), pack_scene(clip, take))
+
+
+def use_runs(scenario: Scenario | None, delay_s: float = 0) -> Job[Runs]:
+    """A job whose value is about this scenario, and never about the one before."""
+    job = use_job(many_runs, scenario, delay_s=delay_s)
+    return job if job.asked == scenario else Job(error=job.error, busy=True)
+
+
+def many_runs_note(job: Job[Runs]) -> dict[str, str]:
+    """What the player shows above a map: a line of text, or a large figure with its caption."""
+    if (runs := job.value) is None or job.error:
+        text = job.error or "Running many times…"
+        return {"text": text, "figure": "…", "caption": text}
+    found = runs.estimate(TIME)
+    means = {name: None if math.isnan(mean) else mean for name, mean in runs.table.mean().items()}
+    if math.isnan(found.mean):
+        text = caption = "nothing is delivered"
+    elif not runs.stable:
+        text = caption = "the delay grows without end"
+    else:
+        remark = ", without the slowest" * runs.without_slowest
+        text = TIME.interval(found) + " (95% interval)" * (len(runs.table) > 1) + remark
+        caption = f"{TIME.margin(found)} · mean of {runs.counted}{remark}".strip(" ·")
+    return {
+        "text": f"Mean of {runs.counted}: {text}",
+        "figure": runs.figure(),
+        "caption": caption,
+        "warning": "" if runs.short else overload_warning(means | {"stable": runs.stable}, runs.scenario),
+    }
 
 
 @solara.component

@@ -12,10 +12,16 @@ from contextlib import suppress
 from itertools import product, repeat
 from typing import Any
 
+from ..scenario import text
 from ..support.messages import InputError
 from . import runs
-from .challenge import PLACES, Challenge, Design, text_of
-from .pool import start_pool
+from .challenge import (
+    PLACES,
+    Challenge,
+    Design,
+    text_of,
+)
+from .runs import start_pool
 
 FIRST_DAY = 1_000  # of the scenario's seed, far beyond the practice days
 QUICK_DAYS, FULL_DAYS = 3, 12
@@ -32,6 +38,10 @@ def find_par(challenge: Challenge) -> Design:
         return ParSearch(challenge, pool.map).find()
     finally:
         pool.shutdown(kill_workers=True)
+
+
+def par_table(design: Design) -> str:
+    return "[par]\n" + "".join(f"{key} = {text.literal(value)}\n" for key, value in design.items())
 
 
 class ParSearch:

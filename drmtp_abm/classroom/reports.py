@@ -12,9 +12,8 @@ from ..results.statistics import estimate
 from ..support.writing import no_formula
 from ..view.player import LOOK
 from .challenge import PLACES, Challenge
-from .game import MAX_ENTRIES, Game
+from .game import MAX_ENTRIES, Game, Standing, Standings
 from .runs import Score
-from .standings import Standing, Standings
 from .store import Team
 from .words import FLEET, hint_of, label_of
 

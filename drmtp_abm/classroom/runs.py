@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import gzip
+import os
 from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
+from joblib import cpu_count
+from joblib.externals.loky import ProcessPoolExecutor
 
 from ..city.layout import Layout, build_layout
 from ..results.result import Result
 from ..scenario import Scenario
 from ..study.engines import run_on
+from ..study.workers import start_worker
 from ..support.messages import InfeasibleError
 from ..view.clip import cut
 from ..view.scene import pack_maps, pack_scene
 from .challenge import Challenge, Design
+
+WORKERS = min(cpu_count(), 4)  # each takes about 300 MB
 
 
 class Score(NamedTuple):
@@ -89,3 +95,12 @@ def _layout(scenario: Scenario) -> Layout:
         raise InfeasibleError(
             f"The drones cannot supply every TP. {remedy or 'Try another number of TPs'}."
         ) from error
+
+
+def start_pool() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(
+        WORKERS,
+        initializer=start_worker,
+        initargs=(os.getpid(),),
+        env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+    )

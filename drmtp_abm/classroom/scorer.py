@@ -17,7 +17,7 @@ from ..support.messages import InfeasibleError
 from . import runs
 from .challenge import Design
 from .game import Game, Refusal
-from .pool import WORKERS, start_pool
+from .runs import WORKERS, start_pool
 from .store import Entry
 
 MAX_WAITING_DAYS = 50  # that teams have asked to watch

@@ -5,10 +5,12 @@ from __future__ import annotations
 import asyncio
 import io
 import json
+import secrets
 import sqlite3
+import time
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
-from pathlib import PurePosixPath
+from contextlib import asynccontextmanager, closing, suppress
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import segno
@@ -17,13 +19,19 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, JSONResponse, Response
 from starlette.routing import Route
 
+from ..support import serving
 from ..support.messages import InputError
-from ..support.serving import MEDIA_TYPES
-from . import reports, static
-from .door import Door
+from ..support.serving import MEDIA_TYPES, Site
+from ..view import theme
+from ..view.player import JS, STYLE
+from . import reports, runs
+from .challenge import Challenge
 from .game import Game, Refusal
 from .scorer import Scorer
-from .store import Team
+from .store import Store, Team
+
+USUAL_PORT = 8800
+OPEN_FILES = 4_096
 
 MAX_BODY = 8_192
 BODY_S = 10
@@ -36,11 +44,105 @@ HEADERS = {
 
 type Handler = Callable[[Request], Awaitable[Response]]
 
+FREE_GUESSES = 20  # from one address, which behind a proxy is that of the whole class
+GUESS_S = 1.0  # after those, it gets one more each time that this has passed
+COOKIE_S = 30 * 86_400
+
+PAGES = Path(__file__).with_name("pages")
+FOR_ANYONE = ("door.js", "ask.js", "class.css")
+
+
+def serve(challenge: Challenge, folder: Path, site: Site, *, port: int | None, open_browser: bool) -> None:
+    """Until Ctrl-C or SIGTERM."""
+    _allow_many_connections()
+    with serving.until_stopped(), serving.listen(site.host, port, USUAL_PORT) as listener:
+        streets = runs.streets(challenge)  # first, so that a challenge that cannot run leaves no folder
+        with closing(Store(folder, challenge)) as store:
+            bound, port = listener.getsockname()[:2]
+            address = site.address(port)
+            teacher = f"{address.rstrip('/')}/teacher#{store.secret}"
+            lines = [
+                f"The class is at {address} (Ctrl-C stops it)",
+                _who_can_join(site, bound, port),
+                f"Class code: {store.code}",
+                f"Teacher's page (keep this link to yourself): {teacher}",
+                f"Everything is kept in {store.path}. The same command goes on from there.",
+            ]
+            if challenge.par is None:
+                lines.append("This challenge has no par yet. --find-par finds one.")
+            app = serving.guarded(Server(Game(challenge, store), streets, address).app, site)
+            # A guesser must not be able to name another address in a header.
+            options = {"proxy_headers": False, "ws": "none", "timeout_graceful_shutdown": 1}
+            serving.run(app, listener, "\n".join(lines), teacher if open_browser else None, **options)
+
+
+def _allow_many_connections() -> None:
+    """macOS allows 256 open files at first, and each browser takes up to six."""
+    with suppress(ImportError, ValueError, OSError):  # Windows has no such limit
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < OPEN_FILES:
+            resource.setrlimit(
+                resource.RLIMIT_NOFILE, (OPEN_FILES if hard < 0 else min(OPEN_FILES, hard), hard)
+            )
+
+
+def _who_can_join(site: Site, bound: str, port: int) -> str:
+    if site.origin:
+        return f"It listens on {site.host}, port {port}, in plain HTTP."
+    if bound.startswith("127.") or bound == "::1":
+        return "Only this computer can reach it. To let students in, add --host 0.0.0.0."
+    line = "Anyone on this network can reach it. It is plain HTTP, so use a network that you trust."
+    if site.everywhere and (others := serving.network_addresses()[1:]):
+        line += f" If students cannot, give --host another of its addresses: {', '.join(others)}."
+    return line
+
+
+class Access:
+    def __init__(self, store: Store, clock: Callable[[], float] = time.monotonic) -> None:
+        self.store, self._clock = store, clock
+        self._forgiven_at: dict[str, float] = {}  # when each address will have all its guesses again
+
+    def check_code(self, address: str, given: object) -> None:
+        now = self._clock()
+        self._forgiven_at = {each: at for each, at in self._forgiven_at.items() if at > now}
+        forgiven_at = self._forgiven_at.get(address, now)
+        # Even the right code must wait, or a guesser could tell it from the wrong ones.
+        if forgiven_at - now > (FREE_GUESSES - 1) * GUESS_S:
+            raise Refusal("There have been too many wrong codes. Wait a few seconds, and try again.", 429)
+        if not _same("".join(str(given).split()).upper(), self.store.code):
+            self._forgiven_at[address] = forgiven_at + GUESS_S
+            raise Refusal("That is not the class code. It is on the teacher's screen.", 403)
+
+    def check_secret(self, given: object) -> None:
+        """It is too long to guess, so nobody can lock the teacher out by trying."""
+        if not _same(str(given).strip(), self.store.secret):
+            raise Refusal("That is not the teacher's secret. It is in the terminal that runs the class.", 403)
+
+    def team(self, request: Request) -> Team | None:
+        return self.store.team_of(request.cookies.get(self._cookie("team"), ""))
+
+    def is_teacher(self, request: Request) -> bool:
+        return _same(request.cookies.get(self._cookie("teacher"), ""), self.store.secret)
+
+    def remember(self, response: Response, role: str, token: str) -> Response:
+        # With no path, the browser keeps it for the folder that it sees, whatever prefix a proxy has added.
+        response.set_cookie(self._cookie(role), token, COOKIE_S, path=None, httponly=True, samesite="lax")
+        return response
+
+    def _cookie(self, role: str) -> str:
+        return f"drmtp-{self.store.id}-{role}"  # the classes on one computer share its cookies
+
+
+def _same(given: str, secret: str) -> bool:
+    return secrets.compare_digest(given.encode(errors="replace"), secret.encode())
+
 
 class Server:
     def __init__(self, game: Game, streets: bytes, address: str) -> None:
         self.game, self.streets, self.address = game, streets, address
-        self.door, self.files = Door(game.store), static.static_files()
+        self.access, self.files = Access(game.store), _static_files()
         self._watching: set[int] = set()  # the teams that wait for a day
         routes: list[tuple[str, str, Handler, Callable[[Request], object]]] = [
             ("GET", "/", self.team_page, _anyone),
@@ -82,26 +184,26 @@ class Server:
             self.scorer.close()
 
     def _team(self, request: Request) -> Team:
-        if team := self.door.team(request):
+        if team := self.access.team(request):
             return team
         raise Refusal("You are not in a team. Join with the class code.", 401)
 
     def _teacher(self, request: Request) -> None:
-        if not self.door.is_teacher(request):
+        if not self.access.is_teacher(request):
             raise Refusal("This is for the teacher, whose link is in the terminal.", 401)
 
     def _member(self, request: Request) -> None:
-        if not self.door.is_teacher(request):
+        if not self.access.is_teacher(request):
             self._team(request)
 
     async def team_page(self, request: Request) -> Response:
-        return HTMLResponse(static.page("team" if self.door.team(request) else "join"))
+        return HTMLResponse(_page("team" if self.access.team(request) else "join"))
 
     async def teacher_page(self, request: Request) -> Response:
-        return HTMLResponse(static.page("teacher" if self.door.is_teacher(request) else "unlock"))
+        return HTMLResponse(_page("teacher" if self.access.is_teacher(request) else "unlock"))
 
     async def static(self, request: Request) -> Response:
-        if (name := request.path_params["name"]) not in static.FOR_ANYONE:
+        if (name := request.path_params["name"]) not in FOR_ANYONE:
             self._member(request)
         if name not in self.files:
             raise Refusal("There is no such file.", 404)
@@ -109,12 +211,12 @@ class Server:
 
     async def join(self, request: Request) -> Response:
         code, name = await _fields(request, "code", "name")
-        self.door.check_code(request.client.host if request.client else "", code)
-        return self.door.remember(JSONResponse({}), "team", self.game.join(name))
+        self.access.check_code(request.client.host if request.client else "", code)
+        return self.access.remember(JSONResponse({}), "team", self.game.join(name))
 
     async def unlock(self, request: Request) -> Response:
-        self.door.check_secret(*await _fields(request, "secret"))
-        return self.door.remember(JSONResponse({}), "teacher", self.game.store.secret)
+        self.access.check_secret(*await _fields(request, "secret"))
+        return self.access.remember(JSONResponse({}), "teacher", self.game.store.secret)
 
     async def rules(self, request: Request) -> Response:
         return JSONResponse(reports.rules(self.game.challenge))
@@ -180,6 +282,19 @@ class Server:
             raise Refusal("Choose two designs of this round that have been scored.", 404)
         seed = self.game.challenge.scenario.seed if now.round.is_open else now.round.final_seed
         return _packed(await self.scorer.race(sides, seed))
+
+
+def _static_files() -> dict[str, str]:
+    """By name. The player's scripts are served beside ours, which import them."""
+    paths = [*JS.glob("*.js"), *PAGES.glob("*.js"), *PAGES.glob("*.css")]
+    files = {path.name: path.read_text(encoding="utf-8") for path in paths}
+    colours = f":root {{ {theme.css_variables(theme.LIGHT)} }}"
+    colours += f"\n@media (prefers-color-scheme: dark) {{ :root {{ {theme.css_variables(theme.DARK)} }} }}\n"
+    return files | {"player.css": STYLE, "class.css": colours + files["class.css"]}
+
+
+def _page(name: str) -> str:
+    return (PAGES / f"{name}.html").read_text(encoding="utf-8")
 
 
 def _anyone(request: Request) -> None:

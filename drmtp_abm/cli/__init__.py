@@ -7,20 +7,23 @@ import errno
 import logging
 import os
 import sys
+import tomllib
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TextIO
+from pathlib import Path
+from typing import Any, TextIO
 
 from ..scenario import KEYS
 from ..support import memory
 from ..support.messages import InputError
-from . import app, classroom, export, keys, paper, roads, run, site, study
-from .help_text import Formatter, ShowVersion
+from . import paper, run, save, serve, study
+from .common import Formatter
 
-MODULES = (app, classroom, run, site, study, paper, export, roads, keys)
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # How a lack of memory shows when a library is loaded or a thread is started.
 NO_MEMORY = ("failed to map segment", "can't start new thread")
+
+PROJECT = "drmtp-abm"
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -32,7 +35,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in MODULES:
+    for module in (serve, run, study, paper, save):
         module.add_commands(commands)
     return parser
 
@@ -111,3 +114,22 @@ def _drop_unwritten(stream: TextIO) -> None:
         stream.flush()
     except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+class ShowVersion(argparse.Action):
+    """argparse's own action would make every command look the version up."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        print(PROJECT, _version())
+        parser.exit()
+
+
+def _version() -> str:
+    # After a `git pull`, an editable install still has the number that it was installed with.
+    with suppress(OSError, ValueError, KeyError):
+        project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))["project"]
+        if project["name"] == PROJECT:
+            return str(project["version"])
+    from importlib.metadata import version
+
+    return version(PROJECT)

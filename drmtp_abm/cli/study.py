@@ -10,8 +10,7 @@ from typing import Any
 
 from ..scenario import SYSTEMS, Scenario
 from ..support.messages import InputError
-from .common import Commands, add_command, load_scenario, parse_settings
-from .values import parse_values, split
+from .common import Commands, add_command, load_scenario, parse_settings, parse_values, split
 
 OPTIONS = ("replications", "precision", "workers", "engine", "cluster", "out")
 SIZES = {"trucks": "trucks", "drones": "drones", "tps": "TPs"}

@@ -4,7 +4,7 @@ import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.app import analysis
-from drmtp_abm.app.jobs import Progress
+from drmtp_abm.app.jobs import Reporter
 from drmtp_abm.app.stage import Stage
 from drmtp_abm.view.words import titles_of
 
@@ -13,7 +13,7 @@ FAST = dr.Scenario.load().replace(warmup_h=10, duration_h=10)
 
 def test_delivery_times_have_the_same_bins_and_scales(monkeypatch):
     monkeypatch.setattr(analysis, "as_image", lambda figure: figure.axes[0])
-    (*_, left), (*_, right) = analysis.draw((Stage().opened(FAST), "Delivery times", False), Progress())
+    (*_, left), (*_, right) = analysis.draw((Stage().opened(FAST), "Delivery times", False), Reporter())
     assert [bar.get_x() for bar in left.patches] == [bar.get_x() for bar in right.patches] != []
     assert (left.get_xlim(), left.get_ylim()) == (right.get_xlim(), right.get_ylim())
 

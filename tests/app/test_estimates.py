@@ -3,8 +3,8 @@
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.app import estimates
-from drmtp_abm.app.jobs import Progress, Superseded
+from drmtp_abm.app import runs as estimates
+from drmtp_abm.app.jobs import Reporter, Superseded
 from drmtp_abm.app.words import TIME
 
 QUIET = dr.Scenario.load("gothenburg-sparse").replace(seed=77)
@@ -12,7 +12,7 @@ QUIET = dr.Scenario.load("gothenburg-sparse").replace(seed=77)
 
 def reports(scenario):
     early = []
-    last = estimates.many_runs(scenario, Progress(lambda value, asked: early.append(value)))
+    last = estimates.many_runs(scenario, Reporter(lambda value, asked: early.append(value)))
     return [*early, last]
 
 
@@ -32,6 +32,6 @@ def test_it_narrows_and_is_remembered(keys, counted, monkeypatch):
 
 
 def test_it_stops_when_it_is_overtaken():
-    progress = Progress(lambda **_: progress.overtaken.set())
+    progress = Reporter(lambda **_: progress.overtaken.set())
     with pytest.raises(Superseded):
         estimates.many_runs(QUIET.replace(seed=78), progress)

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.app.estimates import many_runs
-from drmtp_abm.app.jobs import Progress
-from drmtp_abm.app.lesson_files import load_lesson, upload_lesson
+from drmtp_abm.app.jobs import Reporter
+from drmtp_abm.app.lesson import load_lesson, upload_lesson
+from drmtp_abm.app.runs import many_runs
 from drmtp_abm.app.stage import Stage
 from drmtp_abm.scenario.memory_file import MemoryFile
 
@@ -28,9 +28,9 @@ def test_the_sample_of_format_1_is_the_guides_and_can_be_taught():
     lesson = load_lesson(SAMPLE)
     stage = Stage().teach(lesson)
     assert stage.titles == ("Today's drones", "Drones at 100 km/h")
-    assert lesson.right_guess(*(many_runs(side, Progress()) for side in stage.sides)) == 1
+    assert lesson.right_guess(*(many_runs(side, Reporter()) for side in stage.sides)) == 1
     solved = stage.change(1, **lesson.challenge.solution)
-    assert lesson.judge(*(many_runs(side, Progress()) for side in solved.sides))[0]
+    assert lesson.judge(*(many_runs(side, Reporter()) for side in solved.sides))[0]
 
 
 @pytest.mark.parametrize(

@@ -9,11 +9,9 @@ import numpy as np
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.app import estimates
-from drmtp_abm.app.jobs import Progress
-from drmtp_abm.app.lesson import CHALLENGE
-from drmtp_abm.app.lesson_files import built_in
-from drmtp_abm.app.sliders import CONTROLS
+from drmtp_abm.app import runs as estimates
+from drmtp_abm.app.jobs import Reporter
+from drmtp_abm.app.lesson import CHALLENGE, CONTROLS, built_in
 from drmtp_abm.app.stage import Stage
 from drmtp_abm.app.words import COST, MEASURES, TIME, Measure
 from drmtp_abm.city.layout import build_layout
@@ -43,7 +41,7 @@ def _fewer_runs(monkeypatch):
 
 
 def runs(scenario, **keys):
-    return estimates.many_runs(scenario.replace(**keys), Progress())
+    return estimates.many_runs(scenario.replace(**keys), Reporter())
 
 
 def mean(scenario, metric=TIME.metric, **keys):

@@ -6,8 +6,7 @@ import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.app import links
-from drmtp_abm.app.lesson import CHALLENGE
-from drmtp_abm.app.lesson_files import built_in, load_lesson
+from drmtp_abm.app.lesson import CHALLENGE, built_in, load_lesson
 from drmtp_abm.app.stage import Stage
 from drmtp_abm.scenario.memory_file import MemoryFile
 

@@ -9,41 +9,41 @@ import pytest
 import solara
 
 import drmtp_abm as dr
-from drmtp_abm.app import studies
-from drmtp_abm.app.jobs import Progress, Superseded, use_job
+from drmtp_abm.app import experiments
+from drmtp_abm.app.jobs import Reporter, Superseded, use_job
 from drmtp_abm.app.words import TIME, plain_note
 
 QUIET = dr.Scenario.load("gothenburg-sparse").replace(warmup_h=2, duration_h=16)
-FRONTIER = studies.Request(QUIET, studies.RIVALS[0], "", "")
+FRONTIER = experiments.Request(QUIET, experiments.RIVALS[0], "", "")
 
 
 @pytest.fixture(autouse=True)
 def _small_frontier(monkeypatch):
     small = {"trucks": [1, 2], "drones": 1, "tps": 1, "policies": {"as given": {}}, "replications": 2}
-    monkeypatch.setattr(studies, "frontier", partial(dr.frontier, **small, workers=1))
+    monkeypatch.setattr(experiments, "frontier", partial(dr.frontier, **small, workers=1))
 
 
 def test_the_frontier_fills_in_and_each_design_can_be_raced():
     early = []
-    found = studies.run_frontier(FRONTIER, Progress(lambda **news: early.append(news.get("value"))))
+    found = experiments.run_frontier(FRONTIER, Reporter(lambda **news: early.append(news.get("value"))))
     assert next(filter(None, early)).chart(dark=True).axes
     assert "USD a day" in found.sentences[0]
-    assert {line.scenario.system for line in found.lines} == {"truck_only", "drmtp"}
-    for line in found.lines:
-        assert f"{line.scenario.trucks} truck" in line.label
-        assert line.figures[TIME.metric].low < line.figures[TIME.metric].high
+    assert {each.scenario.system for each in found.candidates} == {"truck_only", "drmtp"}
+    for each in found.candidates:
+        assert f"{each.scenario.trucks} truck" in each.label
+        assert each.figures[TIME.metric].low < each.figures[TIME.metric].high
 
 
 def test_the_frontier_can_be_cancelled():
-    progress = Progress(lambda **_: progress.overtaken.set())
+    progress = Reporter(lambda **_: progress.overtaken.set())
     with pytest.raises(Superseded):
-        studies.run_frontier(FRONTIER, progress)
+        experiments.run_frontier(FRONTIER, progress)
 
 
 def test_the_ranking_has_the_figures_of_compare_and_its_warning():
-    found = studies.run_ranking(studies.Request(QUIET, "", "", "2"), Progress())
+    found = experiments.run_ranking(experiments.Request(QUIET, "", "", "2"), Reporter())
     summary = dr.compare(QUIET, replications=2).summary.set_index(["metric", "scenario"])
-    assert {line.label: line.figures[TIME.metric].mean for line in found.lines} == dict(
+    assert {each.label: each.figures[TIME.metric].mean for each in found.candidates} == dict(
         summary.loc[TIME.metric, "mean"]
     )
     assert "same fleet" in found.sentences[-1]

@@ -2,7 +2,7 @@ from contextlib import closing
 
 import pytest
 
-from drmtp_abm.classroom.challenge_files import load_challenge
+from drmtp_abm.classroom.challenge import load_challenge
 from drmtp_abm.classroom.game import Game
 from drmtp_abm.classroom.store import Store
 

@@ -6,8 +6,8 @@ import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.classroom import runs, words
-from drmtp_abm.classroom.challenge_files import SHIPPED, load_challenge, par_table
-from drmtp_abm.classroom.par import FIRST_DAY, ParSearch
+from drmtp_abm.classroom.challenge import SHIPPED, load_challenge
+from drmtp_abm.classroom.par import FIRST_DAY, ParSearch, par_table
 from drmtp_abm.cli import build_parser, main
 from drmtp_abm.results.statistics import difference
 from drmtp_abm.scenario.keys import POLICIES

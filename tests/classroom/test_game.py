@@ -11,9 +11,9 @@ import pytest
 import drmtp_abm as dr
 from drmtp_abm.classroom import reports
 from drmtp_abm.classroom.challenge import text_of
-from drmtp_abm.classroom.door import FREE_GUESSES, GUESS_S, Door
 from drmtp_abm.classroom.game import MAX_ENTRIES, Game, Refusal
 from drmtp_abm.classroom.runs import Score
+from drmtp_abm.classroom.server import FREE_GUESSES, GUESS_S, Access
 from drmtp_abm.classroom.store import FILE, Store
 
 from .served import SMALL
@@ -125,7 +125,7 @@ def test_a_full_or_closed_class_takes_no_team_and_a_removed_team_makes_room(game
 
 def test_guessing_the_code_is_slowed_for_that_address_alone(game):
     now = [0.0]
-    door = Door(game.store, lambda: now[0])
+    door = Access(game.store, lambda: now[0])
     for _ in range(FREE_GUESSES):
         with pytest.raises(Refusal, match="not the class code"):
             door.check_code("guesser", "wrong")

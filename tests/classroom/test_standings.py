@@ -4,10 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from drmtp_abm.classroom.challenge import text_of
-from drmtp_abm.classroom.goals import GOALS
+from drmtp_abm.classroom.challenge import GOALS, text_of
+from drmtp_abm.classroom.game import Standings
 from drmtp_abm.classroom.runs import Score
-from drmtp_abm.classroom.standings import Standings
 from drmtp_abm.classroom.store import Entry, Round
 
 PRACTICE, FINAL = 1, 2  # the seeds

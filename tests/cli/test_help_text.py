@@ -6,8 +6,8 @@ import tomllib
 
 import pytest
 
-from drmtp_abm.classroom.challenge_files import SHIPPED
-from drmtp_abm.cli import build_parser, help_text, main
+from drmtp_abm.classroom.challenge import SHIPPED
+from drmtp_abm.cli import build_parser, main
 from drmtp_abm.cli.common import parse_settings
 from drmtp_abm.scenario import KEYS, PRESETS
 from drmtp_abm.study.compare import SYSTEM_REPLICATIONS
@@ -53,6 +53,6 @@ def test_the_version_is_the_checkouts(capsys):
 
 def test_the_version_is_not_that_of_a_project_around_the_package(capsys, monkeypatch, tmp_path):
     (tmp_path / "pyproject.toml").write_text('[project]\nname = "thesis"\nversion = "9"')
-    monkeypatch.setattr(help_text, "__file__", str(tmp_path / "drmtp_abm" / "cli" / "help_text.py"))
+    monkeypatch.setattr("drmtp_abm.cli.__file__", str(tmp_path / "drmtp_abm" / "cli" / "__init__.py"))
     monkeypatch.setattr("importlib.metadata.version", {"drmtp-abm": "1.2"}.get)
     assert printed(capsys, "--version") == "drmtp-abm 1.2\n"

@@ -8,7 +8,7 @@ import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.cli import main
-from drmtp_abm.cli.values import parse_values
+from drmtp_abm.cli.common import parse_values
 
 from ..study.small import city
 

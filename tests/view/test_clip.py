@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.app.day import simulate_day
+from drmtp_abm.app.runs import simulate_day
 from drmtp_abm.cli import main
 from drmtp_abm.scenario.memory_file import MemoryFile
 from drmtp_abm.view.clip import cut

@@ -1,38 +1,62 @@
-"""What many runs say of a scenario: a first interval at once, which then narrows."""
+"""The runs that the app shows: one day at once, and many runs whose interval narrows as they come in."""
 
 from __future__ import annotations
 
-import math
 import threading
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import pandas as pd
 from joblib import cpu_count
 
+from ..city.layout import build_layout
 from ..city.region import Region, build_region
 from ..results import statistics
 from ..results.notes import MATTERS, Unfinished
 from ..results.statistics import Estimate
 from ..scenario import Scenario
 from ..scenario.scenario import is_fixed, is_replay
-from ..study.engines import choose_engine
+from ..simulation.run import Run
+from ..study.engines import choose_engine, run_on
 from ..study.experiment import frame
 from ..study.resume import Row
 from ..study.runner import Runner
 from ..study.verb import Options
 from ..study.workers import UNFINISHED
 from ..support.messages import count
-from ..view.words import overload_warning
-from .jobs import Job, Progress, use_job
+from ..view.clip import Clip, cut
 from .words import OVERLOADED, TIME, Measure
+
+if TYPE_CHECKING:  # the server uses this module before Solara may be imported
+    from .jobs import Reporter
+
+LOOK_AHEAD_H = 4  # simulated beyond the day, so that its last tours and packages have an end
 
 BATCHES = {"compiled": (10, 40, 100), "mesa": (4, 10)}  # on Mesa, a hundred runs would take a minute
 SHORT_RUNS, SHORT_WARMUP_H = 4, 10
 SETTLE_S = 1  # Mesa's whole runs take every core, so they wait until the user has stopped changing things
 
 _one_at_a_time = threading.Lock()  # a compiled batch uses every core, so the first is done sooner this way
+
+
+def simulate_day(scenarios: Sequence[Scenario], *, warm: bool, titles: Sequence[str] | None = None) -> Clip:
+    """Simulate no more than a day needs: from empty, or after the warm-up."""
+    warmup_h, day_h = scenarios[-1].warmup_h if warm else 0, scenarios[-1].day_h
+    runs = [
+        quick_run(each.replace(duration_h=each.day_h))
+        if each.working_days
+        else quick_run(each.replace(warmup_h=warmup_h, duration_h=day_h + LOOK_AHEAD_H))
+        for each in scenarios
+    ]
+    return cut(runs, titles=titles)
+
+
+def quick_run(scenario: Scenario) -> Run:
+    """Replication 0, on the fastest engine that gives the same answer."""
+    return run_on(scenario, build_layout(scenario), 0, choose_engine(scenario))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +89,7 @@ class Runs:
         return measure.text(self.estimate(measure).mean) if self.stable else OVERLOADED
 
 
-def many_runs(scenario: Scenario, progress: Progress) -> Runs:
+def many_runs(scenario: Scenario, progress: Reporter) -> Runs:
     engine = choose_engine(scenario)
     batches = (1,) if is_fixed(scenario) else BATCHES[engine]
     done = len(_rows(scenario, build_region(scenario)))
@@ -89,7 +113,7 @@ def many_runs(scenario: Scenario, progress: Progress) -> Runs:
     return runs
 
 
-def _run(scenario: Scenario, number: int, workers: int, progress: Progress) -> list[Row]:
+def _run(scenario: Scenario, number: int, workers: int, progress: Reporter) -> list[Row]:
     options = Options(workers=workers, progress=lambda *_: progress.stop_if_overtaken())
     with Runner({"side": scenario}, options) as runner:
         runner.cases["side"].rows = _rows(scenario, build_region(scenario))
@@ -100,32 +124,3 @@ def _run(scenario: Scenario, number: int, workers: int, progress: Progress) -> l
 def _rows(scenario: Scenario, region: Region) -> dict[int, Row]:
     """The runs made so far, so that going back costs nothing. The region changes if a file is edited."""
     return {}
-
-
-def use_runs(scenario: Scenario | None, delay_s: float = 0) -> Job[Runs]:
-    """A job whose value is about this scenario, and never about the one before."""
-    job = use_job(many_runs, scenario, delay_s=delay_s)
-    return job if job.asked == scenario else Job(error=job.error, busy=True)
-
-
-def note(job: Job[Runs]) -> dict[str, str]:
-    """What the player shows above a map: a line of text, or a large figure with its caption."""
-    if (runs := job.value) is None or job.error:
-        text = job.error or "Running many times…"
-        return {"text": text, "figure": "…", "caption": text}
-    found = runs.estimate(TIME)
-    means = {name: None if math.isnan(mean) else mean for name, mean in runs.table.mean().items()}
-    if math.isnan(found.mean):
-        text = caption = "nothing is delivered"
-    elif not runs.stable:
-        text = caption = "the delay grows without end"
-    else:
-        remark = ", without the slowest" * runs.without_slowest
-        text = TIME.interval(found) + " (95% interval)" * (len(runs.table) > 1) + remark
-        caption = f"{TIME.margin(found)} · mean of {runs.counted}{remark}".strip(" ·")
-    return {
-        "text": f"Mean of {runs.counted}: {text}",
-        "figure": runs.figure(),
-        "caption": caption,
-        "warning": "" if runs.short else overload_warning(means | {"stable": runs.stable}, runs.scenario),
-    }
