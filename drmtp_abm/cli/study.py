@@ -1,20 +1,30 @@
-"""`drmtp replicate`, `compare`, `sweep`, `design`, `frontier` and `warmup`."""
+"""The studies: `drmtp replicate`, `compare`, `sweep`, `design`, `frontier`, `warmup` and `paper`."""
 
 from __future__ import annotations
 
 import argparse
 import inspect
 import json
+import sys
 from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 from ..scenario import SYSTEMS, Scenario
+from ..scenario.keys import CityKeys
 from ..support.messages import InputError
 from .common import Commands, add_command, load_scenario, parse_settings, parse_values, split
 
 OPTIONS = ("replications", "precision", "workers", "engine", "cluster", "out")
 SIZES = {"trucks": "trucks", "drones": "drones", "tps": "TPs"}
 RESUMES = "A study that was stopped goes on from what it finds there"
+SLOW_REPLICATIONS = 10  # of the paper's second reading
+# What makes one of the paper's cases dense or sparse.
+OWN_KEYS = {
+    *(field.name for field in fields(CityKeys) if field.name != "no_fly"),
+    *("base", "trucks", "drones", "tps", "placed_tps", "tp_capacity", "truck_speed_kmh"),
+}
 
 
 def add_commands(commands: Commands) -> None:
@@ -24,6 +34,7 @@ def add_commands(commands: Commands) -> None:
     _add_design(commands)
     _add_frontier(commands)
     add_study(commands, warmup, "--out results", precision=False, out="the folder for the table and the plot")
+    _add_paper(commands)
 
 
 def _add_compare(commands: Commands) -> None:
@@ -96,6 +107,31 @@ def _add_frontier(commands: Commands) -> None:
         help="how to judge the service: mean_delivery_h or on_time_share (default: mean_delivery_h)",
     )
     add_sizes(parser, "any that cost at most 1.2 times as much as the scenario")
+
+
+def _add_paper(commands: Commands) -> None:
+    out = f"the folder for the report and tables. {RESUMES} (default: paper)"
+    parser = add_study(commands, paper, "--replications 10", "--sparse none --out dense-only", out=out)
+    parser.set_defaults(out="paper")
+    parser.add_argument(
+        "--sparse",
+        default="gothenburg-sparse",
+        metavar="SCENARIO",
+        help="the scenario with few orders, or none to leave that case out (default: gothenburg-sparse)",
+    )
+    parser.add_argument(
+        "--set-sparse",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a key of the sparse case only; may be repeated",
+    )
+    parser.add_argument(
+        "--second-reading",
+        action="store_true",
+        help="read the paper's rules another way: one truck loads at a time, and also takes what arrives "
+        f"while it loads. The default is then {SLOW_REPLICATIONS} replications",
+    )
 
 
 def add_study(
@@ -241,6 +277,28 @@ def warmup(args: argparse.Namespace) -> None:
 
     result = run_study(find_warmup, args, scenario)
     show(args, result, {"warmup_h": result.warmup_h, "stable": result.stable})
+
+
+def paper(args: argparse.Namespace) -> None:
+    """Repeat the paper's study, and report on its findings.
+
+    The study has a dense case, which is SCENARIO, and a sparse case. --set changes both. But the keys for
+    the map, the demand, the truck speed, tp_capacity, placed_tps and the numbers of trucks, drones and TPs
+    change only the dense case.
+    """
+    if args.second_reading:
+        args.set = ["loading_bays=1", "keep_loading=true", *args.set]
+        if args.replications is None and args.precision is None:
+            args.replications = SLOW_REPLICATIONS
+    dense, sparse = load_scenario(args), None
+    if args.sparse != "none":
+        shared = [setting for setting in args.set if setting.partition("=")[0].strip() not in OWN_KEYS]
+        sparse = load_scenario(argparse.Namespace(scenario=args.sparse, set=shared + args.set_sparse))
+    from ..study.paper import paper_study
+
+    result = paper_study(dense, sparse, **options(args))
+    print(json.dumps(records(findings=result.findings), indent=2) if args.json else result._text())
+    print(f"The report is {Path(args.out, 'report.html')}", file=sys.stderr)
 
 
 def show(args: argparse.Namespace, result: Any, summary: dict[str, Any]) -> None:
