@@ -13,26 +13,26 @@ import solara
 from ..city.geo import great_circle_km
 from ..city.layout import build_layout
 from ..city.region import build_region
-from ..scenario import Area, Scenario
+from ..results.wording import TIME
+from ..scenario import KEYS, Area, Scenario
 from ..scenario.own import system_class
 from ..scenario.scenario import is_replay
-from ..view.words import differences, phrase
-from . import links, words
+from ..view.words import control_label, differences, phrase
+from . import links
 from .jobs import Reporter, use_job
-from .lesson import CONTROLS
+from .lesson import CONTROLS, SIDES
 from .parts import Choices, Heading, Menu, Slider, Status, Tag
 from .runs import Runs
 from .stage import Edit, Stage
 from .watch import use_runs
-from .words import TIME
 
 NO_RIVAL = "No race"
 FOLDS = ("More controls", "Conditions")
 DEMAND_STEPS = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4)
-SEED = ("Seed", 1, 30, 1)
+SEEDS = (1, 30, 1)
 
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
-DAYS = ("Nonstop", "Working day")
+DAYS = KEYS["working_days"].metadata["phrase"]
 WIND_STEP_KMH = 5
 WIDEST_ZONE_KM = 2.0
 
@@ -120,7 +120,8 @@ def Sides(stage: Stage, edit: Edit) -> None:
 
 def KeySlider(key: str, start: Scenario, sides: Sequence[Scenario], change: Callable[..., None]) -> Any:
     """Its range comes from the scenario as it was at the `start`, so it does not shift under the hand."""
-    label, low, high, step = SEED if key == "seed" else CONTROLS[key]
+    label = control_label(key)
+    low, high, step = SEEDS if key == "seed" else CONTROLS[key]
     using = [side for side in sides if _uses(side, key)]
     values = [getattr(side, key) for side in using or sides]
     if "limits" in (getattr(start, key), *values):  # each street has its own speed
@@ -157,11 +158,11 @@ def Conditions(start: Scenario, sides: Sequence[Scenario], change: Callable[...,
     )
 
     strongest = (min(side.drone_speed_kmh for side in sides) - 1e-9) // WIND_STEP_KMH * WIND_STEP_KMH
-    wind_span = (0, max(strongest, now.wind_kmh), WIND_STEP_KMH)
-    Slider("Wind", now.wind_kmh, wind_span, f"{now.wind_kmh:g} km/h", lambda kmh: change(wind_kmh=kmh))
+    wind, wind_span = now.wind_kmh, (0, max(strongest, now.wind_kmh), WIND_STEP_KMH)
+    Slider(control_label("wind_kmh"), wind, wind_span, f"{wind:g} km/h", lambda kmh: change(wind_kmh=kmh))
     compass = COMPASS[round(now.wind_from_deg / 45) % 8]
     Slider(
-        "Wind from",
+        control_label("wind_from_deg"),
         now.wind_from_deg,
         (0, 315, 45),
         compass,
@@ -234,8 +235,8 @@ class Try(NamedTuple):
 
 
 def try_of(stage: Stage, runs: Sequence[Runs]) -> Try:
-    measure = stage.lesson.measure if stage.lesson else words.TIME
-    return Try(links.write(stage), _changes_made(stage), " | ".join(each.figure(measure) for each in runs))
+    metric = stage.lesson.metric if stage.lesson else TIME
+    return Try(links.write(stage), _changes_made(stage), " | ".join(each.figure(metric) for each in runs))
 
 
 def with_try(tries: Sequence[Try], new: Try) -> list[Try]:
@@ -253,7 +254,7 @@ def _changes_made(stage: Stage) -> str:
     ]
     shared = [phrase for key, phrase in changes[0].items() if changes[-1].get(key) == phrase]
     parts = [", ".join(shared)]
-    for side, own in zip(words.SIDES, changes, strict=False):
+    for side, own in zip(SIDES, changes, strict=False):
         if phrases := [phrase for phrase in own.values() if phrase not in shared]:
             parts.append(f"{side.capitalize()}: {', '.join(phrases)}")
     return "; ".join(filter(None, parts)) or (

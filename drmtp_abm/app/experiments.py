@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +13,7 @@ from solara import v
 
 from ..results import wording
 from ..results.statistics import Estimate
+from ..results.wording import CO2, COST, KM, TIME
 from ..scenario import KEYS, Scenario
 from ..scenario.kinds import Number
 from ..scenario.own import BASELINE
@@ -22,24 +23,23 @@ from ..study.design import find_design
 from ..study.experiment import MOST
 from ..study.frontier import Frontier, frontier
 from ..study.sweep import sweep
-from ..support.messages import InputError, count
-from ..view.words import differences, phrase
-from . import words
+from ..support.messages import Caution, InputError, count
+from ..view.words import app_label, control_label, differences, interval, phrase, settings
 from .jobs import Reporter, use_job
 from .parts import Choices, Menu, Status, Tag, as_image
+from .runs import OVERLOADED
 from .stage import Edit
-from .words import COST, MEASURES, OVERLOADED, TIME, Measure
 
-COLUMNS = tuple(MEASURES[name] for name in ("time", "cost", "truck_km", "co2"))
+COLUMNS = (TIME, COST, KM, CO2)
 
-SWEEPS = {
-    "TPs": ("tps", "1, 2, 3, 4, 5"),
-    "Trucks": ("trucks", "5, 6, 7, 8, 9"),
-    "Drones": ("drones", "2, 3, 4, 5, 6"),
-    "Drone load": ("drone_capacity", "4, 5, 6, 7, 8, 9"),
-    "Drone km/h": ("drone_speed_kmh", "40, 45, 50, 55, 60"),
-    "Minutes between orders": ("iat_min", "0.75, 1, 1.5, 2"),
-    "Drone range in km": ("drone_range_km", "3, 4, 5, 6, 8"),
+SWEEPS = {  # the keys on the menu, with the values that each starts from
+    "tps": "1, 2, 3, 4, 5",
+    "trucks": "5, 6, 7, 8, 9",
+    "drones": "2, 3, 4, 5, 6",
+    "drone_capacity": "4, 5, 6, 7, 8, 9",
+    "drone_speed_kmh": "40, 45, 50, 55, 60",
+    "iat_min": "0.75, 1, 1.5, 2",
+    "drone_range_km": "3, 4, 5, 6, 8",
 }
 TARGETS = {"Mean time": ("mean_h", "45"), "90% delivered": ("deadline_h", "90")}
 RIVALS = ("This one and trucks", "All systems")
@@ -80,17 +80,26 @@ class Outcome:
     notes: Sequence[str] = ()
     chart: Callable[..., Any] | None = None  # makes a figure, `dark` or not
     winner: Scenario | None = None
+    titles: Mapping[str, str] = field(default_factory=dict)  # for scenarios whose names are made of keys
+
+    def plain_notes(self) -> Iterator[str]:
+        for note in self.notes:
+            if isinstance(note, Caution) and note.worst:
+                yield f"{note.plain} This matters most for {self.titles.get(note.worst, note.worst)}."
+            else:
+                yield note.plain if isinstance(note, Caution) else note
 
 
 def run_sweep(request: Request, progress: Reporter) -> Outcome:
-    key = SWEEPS[request.choice][0]
+    key = next(key for key in SWEEPS if control_label(key) == request.choice)
     typed = request.typed.replace(",", " ").split() or [""]
     values: dict[str, Any] = {
         key: [_checked(request.choice, each, KEYS[key].metadata["kind"]) for each in typed]
     }
     found = sweep(request.scenario, replications=request.replications, progress=progress, **values)
     candidates = [_from_summary(phrase(key, each), name, found) for name, each in found.scenarios.items()]
-    return Outcome(_fastest(candidates), candidates, [request.method, *found.notes])
+    titles = {name: settings(each, [key]) for name, each in found.scenarios.items()}
+    return Outcome(_fastest(candidates), candidates, [request.method, *found.notes], titles=titles)
 
 
 def run_ranking(request: Request, progress: Reporter) -> Outcome:
@@ -108,10 +117,10 @@ def run_cheapest(request: Request, progress: Reporter) -> Outcome:
     minutes = _checked("The target", request.typed, Number(1, 100_000))
     target: dict[str, Any] = {TARGETS[request.choice][0]: minutes / 60}
     found = find_design(request.scenario, replications=request.replications, progress=progress, **target)
-    table = found.table[found.table["stable"]].dropna(subset=TIME.metric)
+    table = found.table[found.table["stable"]].dropna(subset=TIME)
     winners = table[table["verdict"] == "winner"]
     # Nothing that is cheaper than one of these is also faster.
-    best = table[(table[TIME.metric] == table[TIME.metric].cummin()) | (table["verdict"] == "winner")]
+    best = table[(table[TIME] == table[TIME].cummin()) | (table["verdict"] == "winner")]
     at = best.index.get_loc(winners.index[0]) if found.best else len(best)
     candidates = []
     for _, row in best.iloc[max(0, at - NEIGHBOURS) : at + NEIGHBOURS + 1].iterrows():
@@ -162,21 +171,17 @@ def _from_summary(label: str, name: str, study: Any) -> Candidate:
 
 def _from_search(label: str, scenario: Scenario, row: pd.Series) -> Candidate:
     """From a row of a search's `table`."""
-    metrics = [measure.metric for measure in MEASURES.values() if measure.metric in row]
+    metrics = [metric for metric in COLUMNS if metric in row]
     ends = ("", "_low", "_high")
     figures = {metric: Estimate(*(row.get(metric + end, math.nan) for end in ends)) for metric in metrics}
     return Candidate(label, scenario, figures, bool(row.get("stable", True)))
 
 
 def _fastest(candidates: list[Candidate]) -> list[str]:
-    timed = [
-        candidate for candidate in candidates if candidate.stable and candidate.figures[TIME.metric].mean > 0
-    ]
+    timed = [candidate for candidate in candidates if candidate.stable and candidate.figures[TIME].mean > 0]
     if len(timed) < 2:
         return []
-    fast, cheap = (
-        min(timed, key=lambda candidate: candidate.figures[each.metric].mean) for each in (TIME, COST)
-    )
+    fast, cheap = (min(timed, key=lambda candidate: candidate.figures[each].mean) for each in (TIME, COST))
     return [f"Fastest: {fast.label}. Cheapest: {cheap.label}."]
 
 
@@ -202,7 +207,7 @@ KINDS = {
         run_sweep,
         "100",
         ("Setting", "Values"),
-        {name: values for name, (_, values) in SWEEPS.items()},
+        {control_label(key): values for key, values in SWEEPS.items()},
     ),
     "Cheapest fleet": ExperimentKind(
         "Search the mixes of trucks, drones and TPs for the cheapest that meets a target.",
@@ -299,24 +304,24 @@ def Found(outcome: Outcome, origin: Scenario, now: Scenario, image: str | None, 
                     )
         if outcome.candidates:
             Bars(outcome.candidates, origin, watch)
-        for note in outcome.notes:
-            Tag("p", "hint", words.plain_note(note))
+        for note in outcome.plain_notes():
+            Tag("p", "hint", note)
 
 
 @solara.component
 def Bars(candidates: Sequence[Candidate], origin: Scenario, watch: Edit) -> None:
     """A table that is its own chart, so that its labels are as large as the page's text."""
-    columns = [measure for measure in COLUMNS if measure.metric in candidates[0].figures]
+    columns = [metric for metric in COLUMNS if metric in candidates[0].figures]
     with Tag("div", "bars"), Tag("table", ""):
-        heads = (Tag("th", "", measure.label, scope="col") for measure in columns)
+        heads = (Tag("th", "", app_label(metric), scope="col") for metric in columns)
         Tag("thead", "", Tag("tr", "", Tag("td", ""), *heads, Tag("td", "")))
         with Tag("tbody", ""):
             for candidate in candidates:
                 with Tag("tr", ""):
                     Tag("th", "", candidate.label, scope="row")
                     if candidate.stable:
-                        for measure in columns:
-                            _bar(candidate, candidates, measure)
+                        for metric in columns:
+                            _bar(candidate, candidates, metric)
                     else:
                         text = f"{OVERLOADED}: the delay grows without end"
                         Tag("td", "alarm", text, colspan=str(len(columns)))
@@ -332,9 +337,9 @@ def Bars(candidates: Sequence[Candidate], origin: Scenario, watch: Edit) -> None
                         )
 
 
-def _bar(candidate: Candidate, candidates: Sequence[Candidate], measure: Measure) -> None:
-    means = pd.Series([each.figures[measure.metric].mean for each in candidates if each.stable])
-    found = candidate.figures[measure.metric]
+def _bar(candidate: Candidate, candidates: Sequence[Candidate], metric: str) -> None:
+    means = pd.Series([each.figures[metric].mean for each in candidates if each.stable])
+    found = candidate.figures[metric]
     share = found.mean / means.max() if found.mean > 0 else 0
     is_best = found.mean == means.min() < means.max()
-    Tag("td", "best" if is_best else "", measure.interval(found), style=f"--share: {share:.1%}")
+    Tag("td", "best" if is_best else "", interval(found, metric), style=f"--share: {share:.1%}")

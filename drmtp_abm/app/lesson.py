@@ -12,26 +12,28 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ..results.wording import CO2, COST, KM, ON_TIME, TIME
 from ..scenario import Scenario, text
 from ..scenario.memory_file import MemoryFile
 from ..scenario.own import system_class
 from ..scenario.scenario import merge, with_paths
 from ..support.messages import InputError, did_you_mean
-from ..view.words import differences
+from ..view.words import amount, app_scale, differences
 from .runs import Runs
 from .uploads import the_toml, with_files
-from .words import COST, MEASURES, SIDES, TIME, Measure
 
 ASK, WATCH, VERDICT, CHALLENGE = STEPS = ("ask", "watch", "verdict", "challenge")
 
 
-CONTROLS = {  # the label, and the lowest value, the highest and the step
-    "trucks": ("Trucks", 1, 25, 1),
-    "drones": ("Drones", 1, 12, 1),
-    "tps": ("TPs", 1, 10, 1),
-    "drone_capacity": ("Drone load", 1, 12, 1),
-    "drone_speed_kmh": ("Drone km/h", 20, 100, 5),
-    "truck_speed_kmh": ("Truck km/h", 5, 60, 5),
+SIDES = ("left", "right")
+MEASURES = {"time": TIME, "on_time": ON_TIME, "cost": COST, "truck_km": KM, "co2": CO2}
+CONTROLS = {  # the keys with sliders: the lowest value, the highest and the step
+    "trucks": (1, 25, 1),
+    "drones": (1, 12, 1),
+    "tps": (1, 10, 1),
+    "drone_capacity": (1, 12, 1),
+    "drone_speed_kmh": (20, 100, 5),
+    "truck_speed_kmh": (5, 60, 5),
 }
 
 
@@ -53,7 +55,7 @@ class LessonChallenge:
     text: str
     side: int
     controls: tuple[str, ...]  # the keys that may change
-    target: float | None  # in the measure's unit; None is the other side's result
+    target: float | None  # in the unit that the app shows; None is the other side's result
     budget: float | None  # USD a day
     solution: dict[str, Any]
 
@@ -70,7 +72,7 @@ class Lesson:
     question: str
     guesses: tuple[Guess, ...]
     explanation: str
-    measure: Measure = TIME
+    metric: str = TIME
     challenge: LessonChallenge | None = None
     reference: tuple[str, Scenario] | None = None  # a third result for the verdict, with its label
 
@@ -83,7 +85,7 @@ class Lesson:
         return (*self.sides, self.reference[1]) if self.reference else self.sides
 
     def right_guess(self, left: Runs, right: Runs) -> int:
-        percent = 100 * right.change_from(left, self.measure).mean
+        percent = 100 * right.change_from(left, self.metric).mean
         return next(
             (n for n, guess in enumerate(self.guesses) if percent <= guess.up_to), len(self.guesses) - 1
         )
@@ -91,22 +93,24 @@ class Lesson:
     def judge(self, left: Runs, right: Runs) -> tuple[bool, str]:
         """Whether the challenge is won, and a line that says how it stands."""
         assert self.challenge
-        challenge, measure = self.challenge, self.measure
+        challenge, metric = self.challenge, self.metric
         yours, other = (right, left) if challenge.side else (left, right)
         changed = differences(yours.scenario, self.sides[challenge.side])
         if not all(map(challenge.allows, changed)) or other.scenario != self.sides[1 - challenge.side]:
             return False, "These settings change more than the challenge allows."
-        goal = other.estimate(measure).mean if challenge.target is None else challenge.target / measure.scale
-        found, cost = yours.estimate(measure).mean, yours.estimate(COST).mean
-        reached = yours.stable and (found >= goal if measure.more_is_better else found <= goal)
+        goal = (
+            other.estimate(metric).mean if challenge.target is None else challenge.target / app_scale(metric)
+        )
+        found, cost = yours.estimate(metric).mean, yours.estimate(COST).mean
+        reached = yours.stable and (found >= goal if metric == ON_TIME else found <= goal)
         affordable = challenge.budget is None or cost <= challenge.budget
-        line = f"{yours.figure(measure)}, for {COST.text(cost)} a day."
+        line = f"{yours.figure(metric)}, for {amount(cost, COST)} a day."
         if reached and affordable:
             if yours.final and other.final:
                 return True, f"You did it: {line}"
             return False, f"{line} Checking with more runs…"
-        budget = "" if challenge.budget is None else f", for at most {COST.text(challenge.budget)}"
-        return False, f"{line} {'Too costly. ' * reached}The goal is {measure.text(goal)}{budget}."
+        budget = "" if challenge.budget is None else f", for at most {amount(challenge.budget, COST)}"
+        return False, f"{line} {'Too costly. ' * reached}The goal is {amount(goal, metric)}{budget}."
 
 
 @cache

@@ -21,10 +21,9 @@ from ..scenario.scenario import merge, values_of
 from ..support.cache import fingerprint
 from ..support.messages import InputError
 from ..view.words import differences
-from .lesson import ASK, CHALLENGE, Lesson
+from .lesson import ASK, CHALLENGE, SIDES, Lesson
 from .stage import Stage, as_system
 from .uploads import files_of, names_a_file
-from .words import SIDES
 
 BASES = [name for name, values in PRESETS.items() if values.get("roads") == EMBEDDED]
 TOKEN = "@"

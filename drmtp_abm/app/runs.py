@@ -17,6 +17,7 @@ from ..city.region import Region, build_region
 from ..results import statistics
 from ..results.notes import MATTERS, Unfinished
 from ..results.statistics import Estimate
+from ..results.wording import TIME
 from ..scenario import Scenario
 from ..scenario.scenario import is_fixed, is_replay
 from ..simulation.run import Run
@@ -28,13 +29,13 @@ from ..study.verb import Options
 from ..study.workers import UNFINISHED
 from ..support.messages import count
 from ..view.clip import Clip, cut
-from .words import OVERLOADED, TIME, Measure
+from ..view.words import amount
 
 if TYPE_CHECKING:  # the server uses this module before Solara may be imported
     from .jobs import Reporter
 
 LOOK_AHEAD_H = 4  # simulated beyond the day, so that its last tours and packages have an end
-
+OVERLOADED = "Overloaded"
 BATCHES = {"compiled": (10, 40, 100), "mesa": (4, 10)}  # on Mesa, a hundred runs would take a minute
 SHORT_RUNS, SHORT_WARMUP_H = 4, 10
 SETTLE_S = 1  # Mesa's whole runs take every core, so they wait until the user has stopped changing things
@@ -76,17 +77,17 @@ class Runs:
     def counted(self) -> str:
         return count(len(self.table), "short run" if self.short else "run")
 
-    def estimate(self, measure: Measure) -> Estimate:
-        return statistics.estimate(self.table[measure.metric])
+    def estimate(self, metric: str) -> Estimate:
+        return statistics.estimate(self.table[metric])
 
-    def change_from(self, baseline: Runs, measure: Measure) -> Estimate:
+    def change_from(self, baseline: Runs, metric: str) -> Estimate:
         """Run by run, on the orders that both have had."""
         both = min(len(self.table), len(baseline.table))
-        return statistics.change(*(runs.table[measure.metric][:both] for runs in (self, baseline)))
+        return statistics.change(*(runs.table[metric][:both] for runs in (self, baseline)))
 
-    def figure(self, measure: Measure = TIME) -> str:
+    def figure(self, metric: str = TIME) -> str:
         """An overloaded fleet has no mean: it grows with the length of the run."""
-        return measure.text(self.estimate(measure).mean) if self.stable else OVERLOADED
+        return amount(self.estimate(metric).mean, metric) if self.stable else OVERLOADED
 
 
 def many_runs(scenario: Scenario, progress: Reporter) -> Runs:

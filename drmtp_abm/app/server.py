@@ -5,7 +5,6 @@ from __future__ import annotations
 import atexit
 import os
 import pickle
-import socket
 import subprocess
 import sys
 import threading
@@ -79,7 +78,7 @@ def checked_sides(given: Sequence[Scenario]) -> list[Scenario]:
 def serve(sides: Sequence[Scenario], *, port: int | None, open_browser: bool, url: str | None = None) -> None:
     """Serve the app until Ctrl-C or SIGTERM. Port 0 is any free one. Call it once, from the main thread."""
     site = serving.Site.of(url=url)
-    with serving.until_stopped(), _listen(port) as listener:
+    with serving.until_stopped(), serving.listen(HOST, port, DEFAULT_PORT) as listener:
         opening[:] = sides
         # Solara reads these while it is imported, which fetching may already do.
         os.environ["SOLARA_APP"] = PAGE
@@ -91,10 +90,6 @@ def serve(sides: Sequence[Scenario], *, port: int | None, open_browser: bool, ur
         if url:
             message += f"\nIt listens on {HOST}, port {port}."
         serving.run(app, listener, message, address if open_browser else None)
-
-
-def _listen(port: int | None) -> socket.socket:
-    return serving.listen(HOST, port, DEFAULT_PORT)
 
 
 def _solara_app(site: serving.Site) -> ASGIApp:

@@ -12,10 +12,9 @@ from typing import Any
 import solara
 
 from ..classroom import runs
-from ..classroom.challenge import PLACES, SHIPPED, Challenge, Design, load_challenge, text_of
+from ..classroom.challenge import PLACES, SHIPPED, Challenge, Design, label_of, load_challenge, text_of
 from ..classroom.game import compare
 from ..classroom.runs import Score
-from ..classroom.words import hint_of, label_of
 from ..results.statistics import estimate
 from ..study.variants import unused
 from ..support.messages import InputError
@@ -110,7 +109,7 @@ def Play(title: str, choose: Callable[[str], None], dark: solara.Reactive[bool |
             for key in challenge.choices:
                 with Tag("div", "lever"):
                     Lever(key, challenge.choices[key], design.value[key], change)
-                    Tag("p", "hint", hint_of(challenge, key, design.value[key]))
+                    Tag("p", "hint", challenge.hint(key, design.value[key]))
             if PLACES in design.value:
                 Tag("button", "more", "Use the optimiser's places", on_click=lambda: change(placed_tps=None))
             Scores(challenge, design.value)

@@ -9,17 +9,18 @@ from typing import Any
 
 import solara
 
+from ..results.wording import COST, TIME
 from ..scenario.keys import title_of
 from ..scenario.memory_file import MemoryFile
 from ..scenario.scenario import values_of
+from ..view.words import app_label, margin
 from .controls import KeySlider
-from .lesson import ASK, CHALLENGE, CONTROLS, VERDICT, WATCH, Lesson, upload_lesson
+from .lesson import ASK, CHALLENGE, CONTROLS, SIDES, VERDICT, WATCH, Lesson, upload_lesson
 from .parts import Heading, Picker, Tag
 from .runs import Runs
 from .stage import Edit, Stage
 from .uploads import files_of
 from .watch import use_runs
-from .words import COST, SIDES, TIME, Measure
 
 ONWARD = {ASK: "Play", WATCH: "Verdict", VERDICT: "Challenge"}
 
@@ -139,7 +140,7 @@ def Verdict(stage: Stage, runs: Sequence[Runs]) -> None:
     lesson = stage.lesson
     assert lesson
     label, reference = lesson.reference or ("", None)
-    third = use_runs(reference).value
+    third, metric = use_runs(reference).value, lesson.metric
     with Tag("section", "verdict-card", role="status", aria_label="Verdict"):
         if not decided(runs):
             Tag("h2", "", "Running many times…")
@@ -150,19 +151,20 @@ def Verdict(stage: Stage, runs: Sequence[Runs]) -> None:
         results = list(zip(SIDES, stage.titles, runs, strict=True))
         if third:
             results.insert(0, ("reference", label or title_of(third.scenario), third))
-        most = max(each.estimate(lesson.measure).mean for *_, each in results)
+        most = max(each.estimate(metric).mean for *_, each in results)
         with Tag("div", "results"):
             for side, title, each in results:
-                _result(side, title, each, lesson.measure, most)
+                _result(side, title, each, metric, most)
         Tag("p", "why", lesson.explanation)
         fewest = min((each for *_, each in results), key=lambda each: len(each.table))
-        Tag("p", "hint", f"{lesson.measure.label}, from at least {fewest.counted}. ± gives the 95% interval.")
+        Tag("p", "hint", f"{app_label(metric)}, from at least {fewest.counted}. ± gives the 95% interval.")
 
 
-def _result(side: str, title: str, runs: Runs, measure: Measure, most: float) -> None:
-    found, beside = runs.estimate(measure), TIME if measure is COST else COST
+def _result(side: str, title: str, runs: Runs, metric: str, most: float) -> None:
+    found, beside = runs.estimate(metric), TIME if metric == COST else COST
     with Tag("div", side):
         Tag("h3", "", title)
-        Tag("strong", "", runs.figure(measure), Tag("small", "", measure.margin(found) * runs.stable))
+        Tag("strong", "", runs.figure(metric), Tag("small", "", margin(found, metric) * runs.stable))
         Tag("i", "", style=f"width: {found.mean / most if most > 0 else 0:.1%}")
-        Tag("p", "", f"{beside.label}: {runs.figure(beside)}" if runs.stable else "The queue keeps growing")
+        other = f"{app_label(beside)}: {runs.figure(beside)}"
+        Tag("p", "", other if runs.stable else "The queue keeps growing")

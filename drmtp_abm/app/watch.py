@@ -8,12 +8,13 @@ from typing import Any
 
 import solara
 
+from ..results.wording import TIME
 from ..scenario import Point, Scenario
 from ..support.cache import Recent
 from ..view.clip import Clip
 from ..view.player import Player
 from ..view.scene import pack_maps, pack_scene
-from ..view.words import overload_warning
+from ..view.words import interval, margin, overload_warning
 from .jobs import Job, Reporter, use_job
 from .runs import (
     Runs,
@@ -21,7 +22,6 @@ from .runs import (
     simulate_day,
 )
 from .stage import Edit, Stage
-from .words import TIME
 
 THEMES = {None: "auto", True: "dark", False: "light"}  # the player's, by whether the page is dark
 
@@ -67,8 +67,8 @@ def many_runs_note(job: Job[Runs]) -> dict[str, str]:
         text = caption = "the delay grows without end"
     else:
         remark = ", without the slowest" * runs.without_slowest
-        text = TIME.interval(found) + " (95% interval)" * (len(runs.table) > 1) + remark
-        caption = f"{TIME.margin(found)} · mean of {runs.counted}{remark}".strip(" ·")
+        text = interval(found, TIME) + " (95% interval)" * (len(runs.table) > 1) + remark
+        caption = f"{margin(found, TIME)} · mean of {runs.counted}{remark}".strip(" ·")
     return {
         "text": f"Mean of {runs.counted}: {text}",
         "figure": runs.figure(),

@@ -13,13 +13,15 @@ import numpy as np
 from ..city.region import build_region
 from ..model.fleet import squads_of
 from ..results.summary import fixed_cost_per_day
+from ..results.wording import FIGURES, TIME
 from ..scenario import KEYS, Scenario, text
-from ..scenario.keys import FleetKeys, fleet_of
+from ..scenario.keys import POLICIES, Fleet, FleetKeys, fleet_of
 from ..scenario.kinds import Choice, Flag, Kind, Number, Text
 from ..scenario.scenario import is_replay, with_paths
 from ..support.cache import fingerprint
 from ..support.messages import InputError, did_you_mean
 from ..support.units import Floats
+from ..view.words import key_label
 
 type Design = dict[str, Any]
 
@@ -54,7 +56,7 @@ def _p90(minutes: Floats, promise: float) -> float:
 
 GOALS = {
     "on_time_share": Goal("On time, within {promise:g} min", "{:.0f}% on time", "%", 1, _on_time),
-    "mean_delivery": Goal("Mean delivery time", "mean {:.0f} min", "min", -1, _mean),
+    "mean_delivery": Goal(FIGURES[TIME].label, "mean {:.0f} min", "min", -1, _mean),
     "p90_delivery": Goal("Time in which 9 in 10 arrive", "9 in 10 within {:.0f} min", "min", -1, _p90),
 }
 
@@ -97,6 +99,13 @@ class Challenge:
         """Of drivers, drones and TPs for a day. It is known before any day is run."""
         scenario = self.scenario_of(design)
         return round(fixed_cost_per_day(scenario, squads_of(scenario)), 2)
+
+    def hint(self, key: str, option: Any) -> str:
+        """What a policy does, or what one more vehicle or TP costs."""
+        if key not in Fleet._fields:
+            return POLICIES.get(key, {}).get(option, "")
+        one, two = (self.price({key: number}) for number in (1, 2))
+        return f"{two - one:,.0f} USD a day each" if two > one else ""
 
     def checked(self, given: object) -> Design:
         """A design from outside, made whole. Nothing reaches the scenario that the challenge did not list."""
@@ -143,6 +152,10 @@ class Challenge:
 def text_of(design: Design) -> str:
     """Equal designs have the same text."""
     return json.dumps(design, sort_keys=True)
+
+
+def label_of(key: str) -> str:
+    return key_label(key) if key in Fleet._fields else key.replace("_", " ").capitalize()
 
 
 # Each setting's kind and default. One whose default is None must be given.

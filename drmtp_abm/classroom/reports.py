@@ -9,13 +9,13 @@ from functools import lru_cache
 from typing import Any
 
 from ..results.statistics import estimate
+from ..scenario.keys import Fleet
 from ..support.writing import no_formula
 from ..view.player import LOOK
-from .challenge import PLACES, Challenge
+from .challenge import PLACES, Challenge, label_of
 from .game import MAX_ENTRIES, Game, Standing, Standings
 from .runs import Score
 from .store import Team
-from .words import FLEET, hint_of, label_of
 
 
 @lru_cache(maxsize=1)
@@ -30,7 +30,7 @@ def rules(challenge: Challenge) -> dict[str, Any]:
                 "key": key,
                 "label": label_of(key),
                 "options": options,
-                "hints": [hint_of(challenge, key, option) for option in options],
+                "hints": [challenge.hint(key, option) for option in options],
             }
             for key, options in challenge.choices.items()
         ],
@@ -83,7 +83,9 @@ def for_teacher(game: Game) -> dict[str, Any]:
 
 def _policies(design: dict[str, Any]) -> str:
     """All but the fleet and the TPs' places, which a race shows by itself."""
-    chosen = (f"{label_of(key)}: {value}" for key, value in design.items() if key not in (*FLEET, PLACES))
+    chosen = (
+        f"{label_of(key)}: {value}" for key, value in design.items() if key not in (*Fleet._fields, PLACES)
+    )
     return ". ".join(chosen).replace("_", " ")
 
 

@@ -11,13 +11,12 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ..scenario import SYSTEMS, Scenario
-from ..scenario.keys import CityKeys
+from ..scenario import KEYS, SYSTEMS, Scenario
+from ..scenario.keys import CityKeys, Fleet
 from ..support.messages import InputError
 from .common import Commands, add_command, load_scenario, parse_settings, parse_values, split
 
 OPTIONS = ("replications", "precision", "workers", "engine", "cluster", "out")
-SIZES = {"trucks": "trucks", "drones": "drones", "tps": "TPs"}
 RESUMES = "A study that was stopped goes on from what it finds there"
 SLOW_REPLICATIONS = 10  # of the paper's second reading
 # What makes one of the paper's cases dense or sparse.
@@ -170,12 +169,14 @@ def add_study(
 def add_sizes(parser: argparse.ArgumentParser, default: str) -> None:
     about = f"Give each as a range such as 2..8, or a list such as 2,4,6. By default it tries {default}."
     group = parser.add_argument_group("fleets to try", about)
-    for key, things in SIZES.items():
-        group.add_argument(f"--{key}", metavar="VALUES", help=f"the numbers of {things}")
+    for key in Fleet._fields:
+        group.add_argument(
+            f"--{key}", metavar="VALUES", help=f"the numbers of {KEYS[key].metadata['counts']}s"
+        )
 
 
 def sizes(args: argparse.Namespace) -> dict[str, Any]:
-    return {key: parse_values(key, text) for key in SIZES if (text := getattr(args, key)) is not None}
+    return {key: parse_values(key, text) for key in Fleet._fields if (text := getattr(args, key)) is not None}
 
 
 def run_study(verb: Callable[..., Any], args: argparse.Namespace, *given: Any, **keywords: Any) -> Any:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..model.fleet import Roster
 from ..scenario import Scenario
@@ -13,50 +12,80 @@ from ..scenario.keys import fleet_of, title_of
 from ..scenario.own import system_class
 from ..scenario.scenario import is_replay
 from ..support.messages import count
+from .stages import STAGES
 from .statistics import Estimate
 
-# Each figure's label, and how to write it.
+TIME, ON_TIME = "mean_delivery_h", "on_time_share"
+KM, COST, CO2 = "truck_km_per_day", "cost_per_day", "co2_kg_per_day"
+
+
+class Quantity(NamedTuple):
+    """What a figure is called, and how it is written."""
+
+    label: str
+    unit: str = ""
+    decimals: int | None = None  # None for a count
+    share: bool = False  # written in percent
+    part: bool = False  # of the figure before it, under which it is indented
+    column: str = ""  # above its means in a study's table
+    short: str = ""  # above its changes there
+    in_app: str = ""  # if the app has another label for it
+    is_own: bool = False  # a user's metric, which may be of any size
+
+    def form(self, more: int = 0) -> str:
+        return ".0f" if self.decimals is None else f".{self.decimals + more}{'%' if self.share else 'f'}"
+
+
 FIGURES = {
-    "mean_delivery_h": ("Mean delivery time", "{:.2f} h"),
-    "mean_dc_h": ("  at the DC", "{:.2f} h"),
-    "mean_air_h": ("  in the air", "{:.2f} h"),
-    "mean_tp_h": ("  at a TP", "{:.2f} h"),
-    "mean_truck_h": ("  on a truck", "{:.2f} h"),
-    "p90_delivery_h": ("90% delivered within", "{:.2f} h"),
-    "on_time_share": ("On time", "{:.1%}"),
-    "truck_km_per_day": ("Truck distance", "{:,.0f} km a day"),
-    "drone_km_per_day": ("Drone distance", "{:,.0f} km a day"),
-    "routes_per_truck": ("Routes per truck", "{:.1f}"),
-    "truck_utilisation": ("Trucks busy", "{:.0%}"),
-    "drone_utilisation": ("Drones busy", "{:.0%}"),
-    "truck_wait_h_per_day": ("Trucks waiting", "{:.1f} h a day"),
-    "drone_wait_h_per_day": ("Drones waiting", "{:.1f} h a day"),
-    "overtime_h_per_day": ("Drivers' overtime", "{:.1f} h a day"),
-    "drone_kwh_per_day": ("Drone energy", "{:,.1f} kWh a day"),
-    "cost_per_day": ("Cost", "{:,.0f} USD a day"),
-    "cost_per_package": ("Cost per package", "{:,.2f} USD"),
-    "co2_kg_per_day": ("CO2", "{:,.1f} kg a day"),
-    "co2_kg_per_package": ("CO2 per package", "{:,.3f} kg"),
-    "placed": ("Packages placed", "{:,}"),
-    "delivered": ("  delivered", "{:,}"),
-    "in_system": ("  still on their way", "{:,}"),
+    TIME: Quantity("Mean delivery time", "h", 2, column="Mean time (h)", short="Time"),
+    **{
+        f"mean_{stage}_h": Quantity(where[0].lower() + where[1:], "h", 2, part=True)
+        for stage, where in STAGES.items()
+    },
+    "p90_delivery_h": Quantity("90% delivered within", "h", 2),
+    ON_TIME: Quantity("On time", "", 1, share=True, column="On time", in_app="Delivered on time"),
+    KM: Quantity(
+        "Truck distance", "km a day", 0, column="Truck km a day", short="Truck km", in_app="Driving a day"
+    ),
+    "drone_km_per_day": Quantity("Drone distance", "km a day", 0),
+    "routes_per_truck": Quantity("Routes per truck", "", 1),
+    "truck_utilisation": Quantity("Trucks busy", "", 0, share=True),
+    "drone_utilisation": Quantity("Drones busy", "", 0, share=True),
+    "truck_wait_h_per_day": Quantity("Trucks waiting", "h a day", 1),
+    "drone_wait_h_per_day": Quantity("Drones waiting", "h a day", 1),
+    "overtime_h_per_day": Quantity("Drivers' overtime", "h a day", 1),
+    "drone_kwh_per_day": Quantity("Drone energy", "kWh a day", 1),
+    COST: Quantity("Cost", "USD a day", 0, column="USD a day", short="Cost", in_app="Cost a day"),
+    "cost_per_package": Quantity("Cost per package", "USD", 2),
+    CO2: Quantity("CO2", "kg a day", 1, column="CO2 kg a day", short="CO2", in_app="CO₂ a day"),
+    "co2_kg_per_package": Quantity("CO2 per package", "kg", 3),
+    "placed": Quantity("Packages placed"),
+    "delivered": Quantity("delivered", part=True),
+    "in_system": Quantity("still on their way", part=True),
 }
+RANKED = (TIME, KM, COST, CO2)  # those by which studies compare scenarios
 RARE = ("truck_wait_h_per_day", "drone_wait_h_per_day", "overtime_h_per_day")  # listed only if above 0
 UNLISTED = ("truck_km", "stable", "days")
 
-TIME = "mean_delivery_h"
 
-COST, ON_TIME = "cost_per_day", "on_time_share"
-
-
-def figure(name: str) -> tuple[str, str]:
-    """The label and the form of any figure: ours, one of a system's own vehicles, or a user's metric."""
+def quantity(name: str) -> Quantity:
+    """Of any figure: ours, one of a system's own vehicles, or a user's metric, whose label is its name."""
     if name in FIGURES:
         return FIGURES[name]
-    if own := re.fullmatch(r"(.+)_(km_per_day|utilisation)", name):
-        label, form = FIGURES[f"truck_{own[2]}"]
-        return label.replace("Truck", own[1].replace("_", " ").capitalize()), form
-    return name, "{:,.5g}"
+    found = Quantity(name, is_own=True)
+    for ending in ("_km_per_day", "_utilisation"):
+        if name.endswith(ending) and (kind := name.removesuffix(ending)):
+            found = FIGURES[f"truck{ending}"]
+            found = found._replace(label=found.label.replace("Truck", kind.replace("_", " ").capitalize()))
+    return found._replace(column=name, short=name)
+
+
+def listed_label(name: str) -> str:
+    return "  " * quantity(name).part + quantity(name).label
+
+
+def columns(names: Iterable[str]) -> list[str]:
+    return [quantity(name).column for name in names]
 
 
 def worth_listing(figures: Mapping[str, Any]) -> list[str]:
@@ -101,8 +130,8 @@ def bottleneck(summary: Mapping[str, Any], scenario: Scenario) -> str:
 def report(scenario: Scenario, summary: Mapping[str, Any]) -> str:
     lines = [heading(scenario)]
     for name in worth_listing(summary):
-        label, form = figure(name)
-        lines.append(f"  {label:<23} {'-' if summary[name] is None else form.format(summary[name])}")
+        value = "-" if summary[name] is None else _one_value(summary[name], name)
+        lines.append(f"  {listed_label(name):<23} {value}")
     if is_replay(scenario) or scenario.working_days:
         lines.append(f"  {'Days counted':<24}{summary['days']:,.0f}")
     elif summary["truck_km_per_day"] is None:
@@ -113,24 +142,27 @@ def report(scenario: Scenario, summary: Mapping[str, Any]) -> str:
     return "\n".join(lines)
 
 
-def unit(metric: str) -> str:
-    return figure(metric)[1].partition("}")[2].strip()
+def _one_value(value: float, name: str) -> str:
+    about = quantity(name)
+    if about.is_own:
+        return f"{value:,.5g}"
+    commas = about.decimals is None or about.unit not in ("", "h", "h a day")
+    return f"{value:{',' * commas}{about.form()}} {about.unit}".strip()
 
 
 def plus_minus(found: Estimate, metric: str) -> str:
     """With one more decimal than a single run's figure, or the interval would often round to nothing."""
-    if figure(metric)[0] == metric:  # not one of ours, so of any size: four digits
-        size = abs(found.mean) if math.isfinite(found.mean) and found.mean else 1
-        return _both(found, f",.{max(0, 3 - math.floor(math.log10(size)))}f")
-    form = re.search(r"\.(\d)([f%])", figure(metric)[1])
-    return _both(found, f",.{int(form[1]) + 1}{form[2]}" if form else ",.0f")
+    if not quantity(metric).is_own:
+        return with_margin(found, f",{quantity(metric).form(more=1)}")
+    size = abs(found.mean) if math.isfinite(found.mean) and found.mean else 1  # it may be any: four digits
+    return with_margin(found, f",.{max(0, 3 - math.floor(math.log10(size)))}f")
 
 
 def percent(found: Estimate, sign: str = "+") -> str:
-    return _both(found, ".1%", sign)
+    return with_margin(found, ".1%", sign)
 
 
-def _both(found: Estimate, form: str, sign: str = "") -> str:
+def with_margin(found: Estimate, form: str, sign: str = "") -> str:
     if math.isnan(found.mean):
         return "-"
     mean = f"{found.mean:{sign}z{form}}"

@@ -45,18 +45,40 @@ from .own import (
 
 MAX_CUSTOMERS = 15_000  # the travel matrices take 16 bytes for each pair of them
 MAX_SITES = 2_000
-POLICIES = {
-    "drone_loading": ("fifo", "fullest", "lookahead"),
-    "truck_dispatch": ("oldest", "per_minute", "nearby", "teamwork"),
-    "truck_choice": ("closest", "longest_idle"),
-    "truck_loading": ("all", "sector"),
-    "truck_waiting": ("never", "min_load"),
-    "drone_waiting": ("never", "min_load"),
-    "routing": ("nearest", "shortest", "earliest", "homeward"),
-}
-
 MAX_HOURS = 20_000
 MAX_DAYS = 2_500
+
+WAITING = {"never": "It leaves at once.", "min_load": "It waits a while for a fuller load."}
+# The built-in policies of each key, with what each does.
+POLICIES = {
+    "drone_loading": {
+        "fifo": "A drone flies to the oldest package's TP.",
+        "fullest": "A drone flies the largest load.",
+        "lookahead": "A drone flies to where a truck will soon be.",
+    },
+    "truck_dispatch": {
+        "oldest": "A free truck goes to the TP that called first.",
+        "per_minute": "A free truck goes where it gets most packages a minute.",
+        "nearby": "A free truck prefers a TP that is near.",
+        "teamwork": "A free truck goes where no other will soon be.",
+    },
+    "truck_choice": {
+        "closest": "A TP calls the closest idle truck.",
+        "longest_idle": "A TP calls the truck that has been idle longest.",
+    },
+    "truck_loading": {
+        "all": "A truck takes all that waits.",
+        "sector": "A truck takes the packages for one direction.",
+    },
+    "truck_waiting": WAITING,
+    "drone_waiting": WAITING,
+    "routing": {
+        "nearest": "A truck always drives to the nearest customer.",
+        "shortest": "A truck plans the shortest tour.",
+        "earliest": "A truck plans for the earliest deliveries.",
+        "homeward": "A truck plans a tour that ends near where it loads.",
+    },
+}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -70,10 +92,18 @@ class CityKeys:
     road_columns: ColumnNames | None = key(
         None, RoadColumns(), "A street layer's columns for direction, class and speed, if they need naming."
     )
-    depot: Point | None = key(None, Location(), "The DC. If unset, a node near the edge of the map.")
+    depot: Point | None = key(
+        None,
+        Location(),
+        "The DC. If unset, a node near the edge of the map.",
+        phrase=("DC at the edge", "DC moved"),
+    )
     max_snap_m: float = key(1000.0, Number(), "How far a point may lie from the nearest road node.", "m")
     no_fly: Path | MemoryFile | tuple[Area, ...] | None = key(
-        None, Zones(), "Closed airspace: circles, or a file of polygons."
+        None,
+        Zones(),
+        "Closed airspace: circles, or a file of polygons.",
+        phrase=("Open airspace", "Closed airspace"),
     )
 
     customers: Path | MemoryFile | None = key(
@@ -94,7 +124,12 @@ class CityKeys:
         False, Flag(), "Draw orders at random like those of the history; do not replay it."
     )
     iat_min: float | str = key(
-        1.0, Number(0.001, or_word=FITTED), 'Mean time between orders; "fitted" takes the history\'s.', "min"
+        1.0,
+        Number(0.001, or_word=FITTED),
+        'Mean time between orders; "fitted" takes the history\'s.',
+        "min",
+        label="Time between orders",
+        control="Minutes between orders",
     )
     hourly_demand: tuple[float, ...] | None = key(
         None, Profile(), "Relative demand in each hour from the start, repeated. If unset, it is even."
@@ -163,7 +198,7 @@ class PolicyKeys:
 @dataclass(frozen=True, kw_only=True, repr=False)
 class OperationKeys:
     truck_capacity: int | None = key(
-        None, Number(1, whole=True), "Packages that a truck can carry. No limit if unset."
+        None, Number(1, whole=True), "Packages that a truck can carry. No limit if unset.", label="Truck load"
     )
     loading_bays: int | None = key(
         None,
@@ -174,9 +209,13 @@ class OperationKeys:
 
     takeoff_s: float = key(0.0, Number(0, 86_400), "Time to take off, at the start of every flight.", "s")
     landing_s: float = key(0.0, Number(0, 86_400), "Time to land, at the end of every flight.", "s")
-    wind_kmh: float = key(0.0, Number(0, 10_000), "Speed of the wind.", "km/h")
+    wind_kmh: float = key(0.0, Number(0, 10_000), "Speed of the wind.", "km/h", phrase="Wind {:g} km/h")
     wind_from_deg: float = key(
-        0.0, Number(0, 360), "Where the wind comes from: 0 is north and 90 is east.", "degrees"
+        0.0,
+        Number(0, 360),
+        "Where the wind comes from: 0 is north and 90 is east.",
+        "degrees",
+        phrase="Wind from {:g}°",
     )
 
     hourly_traffic: tuple[float, ...] | None = key(
@@ -189,7 +228,12 @@ class OperationKeys:
 @dataclass(frozen=True, kw_only=True, repr=False)
 class EnergyKeys:
     drone_range_km: float | None = key(
-        None, Number(0.001), "The longest flight, out and back. No limit if unset.", "km"
+        None,
+        Number(0.001),
+        "The longest flight, out and back. No limit if unset.",
+        "km",
+        control="Drone range in km",
+        phrase="Drone range {:g} km",
     )
     battery_kwh: float | None = key(
         None, Number(0.001), "What a battery holds: 1.5 for 10 kg. No limit if unset.", "kWh"
@@ -213,8 +257,10 @@ class CostKeys:
     truck_cost_per_km: float = key(0.435, Number(), "Running cost of a truck, without its driver.", "USD/km")
     driver_cost_per_h: float = key(26.0, Number(), "A driver's wage, paid busy or idle.", "USD/h")
     overtime_factor: float = key(1.5, Number(0, 100), "The multiple of that wage that overtime costs.")
-    drone_cost_per_day: float = key(40.0, Number(), "Cost of having one drone.", "USD/day")
-    tp_cost_per_day: float = key(30.0, Number(), "Cost of having one TP.", "USD/day")
+    drone_cost_per_day: float = key(
+        40.0, Number(), "Cost of having one drone.", "USD/day", label="Drone cost per day"
+    )
+    tp_cost_per_day: float = key(30.0, Number(), "Cost of having one TP.", "USD/day", label="TP cost per day")
     electricity_cost_per_kwh: float = key(0.15, Number(), "Price of the drones' energy.", "USD/kWh")
     truck_co2_kg_per_km: float = key(0.279, Number(), "Emissions of a truck.", "kg/km")
     electricity_co2_kg_per_kwh: float = key(0.373, Number(), "Emissions of the drones' energy.", "kg/kWh")
@@ -225,28 +271,49 @@ class FleetKeys(CostKeys, EnergyKeys, OperationKeys, PolicyKeys):
     system: str | type = key("drmtp", SystemChoice(), "The delivery system.")
     extra: Extra = key(Extra(), Extras(), "Your own parameters, for your own system or policies.")
 
-    trucks: int = key(7, Number(1, 5_000, whole=True), "Number of trucks.")
+    trucks: int = key(7, Number(1, 5_000, whole=True), "Number of trucks.", counts="truck")
     truck_speed_kmh: float | str = key(
-        "limits", Number(0.1, 1_000, or_word="limits"), "One speed for all streets, or their limits.", "km/h"
+        "limits",
+        Number(0.1, 1_000, or_word="limits"),
+        "One speed for all streets, or their limits.",
+        "km/h",
+        control="Truck km/h",
+        phrase="Trucks at {:g} km/h",
     )
     traffic_factor: float = key(0.6, Number(0.01, 10), "The share of the speed limit that trucks reach.")
-    park_s: float = key(90.0, Number(0, 86_400), "Time to park at a TP or the DC.", "s")
-    service_s: float = key(90.0, Number(0, 86_400), "Time at each customer.", "s")
-    handling_s: float = key(20.0, Number(0, 86_400), "Time to load or unload one package.", "s")
+    park_s: float = key(90.0, Number(0, 86_400), "Time to park at a TP or the DC.", "s", label="Parking time")
+    service_s: float = key(90.0, Number(0, 86_400), "Time at each customer.", "s", label="Time at the door")
+    handling_s: float = key(
+        20.0, Number(0, 86_400), "Time to load or unload one package.", "s", label="Handling time"
+    )
 
-    drones: int = key(5, Number(0, 5_000, whole=True), "Number of drones.")
-    drone_capacity: int = key(6, Number(1, 10_000, whole=True), "Packages that a drone can carry.")
-    drone_speed_kmh: float = key(50.0, Number(0.1, 10_000), "Speed of a drone.", "km/h")
+    drones: int = key(5, Number(0, 5_000, whole=True), "Number of drones.", counts="drone")
+    drone_capacity: int = key(
+        6, Number(1, 10_000, whole=True), "Packages that a drone can carry.", label="Drone load"
+    )
+    drone_speed_kmh: float = key(
+        50.0,
+        Number(0.1, 10_000),
+        "Speed of a drone.",
+        "km/h",
+        control="Drone km/h",
+        phrase="Drones at {:g} km/h",
+    )
     drone_share: float = key(0.8, Number(0, 1), "The share of packages that a drone may take to the door.")
 
-    tps: int = key(4, Number(1, 2_000, whole=True), "Number of TPs.")
+    tps: int = key(4, Number(1, 2_000, whole=True), "Number of TPs.", label="TPs", counts="TP")
     placed_tps: tuple[Point, ...] | None = key(
-        None, Locations(), "TPs placed by hand. If unset, the optimiser chooses among the sites."
+        None,
+        Locations(),
+        "TPs placed by hand. If unset, the optimiser chooses among the sites.",
+        phrase=("The optimiser's TPs", "TPs placed by hand"),
     )
     siting_objective: str = key("time", Choice(("time", "cost")), "What siting minimises.")
     alpha: float = key(1.0, Number(), "Weight of the drones' flight time in siting.")
     siting_by_demand: bool = key(False, Flag(), "Weigh customers by their order frequency in siting.")
-    tp_capacity: int | None = key(None, Number(1, whole=True), "The most customers that a TP may have.")
+    tp_capacity: int | None = key(
+        None, Number(1, whole=True), "The most customers that a TP may have.", label="Customers a TP"
+    )
     siting_rules: str | None = key(None, Function(), "A function that adds your own constraints to siting.")
     siting_time_limit_s: float = key(
         60.0, Number(0.001), "When siting settles for the best layout found.", "s"
@@ -293,7 +360,10 @@ class TimingKeys:
     duration_h: float = key(80.0, Number(0.001, MAX_HOURS), "Time measured after the warm-up.", "h")
     day_h: float = key(8.0, Number(0.1, 24), "Length of a working day.", "h")
     working_days: bool = key(
-        False, Flag(), "Run separate days that open and close, in place of one without end."
+        False,
+        Flag(),
+        "Run separate days that open and close, in place of one without end.",
+        phrase=("Nonstop", "Working day"),
     )
     cutoff_h: float | None = key(
         None, Number(0.01, 24), "For how long a working day takes orders. If unset, `day_h`.", "h"

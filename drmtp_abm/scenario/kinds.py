@@ -7,7 +7,7 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
@@ -44,9 +44,26 @@ class Kind(Protocol):
         """The value in its standard form, or a ValueError, whose text (if any) tells the user why not."""
 
 
-def key(default: Any, kind: Kind, help: str, unit: str = "") -> Any:
-    """Declare a scenario key. A key whose default is None may be left unset."""
-    return field(default=default, metadata={"kind": kind, "help": help, "unit": unit})
+def key(
+    default: Any,
+    kind: Kind,
+    help: str,
+    unit: str = "",
+    *,
+    label: str = "",
+    control: str = "",
+    counts: str = "",
+    phrase: str | tuple[str, str] = "",
+) -> Any:
+    """Declare a scenario key. A key whose default is None may be left unset.
+
+    label: what charts call it; by default its name, without the unit at its end.
+    control: what the app's sliders and menus call it; by default the label.
+    counts: the thing that it is a number of.
+    phrase: how a map's title gives its number, or the words for when it is unset and when it is set.
+    """
+    words = {"label": label, "control": control, "counts": counts, "phrase": phrase}
+    return field(default=default, metadata={"kind": kind, "help": help, "unit": unit, **words})
 
 
 @dataclass(frozen=True)
@@ -75,7 +92,7 @@ class Number:
 
 @dataclass(frozen=True)
 class Choice:
-    options: tuple[str, ...]
+    options: Collection[str]
 
     @property
     def expects(self) -> str:

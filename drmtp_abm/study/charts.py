@@ -24,7 +24,6 @@ from ..view.figure import TICK_PT, new_figure, palette
 from ..view.theme import MARKERS
 from .design import Target
 from .experiment import Experiment
-from .variants import label
 
 
 def replications_chart(runs: pd.DataFrame, metric: str, dark: bool) -> Figure:
@@ -56,11 +55,13 @@ def replications_chart(runs: pd.DataFrame, metric: str, dark: bool) -> Figure:
     return figure
 
 
-def comparison_chart(study: Experiment, names: Sequence[str], metrics: Sequence[str], dark: bool) -> Figure:
-    columns, colours = min(2, len(metrics)), palette(dark)
+def comparison_chart(
+    study: Experiment, titles: Mapping[str, str], metrics: Sequence[str], dark: bool
+) -> Figure:
+    columns, colours, names = min(2, len(metrics)), palette(dark), list(titles)
     rows = math.ceil(len(metrics) / columns)
     labels = [
-        textwrap.fill(words.plain(name), 24, max_lines=2) + ("" if study.stable(name) else "\nUNSTABLE")
+        textwrap.fill(titles[name], 24, max_lines=2) + ("" if study.stable(name) else "\nUNSTABLE")
         for name in names
     ]
     pitch = 0.12 + 0.2 * max(len(label.splitlines()) for label in labels)
@@ -134,9 +135,7 @@ def design_chart(table: pd.DataFrame, target: Target, metric: str, winner: str |
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     if target.share and not is_own:
         ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.set_title(
-        f"Cheapest: {words.plain(winner)}" if winner else "No design is confirmed to meet the target"
-    )
+    ax.set_title(f"Cheapest: {winner}" if winner else "No design is confirmed to meet the target")
     if (table[metric] > top).any():
         ax.set_ylabel(f"{ylabel}\nslower designs lie along the top edge")
     figure.legend(loc="outside lower center", ncols=5)
@@ -184,7 +183,7 @@ def sweep_chart(study: Experiment, varied: Mapping[str, str], metrics: Sequence[
     panels: dict[str, dict[str, list[str]]] = {}
     for name, keys in varied.items():
         across, *rest = keys.split(", ")
-        panels.setdefault(across, {}).setdefault(label(study.scenarios[name], rest), []).append(name)
+        panels.setdefault(across, {}).setdefault(words.settings(study.scenarios[name], rest), []).append(name)
     return lines_chart(study, panels, metrics, dark)
 
 
@@ -239,7 +238,7 @@ def _draw_lines(
         stable = np.array([study.stable(name) for name in line])
         colour, marker = series[number % len(series)], MARKERS[number % len(MARKERS)]
         style = {"color": colour, "marker": marker, "ms": 5, "linestyle": "-" if numeric else ""}
-        ax.plot(x, np.where(stable, mean, np.nan), label=words.plain(text) or None, **style)
+        ax.plot(x, np.where(stable, mean, np.nan), label=text or None, **style)
         inside = mean < 0.96 * top
         ax.errorbar(x[inside], mean[inside], (high - mean)[inside], fmt="none", color=colour, capsize=4)
         ax.plot(x[~stable], np.minimum(mean, 0.96 * top)[~stable], **cross(colours))
@@ -253,7 +252,7 @@ def _draw_lines(
                 **offset,
             )
     if not numeric:
-        names = [textwrap.fill(words.plain(shown(values[name])), 16, max_lines=3) for name in line]
+        names = [textwrap.fill(words.system_title(shown(values[name])), 16, max_lines=3) for name in line]
         ax.set_xticks(range(len(names)), names, rotation=30 * (len("".join(names)) > ax.bbox.width / 8))
         ax.set_xlim(-0.5, len(names) - 0.5)
     elif len(ticks := sorted(set(values.values()))) <= 7:
@@ -276,7 +275,7 @@ def frontier_chart(
     colours, figure = palette(dark), new_figure(10 if len(shares) else 8.5, 5.6, dark=dark)
     widths = [3, 1] if len(shares) else [3]
     ax, *beside = figure.subplots(1, len(widths), sharey=True, squeeze=False, width_ratios=widths)[0]
-    scale, series = 60 if metric == TIME else 1, [*colours["series"], *colours["own"]]
+    scale, series = words.scale(metric), [*colours["series"], *colours["own"]]
     for n, title in enumerate(titles):
         colour = series[n % len(series)]
         style: dict[str, Any] = {"color": colour, "marker": MARKERS[n % len(MARKERS)], "ms": 6}
@@ -308,7 +307,7 @@ def frontier_chart(
 
 
 def _label(ax: Axes, shown: pd.DataFrame, own: pd.Series | None, metric: str) -> None:
-    ax.set_xlabel("Cost (USD a day)")
+    ax.set_xlabel(words.heading(COST))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     if len(costs := pd.Series([*shown[COST], *([] if own is None else [own[COST]])])) and costs.max() > 0:
         ax.set_xlim(0.9 * costs.min(), 1.04 * costs.max())
@@ -323,4 +322,4 @@ def _label(ax: Axes, shown: pd.DataFrame, own: pd.Series | None, metric: str) ->
     top = pd.Series(
         [slowest, own[metric] if own is not None and own["stable"] else None, 0.01], dtype=float
     ).max()
-    ax.set(ylabel="Mean delivery time (min)", ylim=(0, 66 * top))
+    ax.set(ylabel=words.heading(TIME), ylim=(0, 66 * top))

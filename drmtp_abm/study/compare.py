@@ -8,25 +8,19 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..results import wording
+from ..results.wording import RANKED
 from ..scenario import Scenario
 from ..scenario.scenario import need_scenario
 from ..support.messages import InputError, one_of
 from ..support.shared_help import with_shared_help
 from ..view.printout import Printout, method
+from ..view.words import system_title
 from .experiment import Experiment, busy_trucks, one_fleet, run_experiment, usual_count
 from .variants import all_systems, named
 from .verb import Files, Options, StudyResult, study_verb
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-RANKED = {
-    "mean_delivery_h": "Time",
-    "truck_km_per_day": "Truck km",
-    "cost_per_day": "Cost",
-    "co2_kg_per_day": "CO2",
-}
-HEADER = ("Mean time (h)", "Truck km a day", "USD a day", "CO2 kg a day")
 SYSTEM_REPLICATIONS = 20  # most systems run on Mesa alone, and they differ by far more than this leaves open
 
 
@@ -45,9 +39,9 @@ class Comparison(StudyResult):
     `save` writes ranking.csv, summary.csv, differences.csv and replications.csv.
     """
 
-    def __init__(self, experiment: Experiment, baseline: str) -> None:
+    def __init__(self, experiment: Experiment, baseline: str, titles: Mapping[str, str]) -> None:
         super().__init__(experiment.scenarios.values(), experiment.notes)
-        self._experiment = experiment
+        self._experiment, self._titles = experiment, titles
         self.scenarios, self.engines, self.baseline = experiment.scenarios, experiment.engines, baseline
         self.caveats = one_fleet(experiment) + busy_trucks(experiment)
         self._shown = [*RANKED, *experiment.own_metrics]
@@ -71,7 +65,8 @@ class Comparison(StudyResult):
         from .charts import comparison_chart
 
         chosen = [one_of("metric", metric, self._experiment.metrics) for metric in metrics or self._shown]
-        figure = comparison_chart(self._experiment, list(self.ranking.index), chosen, dark)
+        titles = {name: self._titles.get(name) or system_title(name) for name in self.ranking.index}
+        figure = comparison_chart(self._experiment, titles, chosen, dark)
         return with_footnote(figure, self.caveats, dark)
 
     def _files(self) -> Files:
@@ -103,8 +98,10 @@ class Comparison(StudyResult):
         levels_title = "Ranked from lowest; a difference within its interval is a tie"
         changes_title = f"Change from {against}, paired by replication"
         return [
-            Printout(levels_title, ("", *HEADER, *experiment.own_metrics), levels),
-            Printout(changes_title, ("", *RANKED.values(), *experiment.own_metrics), changes, notes),
+            Printout(levels_title, ("", *wording.columns(self._shown)), levels),
+            Printout(
+                changes_title, ("", *(wording.quantity(name).short for name in self._shown)), changes, notes
+            ),
         ]
 
 
@@ -127,24 +124,26 @@ def compare(
 
     Returns a `Comparison`, with the ranking and the differences.
     """
-    rivals = _rivals(scenarios, others)
+    rivals, titles = _rivals(scenarios, others)
     if isinstance(scenarios, Scenario) and not others and replications is None and precision is None:
         replications = usual_count([scenarios], SYSTEM_REPLICATIONS)
     baseline = next(iter(rivals)) if baseline is None else one_of("baseline", baseline, rivals)
-    return Comparison(run_experiment(rivals, replications, precision, Options(**options)), baseline)
+    return Comparison(run_experiment(rivals, replications, precision, Options(**options)), baseline, titles)
 
 
-def _rivals(first: object, others: Sequence[Scenario]) -> dict[str, Scenario]:
+def _rivals(first: object, others: Sequence[Scenario]) -> tuple[dict[str, Scenario], dict[str, str]]:
+    """The scenarios by name, and titles for those whose names are made of keys."""
+    titles: dict[str, str] = {}
     if isinstance(first, Scenario) and not others:
-        return all_systems(first)
+        return all_systems(first), titles
     if isinstance(first, Mapping) and not others:
         rivals = {str(name): need_scenario(scenario) for name, scenario in first.items()}
     else:
         given = [*(first if isinstance(first, list | tuple) else [first]), *others]
-        rivals = named([need_scenario(scenario) for scenario in given]) if given else {}
+        rivals, titles = named([need_scenario(scenario) for scenario in given]) if given else ({}, {})
     if len(rivals) < 2:
         raise InputError(
             f"A comparison needs two or more scenarios, not {len(rivals)}. "
             "To rank the delivery systems, give one scenario by itself."
         )
-    return rivals
+    return rivals, titles

@@ -28,6 +28,7 @@ from ..support.messages import InputError, count, one_of, positive, whole
 from ..support.shared_help import with_shared_help
 from ..support.writing import protect
 from ..view.printout import Printout, method
+from ..view.words import key_label
 from .experiment import FRESH, MOST, REPLAYED, frame, usual_count
 from .runner import Runner
 from .variants import listed, vary
@@ -101,7 +102,7 @@ class DesignSearch(StudyResult):
         for key, value in fleet_of(best)._asdict().items():
             tried = self.table[key]
             if tried.nunique() > 1 and (value == tried.max() or value == tried.min() > 1):
-                yield f"{'more' if value == tried.max() else 'fewer'} {key.replace('tps', 'TPs')}"
+                yield f"{'more' if value == tried.max() else 'fewer'} {KEYS[key].metadata['counts']}s"
 
     def _winner_row(self) -> int:
         return self.table.index[self.table["verdict"] == "winner"][0]
@@ -130,17 +131,14 @@ class DesignSearch(StudyResult):
 
     def _printouts(self) -> list[Printout]:
         listed = self._around_winner() if self.best else self._closest().head(NEIGHBOURS)
-        headings = {COST: "USD a day", TIME: "Mean time (h)"}
-        if self._search.target.metric == ON_TIME:
-            headings[ON_TIME] = "On time"
-        headings |= {name: name for name in self._search.own_metrics}
+        shown = dict.fromkeys([COST, TIME, self._search.target.metric, *self._search.own_metrics])
         rows = []
         for row in listed.to_dict("records"):
             vehicles = [str(row[key]) for key in Fleet._fields]
-            figures = [_figure(row, metric) for metric in headings]
+            figures = [_figure(row, metric) for metric in shown]
             verdict = row["verdict"].replace("winner", "WINNER")
             rows.append([verdict, *vehicles, *figures, str(row["replications"])])
-        header = ("", "Trucks", "Drones", "TPs", *headings.values(), "Runs")
+        header = ("", *map(key_label, Fleet._fields), *wording.columns(shown), "Runs")
         return [Printout(self.message, header, rows, list(self._notes()))]
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..results import statistics, wording
 from ..results.statistics import Estimate
-from ..results.wording import TIME
+from ..results.wording import KM, TIME
 from .experiment import Experiment
 
 TOLERANCE = 0.25  # of the paper's figure
@@ -47,7 +47,7 @@ SECOND_READING = (
     "chosen afterwards, as the best of five readings tried on Boston, so its agreement shows still less."
 )
 
-KM, ROUTES = "truck_km_per_day", "routes_per_truck"
+ROUTES = "routes_per_truck"
 
 DEMANDS = NORMAL, DOUBLE = ("normal", "double")
 SWEPT = ("tps", "trucks", "drones", "drone_speed_kmh", "drone_capacity")
@@ -116,7 +116,7 @@ class CaseFigures:
 
     def level(self, trial: Trial, metric: str) -> Measured:
         found = self.study.estimate(trial.name, metric)
-        text = f"{wording.plus_minus(found, metric)} {wording.unit(metric)}".strip()
+        text = f"{wording.plus_minus(found, metric)} {wording.quantity(metric).unit}".strip()
         return Measured(found, text, self.study.stable(trial.name))
 
     def change(self, old: Trial, new: Trial, metric: str = TIME) -> Measured:

@@ -18,12 +18,13 @@ from ..results import wording
 from ..results.statistics import Estimate, estimate, mostly_stable
 from ..results.wording import COST, ON_TIME, TIME
 from ..scenario import SYSTEMS, Scenario
-from ..scenario.keys import fleet_of, title_of
+from ..scenario.keys import Fleet, fleet_of, title_of
 from ..scenario.own import BASELINE, system_class, system_name
 from ..scenario.scenario import is_replay, need_scenario
 from ..support.messages import count, one_of, whole
 from ..support.shared_help import with_shared_help
 from ..view.printout import Printout
+from ..view.words import key_label
 from .designs import Design, RunSize, Space, Trials, checked_policies
 from .experiment import FRESH, MOST, checked_precision, run_to_precision
 from .progress import live_picture
@@ -79,7 +80,7 @@ class Frontier(StudyResult):
         self.scenario, self.metric, self._own_metrics = search.scenario, search.metric, list(own_metrics)
         self._titles: dict[Any, str] = {}
         for system in search.spaces:
-            self._titles[system] = unused(system_class(system).title, dict.fromkeys(self._titles.values()))
+            self._titles[system] = unused(system_class(system).title, self._titles.values())
         self.scenarios: dict[str, Scenario] = {}
         rows: dict[str, dict[str, Any]] = {}
         for design in (design for system in search.spaces for design in search.frontier(system)):
@@ -149,13 +150,11 @@ class Frontier(StudyResult):
         }
 
     def _printouts(self) -> list[Printout]:
-        shown = {COST: "USD a day", TIME: "Mean time (h)", ON_TIME: "On time"} | {
-            name: name for name in self._own_metrics
-        }
+        shown = (COST, TIME, ON_TIME, *self._own_metrics)
 
         def cells(row: pd.Series) -> list[str]:
             found = {name: Estimate(row[name], row[f"{name}_low"], row[f"{name}_high"]) for name in shown}
-            sizes = [str(row[key] or "") for key in ("trucks", "drones", "tps")]
+            sizes = [str(row[key] or "") for key in Fleet._fields]
             return [
                 row["policies"] + " UNSTABLE" * (not row["stable"]),
                 *sizes,
@@ -178,7 +177,7 @@ class Frontier(StudyResult):
         )
         service = "the share on time" if self.metric == ON_TIME else "delivery time"
         title = f"The designs that no other beats on both cost and {service}"
-        header = ("Policies", "Trucks", "Drones", "TPs", *shown.values())
+        header = ("Policies", *map(key_label, Fleet._fields), *wording.columns(shown))
         return [
             Printout(title, header, rows, [method]),
             Printout("What it means", (), [], self.sentences),

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..results import wording
-from ..results.wording import TIME, bottleneck, figure, heading, worth_listing
+from ..results.wording import TIME, bottleneck, heading, quantity, worth_listing
 from ..scenario import Scenario
 from ..scenario.scenario import need_scenario
 from ..support.messages import one_of
@@ -62,8 +62,8 @@ class Replications(StudyResult):
         means = {name: None if pd.isna(mean) else mean for name, mean in self.summary["mean"].items()}
         rows = [
             (
-                figure(name)[0],
-                f"{wording.plus_minus(self._experiment.estimate(NAME, name), name)} {wording.unit(name)}",
+                wording.listed_label(name),
+                f"{wording.plus_minus(self._experiment.estimate(NAME, name), name)} {quantity(name).unit}",
             )
             for name in worth_listing(means)
         ]

@@ -15,19 +15,19 @@ from matplotlib.figure import Figure
 
 from ..city.layout import Layout, build_layout
 from ..results import wording
-from ..results.wording import TIME
-from ..scenario import EMBEDDED, KEYS, Scenario
+from ..results.wording import KM, TIME
+from ..scenario import KEYS, Scenario
 from ..scenario.keys import OperationKeys
 from ..scenario.text import shown
 from ..view.figure import new_figure
 from ..view.maps import frame, layout_map
 from ..view.printout import method
 from ..view.theme import CREDIT, LIGHT
-from ..view.words import heading, key_heading, plus_minus
+from ..view.words import heading, key_heading, phrase, plus_minus
 from . import findings as verdicts
 from .charts import lines_chart
 from .experiment import Experiment
-from .findings import DEMANDS, KM, ROUTES, SWEPT, Trial, tally
+from .findings import DEMANDS, ROUTES, SWEPT, Trial, tally
 
 METRICS = (TIME, "p90_delivery_h", KM, "drone_km_per_day", ROUTES)
 
@@ -80,7 +80,7 @@ def _case(study: Experiment, trials: Sequence[Trial], case: str) -> dict[str, An
     return {
         "name": case,
         "scenario": scenario,
-        "map": "Gothenburg" if scenario.roads == EMBEDDED else shown(scenario.roads or scenario.place),
+        "map": phrase("roads", scenario),
         "stable": all(study.stable(trial.name) for trial in own),
         "fleet": wording.fleet(scenario),
         "customers": len(region.customers),

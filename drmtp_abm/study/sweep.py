@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..results import wording
-from ..results.wording import TIME
+from ..results.wording import RANKED, TIME
 from ..scenario import Scenario
 from ..scenario.scenario import need_scenario, value_of
 from ..scenario.text import shown
 from ..support.messages import one_of
 from ..support.shared_help import with_shared_help
 from ..view.printout import Printout, method
-from .compare import HEADER, RANKED
 from .experiment import Experiment, busy_trucks, run_experiment
 from .variants import column, spread_extra, vary
 from .verb import OPTIONS, Files, Options, StudyResult, study_verb
@@ -94,7 +93,8 @@ class Sweep(StudyResult):
         if not self.summary["stable"].all():
             notes.append(wording.unstable(self.scenarios.values()))
         title = "Sweep; each change in time is from the first stable value, paired by replication"
-        return [Printout(title, ("", HEADER[0], "Change", *HEADER[1:], *own), rows, notes)]
+        first, *others = wording.columns([*RANKED, *own])
+        return [Printout(title, ("", first, "Change", *others), rows, notes)]
 
 
 @study_verb

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..scenario import KEYS, SYSTEMS, Scenario
@@ -14,6 +14,7 @@ from ..scenario.own import EXTRA_PREFIX as EXTRA
 from ..scenario.scenario import identity_of, merge, value_of
 from ..scenario.text import shown
 from ..support.messages import InputError, in_scenario
+from ..view.words import settings
 
 MOST_SCENARIOS = 20_000
 
@@ -27,8 +28,8 @@ def all_systems(scenario: Scenario) -> dict[str, Scenario]:
     return scenarios
 
 
-def named(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
-    """Each is called after the keys in which they differ."""
+def named(scenarios: Sequence[Scenario]) -> tuple[dict[str, Scenario], dict[str, str]]:
+    """Each is called after the keys in which they differ. Its title on a chart says the same in words."""
     rows = [identity_of(scenario) for scenario in scenarios]
     keys = [key for key, *values in zip(KEYS, *rows, strict=True) if len(set(values)) > 1]
     titled = "system" in keys and set(keys) <= {"system", "extra"}
@@ -39,12 +40,16 @@ def named(scenarios: Sequence[Scenario]) -> dict[str, Scenario]:
             EXTRA + name for name in names if len({repr(each.extra.get(name)) for each in scenarios}) > 1
         ]
     found: dict[str, Scenario] = {}
+    titles: dict[str, str] = {}
     for number, scenario in enumerate(scenarios, 1):
-        name = title_of(scenario) if titled else label(scenario, keys)
+        name, title = (
+            [title_of(scenario)] * 2 if titled else (label(scenario, keys), settings(scenario, keys))
+        )
         if not 0 < len(name) <= 50:
-            name = f"Scenario {number}"
-        found[unused(name, found)] = scenario
-    return found
+            name = title = f"Scenario {number}"
+        name = unused(name, found)
+        found[name], titles[name] = scenario, unused(title, titles.values())
+    return found, titles
 
 
 def vary(
@@ -106,7 +111,7 @@ def column(key: str) -> str:
     return key if key.removeprefix(EXTRA) in KEYS else key.removeprefix(EXTRA)
 
 
-def unused(name: str, taken: Mapping[str, object]) -> str:
+def unused(name: str, taken: Collection[str]) -> str:
     """Two files, or two functions, may share a name."""
     names = itertools.chain([name], (f"{name} ({number})" for number in itertools.count(2)))
     return next(each for each in names if each not in taken)

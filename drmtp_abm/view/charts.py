@@ -23,12 +23,13 @@ from ..model.fleet import Roster
 from ..model.record import ACTIVITIES, Record
 from ..results.result import Result
 from ..results.stages import STAGES, stays
+from ..results.wording import TIME
 from ..support.messages import InputError
 from ..support.units import Floats, Ints
 from .figure import LABEL_PT, TICK_PT, new_figure, palette
 from .maps import dot_area, draw_ground, draw_hubs, frame, wait_colours
 from .theme import WAIT_STOPS_MIN
-from .words import titles_of
+from .words import heading, titles_of
 
 WIDTH, HEIGHT = 5.2, 5.4  # of a panel, in inches: two fill the app's page with their words at full size
 UNSTABLE = "Unstable: the backlog keeps growing"
@@ -271,7 +272,7 @@ def waiting_map(runs: Sequence[Result], *, dark: bool = False, apart: bool = Fal
         fill: dict[str, Any] = {"c": means, "cmap": wait_colours(colours), "clim": (0, longest)}
         rim = {"edgecolors": colours["rim"], "linewidths": 0.4}
         dots = ax.scatter(x, y, s=dot_area(len(served)), zorder=4, **fill, **rim)
-        panels.colour_bar(dots, "Mean delivery time (min)", extend="max")
+        panels.colour_bar(dots, heading(TIME), extend="max")
     return panels.figures
 
 

@@ -1,10 +1,10 @@
-"""The words on charts and above maps. Delivery times are in minutes, and a setting is a phrase, not a key."""
+"""The words on charts and in the app. Delivery times are in minutes, and a setting is a phrase, not a key."""
 
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
@@ -12,106 +12,117 @@ from ..results import wording
 from ..results.capacity import capacities
 from ..results.notes import MATTERS
 from ..results.result import Result
-from ..results.stages import STAGES
 from ..results.statistics import Estimate
-from ..results.wording import figure
+from ..results.wording import quantity
 from ..scenario import EMBEDDED, KEYS, PRESETS, SYSTEMS, Scenario
 from ..scenario.keys import title_of
 from ..scenario.own import system_class
+from ..scenario.scenario import value_of
 from ..scenario.text import literal, shown
 from ..support.messages import count
 
-IN_MINUTES = {"mean_delivery_h": "Mean delivery time", "p90_delivery_h": "90% delivered within"}
-IN_MINUTES |= {f"mean_{stage}_h": f"Time {name[0].lower()}{name[1:]}" for stage, name in STAGES.items()}
-COUNTED = {"trucks": "truck", "drones": "drone", "tps": "TP"}
-NOUNS = {
-    "tps": "TPs",
-    "iat_min": "Time between orders",
-    "drone_capacity": "Drone load",
-    "truck_capacity": "Truck load",
-    "tp_capacity": "Customers a TP",
-    "park_s": "Parking time",
-    "service_s": "Time at the door",
-    "handling_s": "Handling time",
-}
-SETTING = re.compile(r"\b(\w+) = (.+?)(?=, \w+ = |$)")
-
-FORMS = {
-    "drone_capacity": "Drone load {:g}",
-    "drone_speed_kmh": "Drones at {:g} km/h",
-    "drone_range_km": "Drone range {:g} km",
-    "truck_speed_kmh": "Trucks at {:g} km/h",
-    "truck_capacity": "Truck load {:g}",
-    "wind_kmh": "Wind {:g} km/h",
-    "wind_from_deg": "Wind from {:g}°",
-    "seed": "Seed {:d}",
-}
-SWITCHES = {  # when a key is unset, and when it is set
-    "working_days": ("Nonstop", "Working day"),
-    "placed_tps": ("The optimiser's TPs", "TPs placed by hand"),
-    "no_fly": ("Open airspace", "Closed airspace"),
-    "depot": ("DC at the edge", "DC moved"),
-}
-
+# The keys that say most about how two scenarios differ.
+TELLING = """roads place system trucks drones tps drone_capacity drone_speed_kmh drone_range_km
+truck_speed_kmh truck_capacity wind_kmh wind_from_deg seed iat_min working_days placed_tps no_fly depot"""
 TOLERABLE_H = 3  # the mean delivery time for which the paper sizes its fleets
 
 
 def scale(metric: str) -> int:
     """What a metric is multiplied by, to be in the unit of its `heading`."""
-    return 60 if metric in IN_MINUTES else 1
+    return 60 if quantity(metric).unit == "h" else 1
 
 
 def heading(metric: str) -> str:
-    if metric in IN_MINUTES:
-        return f"{IN_MINUTES[metric]} (min)"
-    label, unit = figure(metric)[0], wording.unit(metric)
-    label = f"{label[0].upper()}{label[1:]}" if label[0] != " " and label != metric else metric
-    return (f"{label} ({unit})" if unit else label).replace("_", " ")
+    about = quantity(metric)
+    if about.unit == "h":
+        return f"{'Time ' * about.part}{about.label} (min)"
+    label = (metric if about.part else about.label).replace("_", " ")
+    return f"{label} ({about.unit})" if about.unit else label
 
 
 def plus_minus(found: Estimate, metric: str) -> str:
-    if metric not in IN_MINUTES or math.isnan(found.mean):
+    if scale(metric) == 1:
         return wording.plus_minus(found, metric)
-    margin = "" if math.isnan(found.half_width) else f" ± {60 * found.half_width:,.1f}"
-    return f"{60 * found.mean:,.1f}{margin}"
+    return wording.with_margin(Estimate(*(60 * hours for hours in found)), ",.1f")
+
+
+def app_label(metric: str) -> str:
+    return quantity(metric).in_app or quantity(metric).label
+
+
+def app_scale(metric: str) -> int:
+    return 100 if quantity(metric).share else scale(metric)
+
+
+def amount(value: float, metric: str, margin: str = "") -> str:
+    """As the app writes a figure. Its label there says "a day", so its unit does not."""
+    about = quantity(metric)
+    unit = "%" if about.share else " min" if about.unit == "h" else f" {about.unit.removesuffix(' a day')}"
+    return "none" if math.isnan(value) else f"{_rounded(value, metric)} {margin}".strip() + unit
+
+
+def margin(found: Estimate, metric: str) -> str:
+    return "" if math.isnan(found.half_width) else f"± {_rounded(found.half_width, metric, above_zero=True)}"
+
+
+def interval(found: Estimate, metric: str) -> str:
+    return amount(found.mean, metric, margin(found, metric))
+
+
+def _rounded(value: float, metric: str, above_zero: bool = False) -> str:
+    """Minutes and percent have one decimal, and the rest none."""
+    value, decimals = value * app_scale(metric), int(app_scale(metric) > 1)
+    return f"{max(value, 10**-decimals) if above_zero else value:,.{decimals}f}"
+
+
+def _about(key: str) -> Mapping[str, Any]:
+    """What `kinds.key` was given. One of the user's own has nothing."""
+    return KEYS[key].metadata if key in KEYS else defaultdict(str)
+
+
+def key_label(key: str) -> str:
+    name = key.rpartition("_")[0] if _about(key)["unit"] else key.rpartition(".")[2]
+    return _about(key)["label"] or name.replace("_", " ").capitalize().replace("Tp ", "TP ")
 
 
 def key_heading(key: str) -> str:
-    noun, unit = _noun_and_unit(key)
-    return f"{noun} ({unit})" if unit else noun
+    return f"{key_label(key)} ({unit})" if (unit := _about(key)["unit"]) else key_label(key)
 
 
-def plain(name: str) -> str:
-    """The name that a study gave a scenario: "tps = 1, system = drmtp" is "1 TP, Drone resupply"."""
-    return system_class(name).title if name in SYSTEMS else SETTING.sub(_phrase, name)
+def control_label(key: str) -> str:
+    return _about(key)["control"] or key_label(key)
 
 
-def _phrase(setting: re.Match[str]) -> str:
-    key, value = setting.groups()
-    if key in COUNTED:
-        return f"{value} {COUNTED[key]}{'s' * (value != '1')}"
+def system_title(name: str) -> str:
+    """Any name but a built-in system's stays as it is."""
+    return system_class(name).title if name in SYSTEMS else name
+
+
+def settings(scenario: Scenario, keys: Iterable[str]) -> str:
+    """A scenario's title in a study that varies these keys, such as "1 TP, Drone speed 60 km/h"."""
+    return ", ".join(_setting(key, shown(value_of(scenario, key))) for key in keys)
+
+
+def _setting(key: str, value: str) -> str:
     if key == "system":
-        return plain(value)
-    noun, unit = _noun_and_unit(key)
-    return f"{noun} {value} {unit}".strip() if value[0].isdigit() else f"{noun}: {value.replace('_', ' ')}"
-
-
-def _noun_and_unit(key: str) -> tuple[str, str]:
-    unit = KEYS[key].metadata["unit"] if key in KEYS else ""
-    name = re.sub(r"_(min|h|s|kmh|km|kg|kwh|kw|m|deg)$", "", key) if unit else key.rpartition(".")[2]
-    return NOUNS.get(key) or name.replace("_", " ").capitalize().replace("Tp ", "TP "), unit or ""
+        return system_title(value)
+    if thing := _about(key)["counts"]:
+        return f"{value} {thing}{'s' * (value != '1')}"
+    if value[:1].isdigit():
+        return f"{key_label(key)} {value} {_about(key)['unit']}".strip()
+    return f"{key_label(key)}: {value.replace('_', ' ')}"
 
 
 def phrase(key: str, scenario: Scenario) -> str:
-    """A setting in words, such as "3 drones"."""
-    value: Any = getattr(scenario, key)
+    """A setting as the title of a map, such as "Drones at 60 km/h"."""
+    value, about = getattr(scenario, key), _about(key)
     is_number = isinstance(value, int | float)
-    if key in COUNTED:
-        return count(value, COUNTED[key])
-    if key in SWITCHES:
-        return SWITCHES[key][bool(value)]
-    if key in FORMS and is_number:
-        return FORMS[key].format(value)
+    if about["counts"]:
+        return count(value, about["counts"])
+    if isinstance(about["phrase"], tuple):
+        return about["phrase"][bool(value)]
+    if about["phrase"] and is_number:
+        return about["phrase"].format(value)
     if key == "system":
         return title_of(scenario)
     if key == "iat_min" and is_number:
@@ -121,13 +132,13 @@ def phrase(key: str, scenario: Scenario) -> str:
     if key in ("roads", "place"):
         return "Gothenburg" if scenario.roads == EMBEDDED else shown(scenario.roads or scenario.place)
     if key == "extra":
-        return plain(literal(value).strip("{ }")) or "No extra"
-    return plain(f"{key} = {shown(value)}")
+        return ", ".join(_setting(name, literal(each)) for name, each in value.items()) or "No extra"
+    return settings(scenario, [key])
 
 
 def differences(one: Scenario, other: Scenario) -> list[str]:
     """The keys in which they differ, with those that say most first."""
-    telling = dict.fromkeys(["roads", "place", "system", *COUNTED, *FORMS, "iat_min", *SWITCHES, *KEYS])
+    telling = dict.fromkeys([*TELLING.split(), *KEYS])
     return [key for key in telling if getattr(one, key) != getattr(other, key)]
 
 

@@ -107,16 +107,17 @@ def test_a_sign_in_page_is_refused_and_is_not_kept(publish, path):
 
 @pytest.mark.parametrize("read_only", [False, True])
 def test_a_sign_in_page_in_the_cache_is_replaced(publish, monkeypatch, read_only):
-    publish(dict.fromkeys(NEEDED, b"<html>Sign in</html>"))
-    with monkeypatch.context() as unchecked:
-        unchecked.setattr(frontend, "_are_genuine", bool)
-        assert frontend.files() != NEEDED
+    sign_in = dict.fromkeys(frontend.SCRIPTS + frontend.STYLES, b"<html>Sign in</html>")
+    publish(sign_in)
+    with monkeypatch.context() as misled:
+        misled.setitem(frontend.CHECKSUMS, WIDGETS, frontend.checksum(sign_in))
+        assert frontend.files() == sign_in
     publish(NEEDED)
     if read_only:
         monkeypatch.setattr("pathlib.Path.unlink", Mock(side_effect=PermissionError))
     assert frontend.files() == NEEDED
     if not read_only:
-        monkeypatch.setattr(frontend, "_fetch", None)
+        publish(sign_in)  # which is not asked for, now that the cache is right
         assert frontend.files() == NEEDED
 
 

@@ -13,8 +13,8 @@ from drmtp_abm.app import runs as estimates
 from drmtp_abm.app.jobs import Reporter
 from drmtp_abm.app.lesson import CHALLENGE, CONTROLS, built_in
 from drmtp_abm.app.stage import Stage
-from drmtp_abm.app.words import COST, MEASURES, TIME, Measure
 from drmtp_abm.city.layout import build_layout
+from drmtp_abm.results.wording import COST, ON_TIME, TIME
 from drmtp_abm.scenario import Point
 
 LESSONS = {lesson.name: lesson for lesson in built_in()}
@@ -44,13 +44,13 @@ def runs(scenario, **keys):
     return estimates.many_runs(scenario.replace(**keys), Reporter())
 
 
-def mean(scenario, metric=TIME.metric, **keys):
+def mean(scenario, metric=TIME, **keys):
     return runs(scenario, **keys).table[metric].mean()
 
 
-def ratio(scenario, baseline, metric=TIME.metric):
+def ratio(scenario, baseline, metric=TIME):
     """The interval of a scenario's figure over the baseline's."""
-    return [1 + end for end in runs(scenario).change_from(runs(baseline), Measure(metric, "", ""))[1:]]
+    return [1 + end for end in runs(scenario).change_from(runs(baseline), metric)[1:]]
 
 
 def wins(name, **keys):
@@ -67,13 +67,13 @@ def test_the_verdict_is_sure_and_the_challenge_can_be_won(name):
     number = lesson.right_guess(left, right)
     assert lesson.guesses[number].text == ANSWERS[name]
     limits = [-math.inf, *(guess.up_to for guess in lesson.guesses)]
-    change = right.change_from(left, lesson.measure)
+    change = right.change_from(left, lesson.metric)
     assert limits[number] < 100 * change.low < 100 * change.high < limits[number + 1]
 
     assert not wins(name)
     assert wins(name, **lesson.challenge.solution)
     for key in lesson.challenge.solution.keys() & CONTROLS:
-        _, low, high, step = CONTROLS[key]
+        low, high, step = CONTROLS[key]
         assert lesson.challenge.solution[key] in range(low, high + 1, step)
 
 
@@ -86,7 +86,7 @@ def test_trucks_or_drones():
     left, right = LESSONS["trucks-or-drones"].sides
     assert max(ratio(left, right, "routes_per_truck")) < 0.5  # the same packages in fewer, longer tours
     assert not wins("trucks-or-drones", trucks=20)
-    assert mean(left, COST.metric, trucks=21) > 2.5 * mean(right, COST.metric)
+    assert mean(left, COST, trucks=21) > 2.5 * mean(right, COST)
 
 
 def test_each_new_tp_helps_less():
@@ -146,8 +146,8 @@ def test_the_par_takes_more_than_one_drag_and_the_dc_stays():
 def test_in_a_working_day_four_trucks_cost_less_and_are_still_often_late():
     seven, four = LESSONS["a-working-day"].sides
     assert (four.promise_h, four.opens_at) == (2, "08:00")
-    assert max(ratio(four, seven, COST.metric)) < 1
-    assert mean(four, MEASURES["on_time"].metric) < 0.9
+    assert max(ratio(four, seven, COST)) < 1
+    assert mean(four, ON_TIME) < 0.9
 
 
 def test_closed_airspace_lengthens_a_small_part_of_the_way():
@@ -158,7 +158,7 @@ def test_closed_airspace_lengthens_a_small_part_of_the_way():
 
 def test_the_trucks_get_a_fair_chance_at_the_same_cost():
     well_run, drones, papers = scenarios = LESSONS["a-fair-chance"].scenarios
-    assert [mean(each, COST.metric) for each in scenarios] == pytest.approx([2000] * 3, rel=0.04)
+    assert [mean(each, COST) for each in scenarios] == pytest.approx([2000] * 3, rel=0.04)
     assert papers == dr.Scenario.load().replace(system="truck_only", trucks=well_run.trucks)
     assert mean(well_run) < 0.7 * mean(papers)
     assert mean(drones) < 0.8 * mean(dr.Scenario.load(), drones=drones.drones)

@@ -11,11 +11,12 @@ from contextlib import contextmanager
 from http.client import HTTPConnection
 from types import SimpleNamespace
 
+import psutil
 import pytest
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from drmtp_abm.app import server
+from drmtp_abm.app import frontend, server
 from drmtp_abm.support.messages import InputError
 
 from .test_frontend import NEEDED, fake_npm
@@ -30,7 +31,7 @@ pathlib.Path("scenario.json").write_text(json.dumps(server.opening))
 def Page():
     solara.Text("Hello")
 """
-MAIN = """
+MAIN = f"""
 import signal, sys, webbrowser
 from drmtp_abm.app import frontend, server
 
@@ -42,7 +43,7 @@ def refuse_network(event, args):
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
 sys.addaudithook(refuse_network)
 webbrowser.open = lambda address: print("opened", address, flush=True)
-frontend._are_genuine = bool  # the stand-ins are not
+frontend.CHECKSUMS[frontend.WIDGETS] = {frontend.checksum(NEEDED)!r}  # of the stand-ins
 server.PAGE = "small_page"
 server.DEFAULT_PORT = int(sys.argv[2])
 server.serve([sys.argv[1]], port=None, open_browser=sys.argv[3] == "True")
@@ -50,18 +51,23 @@ server.serve([sys.argv[1]], port=None, open_browser=sys.argv[3] == "True")
 
 
 @contextmanager
-def running(folder, *, open_browser=False, page=PAGE):
-    """A server whose default port is taken."""
+def running(folder, *, open_browser=False, page=PAGE, port_is_free=False):
+    """A server whose default port is one of the test's own, and usually taken."""
     (folder / "small_page.py").write_text(page)
     env = os.environ | {"DRMTP_CACHE": str(folder / "cache"), "HOME": str(folder / "home")}
     env["PATH"] = str(fake_npm(folder / "bin"))
     with socket.create_server((server.HOST, 0)) as taken:
-        command = [sys.executable, "-c", MAIN, SCENARIO, str(taken.getsockname()[1]), str(open_browser)]
+        default = taken.getsockname()[1]
+        if port_is_free:
+            taken.close()
+        command = [sys.executable, "-c", MAIN, SCENARIO, str(default), str(open_browser)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         with subprocess.Popen(command, cwd=folder, env=env, **pipes) as process:
             try:
                 found = re.search(r"http://127\.0\.0\.1:(\d+)", process.stdout.readline())
-                yield SimpleNamespace(process=process, port=found and int(found[1]), folder=folder)
+                yield SimpleNamespace(
+                    process=process, port=found and int(found[1]), folder=folder, default=default
+                )
             finally:
                 process.kill()
 
@@ -154,12 +160,11 @@ def test_a_broken_page_ends_the_process_with_its_error(tmp_path):
     assert app.process.returncode == 1
 
 
-def test_it_listens_on_loopback_at_the_default_port_when_that_is_free(monkeypatch):
-    with server._listen(0) as probe:
-        free = probe.getsockname()[1]
-    monkeypatch.setattr(server, "DEFAULT_PORT", free)
-    with server._listen(None) as listener:
-        assert listener.getsockname() == ("127.0.0.1", free)
+def test_it_listens_at_the_default_port_when_that_is_free_and_on_loopback_alone(tmp_path):
+    with running(tmp_path, port_is_free=True) as app:
+        assert app.port == app.default
+        listening = [each for each in psutil.Process(app.process.pid).net_connections() if not each.raddr]
+        assert [tuple(each.laddr) for each in listening] == [("127.0.0.1", app.port)]
 
 
 def test_a_chosen_port_that_is_taken_or_impossible_is_refused():

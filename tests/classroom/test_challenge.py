@@ -5,12 +5,11 @@ import tomllib
 import pytest
 
 import drmtp_abm as dr
-from drmtp_abm.classroom import runs, words
+from drmtp_abm.classroom import runs
 from drmtp_abm.classroom.challenge import SHIPPED, load_challenge
 from drmtp_abm.classroom.par import FIRST_DAY, ParSearch, par_table
 from drmtp_abm.cli import build_parser, main
 from drmtp_abm.results.statistics import difference
-from drmtp_abm.scenario.keys import POLICIES
 
 from ..conftest import ROOT
 
@@ -22,7 +21,8 @@ def test_a_file_of_format_1_still_reads(challenge):
     assert challenge.start == {"trucks": 1, "drones": 1, "tps": 2, "truck_loading": "all"}
     assert challenge.choices["trucks"] == (1, 2, 3)
     assert challenge.price(challenge.par) == 2 * 8 * 26 + 2 * 40 + 2 * 30
-    assert words.hint_of(challenge, "trucks", 1) == "208 USD a day each"
+    assert challenge.hint("trucks", 1) == "208 USD a day each"  # 8 h at 26 USD
+    assert challenge.hint("truck_loading", "all") == "A truck takes all that waits."
 
 
 @pytest.mark.parametrize(
@@ -129,8 +129,5 @@ def test_a_shipped_par_is_within_the_rules_and_beats_the_start(name):
     assert f"`{name}`" in (ROOT / "docs" / "teach.md").read_text(encoding="utf-8")
 
 
-def test_the_default_challenge_is_the_first_and_every_policy_is_explained():
+def test_the_default_challenge_is_the_first():
     assert build_parser().parse_args(["class"]).challenge == next(iter(SHIPPED))
-    assert {key: set(options) for key, options in words.POLICIES.items()} == {
-        key: set(options) for key, options in POLICIES.items()
-    }

@@ -1,6 +1,6 @@
 """Places and ties, from scores that are given. Each case holds whether more is better or less."""
 
-from types import SimpleNamespace
+from dataclasses import replace
 
 import pytest
 
@@ -9,12 +9,12 @@ from drmtp_abm.classroom.game import Standings
 from drmtp_abm.classroom.runs import Score
 from drmtp_abm.classroom.store import Entry, Round
 
-PRACTICE, FINAL = 1, 2  # the seeds
+PRACTICE, FINAL = 1, 2  # the seeds, of which the first is the scenario's
 PAR = {"tps": 1}
 
 
 @pytest.fixture(params=["on_time_share", "mean_delivery"])
-def standings(request):
+def standings(request, challenge):
     goal = GOALS[request.param]
 
     def score(merits):
@@ -28,10 +28,8 @@ def standings(request):
             scores |= {(str(number), PRACTICE): score(practice), (str(number), FINAL): score(final)}
         if par:
             scores |= {(text_of(PAR), seed): score(par) for seed in (PRACTICE, FINAL)}
-        challenge = SimpleNamespace(
-            goal=goal, par=par and PAR, price=lambda _: 500, scenario=SimpleNamespace(seed=PRACTICE)
-        )
-        return Standings(challenge, Round(1, FINAL, is_open), entries, scores).rows
+        rules = replace(challenge, goal=goal, par=par and PAR)
+        return Standings(rules, Round(1, FINAL, is_open), entries, scores).rows
 
     return rows
 

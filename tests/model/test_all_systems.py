@@ -40,7 +40,7 @@ def random_town(folder, system, seed):
         patience_min=draw.choice([0, 15, 60]),
         **{name: draw.randint(1, 4) for name in ("trucks", "drone_capacity")},
         **{name: draw.choice([0, 20, 60]) for name in ("handling_s", "park_s", "service_s")},
-        **{name: draw.choice(options) for name, options in POLICIES.items()},
+        **{name: draw.choice(list(options)) for name, options in POLICIES.items()},
     )
 
 

@@ -7,7 +7,6 @@ from matplotlib.text import Text
 
 import drmtp_abm as dr
 from drmtp_abm.view.theme import DARK
-from drmtp_abm.view.words import plain
 
 from ..study.small import city
 
@@ -67,13 +66,24 @@ def test_a_chart_has_minutes_and_no_keys_and_is_legible_in_the_app(tmp_path, nam
 
 
 @pytest.mark.parametrize(
-    ("name", "phrase"),
+    ("keys", "titles"),
     [
-        ("tps = 1, system = drmtp", "1 TP, Drone resupply"),
-        ("drone_speed_kmh = 60, trucks = 12", "Drone speed 60 km/h, 12 trucks"),
-        ("truck_dispatch = nearby", "Truck dispatch: nearby"),
-        ("My own name", "My own name"),
+        ({"tps": 1, "system": "truck_only"}, {"Drone resupply, 2 TPs", "Trucks only, 1 TP"}),
+        ({"drone_speed_kmh": 45}, {"Drone speed 60 km/h", "Drone speed 45 km/h"}),
+        ({"truck_dispatch": "per_minute"}, {"Truck dispatch: oldest", "Truck dispatch: per minute"}),
+        ({"extra": {"door_s": 90}}, {"Door s: none", "Door s 90"}),
     ],
 )
-def test_settings_become_phrases(name, phrase):
-    assert plain(name) == phrase
+def test_a_comparison_gives_the_settings_that_differ_in_words(tmp_path, keys, titles):
+    usual = city(tmp_path, tps=2, drone_speed_kmh=60)
+    assert bar_titles(dr.compare(usual, usual.replace(**keys), replications=1)) == titles
+
+
+def test_a_name_of_the_users_stays_unless_it_is_a_systems(tmp_path):
+    scenarios = dict.fromkeys(["my_own", "drmtp"], city(tmp_path))
+    assert bar_titles(dr.compare(scenarios, replications=1)) == {"my_own", "Drone resupply"}
+
+
+def bar_titles(comparison):
+    labels = comparison.plot().axes[0].get_yticklabels()
+    return {label.get_text().replace("\n", " ") for label in labels}

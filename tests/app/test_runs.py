@@ -5,7 +5,7 @@ import pytest
 import drmtp_abm as dr
 from drmtp_abm.app import runs as estimates
 from drmtp_abm.app.jobs import Reporter, Superseded
-from drmtp_abm.app.words import TIME
+from drmtp_abm.results.wording import TIME
 
 QUIET = dr.Scenario.load("gothenburg-sparse").replace(seed=77)
 
@@ -27,7 +27,7 @@ def test_it_narrows_and_is_remembered(keys, counted, monkeypatch):
     assert [(runs.counted, runs.final) for runs in found] == [(each, each == counted[-1]) for each in counted]
     assert last.estimate(TIME).half_width < first.estimate(TIME).half_width
     summary = dr.replicate(scenario, len(last.table), workers=1).summary
-    assert last.estimate(TIME) == pytest.approx(tuple(summary.loc[TIME.metric, ["mean", "low", "high"]]))
+    assert last.estimate(TIME) == pytest.approx(tuple(summary.loc[TIME, ["mean", "low", "high"]]))
     assert [runs.counted for runs in reports(scenario)] == counted[-1:]
 
 

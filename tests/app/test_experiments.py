@@ -3,6 +3,7 @@
 import json
 import pickle
 import time
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -11,7 +12,7 @@ import solara
 import drmtp_abm as dr
 from drmtp_abm.app import experiments
 from drmtp_abm.app.jobs import Reporter, Superseded, use_job
-from drmtp_abm.app.words import TIME, plain_note
+from drmtp_abm.results.wording import TIME
 
 QUIET = dr.Scenario.load("gothenburg-sparse").replace(warmup_h=2, duration_h=16)
 FRONTIER = experiments.Request(QUIET, experiments.RIVALS[0], "", "")
@@ -31,7 +32,7 @@ def test_the_frontier_fills_in_and_each_design_can_be_raced():
     assert {each.scenario.system for each in found.candidates} == {"truck_only", "drmtp"}
     for each in found.candidates:
         assert f"{each.scenario.trucks} truck" in each.label
-        assert each.figures[TIME.metric].low < each.figures[TIME.metric].high
+        assert each.figures[TIME].low < each.figures[TIME].high
 
 
 def test_the_frontier_can_be_cancelled():
@@ -43,8 +44,8 @@ def test_the_frontier_can_be_cancelled():
 def test_the_ranking_has_the_figures_of_compare_and_its_warning():
     found = experiments.run_ranking(experiments.Request(QUIET, "", "", "2"), Reporter())
     summary = dr.compare(QUIET, replications=2).summary.set_index(["metric", "scenario"])
-    assert {each.label: each.figures[TIME.metric].mean for each in found.candidates} == dict(
-        summary.loc[TIME.metric, "mean"]
+    assert {each.label: each.figures[TIME].mean for each in found.candidates} == dict(
+        summary.loc[TIME, "mean"]
     )
     assert "same fleet" in found.sentences[-1]
 
@@ -52,10 +53,10 @@ def test_the_ranking_has_the_figures_of_compare_and_its_warning():
 def test_a_note_is_in_minutes_and_names_no_key():
     short = dr.Scenario.load().replace(warmup_h=0, duration_h=3)
     with pytest.warns(dr.ResultWarning, match="too short"):
-        found = dr.sweep(short, trucks=[2, 7], replications=2, workers=1)
+        found = experiments.run_sweep(experiments.Request(short, "Trucks", "2, 7", "2"), Reporter())
     assert json.loads(json.dumps(found.notes)) == found.notes
-    (note,) = map(plain_note, pickle.loads(pickle.dumps(found.notes)))
-    minutes = 60 * found.table[found.table["trucks"] == 2][TIME.metric].mean()
+    _, note = replace(found, notes=pickle.loads(pickle.dumps(found.notes))).plain_notes()
+    minutes = 60 * found.candidates[0].figures[TIME].mean
     assert note.endswith("most for 2 trucks.") and f"the mean of {minutes:.0f} min" in note
     assert "_" not in note and " h." not in note
 
