@@ -98,8 +98,8 @@ class WorkingDay:
         self._days = list(zip(days.opens.tolist(), days.cutoffs.tolist(), strict=True))[::-1] if days else []
         self._all_loaded = False
         self._clock, self._review = (
-            Alarm(model._event_list, OPENING_TURN),
-            Alarm(model._event_list, CLOSING_TURN),
+            Alarm(model, OPENING_TURN),
+            Alarm(model, CLOSING_TURN),
         )
         if self._days:
             self._clock.set(self._days[-1][0], self._open)

@@ -22,7 +22,6 @@ from ..scenario.own import FUNCTION_PREFIX, OwnPolicy
 from ..support.messages import InputError
 from ..support.units import DAY_MIN
 from .orders import Order, Package
-from .record import VEHICLES
 
 if TYPE_CHECKING:
     from .world import World
@@ -147,26 +146,24 @@ class Watchdog:
         """Steps that take no time and call each other would fill the memory while the clock stands still."""
         model = self.model
         if model.now < self._checked_min + 1:
-            legs, activities = model.logbook.columns()
-            last = (legs[name][-1000:].tolist() for name in ("vehicle", "number", "activity"))
-            vehicle, number, code = Counter(zip(*last, strict=True)).most_common(1)[0][0]
-            family, activity = VEHICLES[vehicle], activities[code]
+            last = Counter((leg.vehicle, leg.number, leg.activity) for leg in model.legs[-1000:])
+            family, number, activity = last.most_common(1)[0][0]
             raise self._error(
                 f"never ends: at minute {model.now:,.1f} the clock stands still, while {family} {number} "
                 f"begins {activity!r} again and again. Let one of the steps in that loop take some time, or "
                 "let it rest."
             )
         self._checked_min = model.now
-        self.next_check = model.logbook.count + self._many_legs()
+        self.next_check = len(model.legs) + self._many_legs()
 
     def check_progress(self) -> None:
         """For a run that lasts until its last delivery, once no more orders are to come."""
         model = self.model
         if len(model.open_orders) != self._progress[0]:
-            self._progress = (len(model.open_orders), model.now, model.logbook.count)
+            self._progress = (len(model.open_orders), model.now, len(model.legs))
         _, since, legs = self._progress
         days = (model.now - since) / DAY_MIN
-        in_circles = days > 2 and model.logbook.count - legs > self._many_legs()
+        in_circles = days > 2 and len(model.legs) - legs > self._many_legs()
         # A system may plan an event of its own for some days ahead.
         at_rest = days > 30 and not any(vehicle.has_next_step for vehicle in (*model.trucks, *model.drones))
         if (in_circles or at_rest) and model.open_orders:

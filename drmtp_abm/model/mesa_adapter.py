@@ -1,58 +1,52 @@
-"""Every use of Mesa's private names."""
+"""Every use of Mesa's private names: for speed, for exact copies, and for Mesa's own tools.
+
+Nothing here changes a rule. docs/benchmarks.md says what each shortcut gains.
+"""
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from heapq import heappop, heappush
+from collections.abc import Callable
+from heapq import heapify
 from inspect import unwrap
 from typing import Any, NamedTuple
 
 import mesa
 from mesa.experimental.mesa_signals import Observable
-from mesa.time import Event, EventList
+from mesa.time import Event
 
 type Step = Callable[[], None]
 
+# Who acts first at one instant. Vehicles of one family act by number. All lie between Mesa's HIGH and
+# DEFAULT, so an event that a user schedules sees the instant complete.
 OPENING_TURN, ORDERS_TURN, DRONES_TURN, TRUCKS_TURN, CLOSING_TURN = 1.5, 2, 3, 4, 4.5
-
-NEW_OBJECTS = 500_000  # between two collections of garbage; Python's own setting is 700
 
 
 class Turn(NamedTuple):
-    """A priority for Mesa's events. At one instant orders come first, then drones, then trucks, by number.
-
-    All lie between Mesa's HIGH and DEFAULT, so an event that a user schedules sees the instant complete.
-    """
+    """Mesa takes this as a priority."""
 
     value: float
 
 
 class Alarm(Event):
-    """An event that is set again once it has rung. Making a new one for each leg took a third of a run."""
+    """How an agent books its next step. It is set again and again, since a new event for each leg is slow."""
 
     then: Step
 
-    def __init__(self, events: EventList, turn: float) -> None:
+    def __init__(self, model: Model, turn: float) -> None:
         super().__init__(0.0, self.execute, Turn(turn))
-        self.events = events
-        self.is_set = False
+        self.events, self.is_set = model._event_list, False
 
     def set(self, at: float, then: Step) -> None:
-        if self.is_set:  # Changing its time would silently disorder Mesa's list.
-            raise RuntimeError(
-                f"Cannot plan {then!r} before {self.then!r}: a vehicle does one thing at a time."
-            )
+        assert not self.is_set  # changing its time would silently disorder Mesa's list
         self.time, self.then, self.is_set = at, then, True
         self.events.add_event(self)
 
-    def cleared(self) -> Alarm:
-        """An alarm that is not set. One that is in Mesa's list can only be cancelled, never used again."""
-        if not self.is_set:
-            return self
-        self.cancel()
-        return Alarm(self.events, self.priority)
+    def clear(self) -> None:
+        """If it is set again, it is as new: it comes after all others of its time and turn."""
+        if self.is_set:
+            self.events._events.remove(self)
+            heapify(self.events._events)
+            self.is_set, self.unique_id = False, next(Event._ids)
 
     def execute(self) -> None:
         self.is_set = False
@@ -72,41 +66,11 @@ class Clock(Observable):
             model.now = minute
 
 
-class SortedByKey(EventList):
-    """Mesa's event list, in the same order. Python compares tuples much faster than it compares events."""
-
-    def __init__(self, events: list[Event]) -> None:
-        self._events = events
-
-    @property
-    def _events(self) -> list[Event]:
-        return [entry[-1] for entry in self._heap]
-
-    @_events.setter
-    def _events(self, events: list[Event]) -> None:
-        self._heap = sorted((event.time, event.priority, event.unique_id, event) for event in events)
-
-    def add_event(self, event: Event) -> None:
-        heappush(self._heap, (event.time, event.priority, event.unique_id, event))
-
-    def pop_event(self) -> Event:
-        while (event := heappop(self._heap)[-1])._canceled:
-            pass
-        return event
-
-    def clear(self) -> None:
-        self._heap.clear()
-
-
-class QuickModel(mesa.Model):
+class Model(mesa.Model):
     """Mesa's model, without the work that is for observers while there are none."""
 
     time: Any = Clock()
     now: float  # the same as `time`
-
-    def __init__(self, rng: Any) -> None:
-        super().__init__(rng=rng)
-        self._event_list: SortedByKey = SortedByKey(self._event_list._events)
 
     def register_agent(self, agent: mesa.Agent[Any]) -> None:
         """Add an `agent` to the model. Mesa calls this when one is made."""
@@ -116,19 +80,39 @@ class QuickModel(mesa.Model):
         """Take an `agent` out of the model. Its `remove` calls this."""
         (mesa.Model.deregister_agent if self.subscribers else _deregister)(self, agent)
 
+    def _skip_empty_steps(self) -> None:
+        if type(self).step is mesa.Model.step:
+            self._default_schedule.stop()  # Mesa would call that empty method every minute
+
 
 _register, _deregister = unwrap(mesa.Model.register_agent), unwrap(mesa.Model.deregister_agent)
 
 
-@contextmanager
-def seldom_collecting() -> Iterator[None]:
-    """A run keeps nearly all that it makes, so looking for garbage in it would waste a fifth of its time."""
-    usual, *older = gc.get_threshold()
-    if not 0 < usual < NEW_OBJECTS:  # the user, or a run in another thread, has seen to it
-        yield
-        return
-    gc.set_threshold(NEW_OBJECTS, *older)
-    try:
-        yield
-    finally:
-        gc.set_threshold(usual, *older)
+class LazyCollector(mesa.DataCollector):
+    """It collects when it is read. A subclass's `collect` fills `columns`, and lists the rows' `steps`."""
+
+    def collect(self, model: object = None) -> None:
+        raise NotImplementedError
+
+    @property
+    def model_vars(self) -> dict[str, list[Any]]:
+        self.collect()
+        return self.columns
+
+    @model_vars.setter
+    def model_vars(self, columns: dict[str, list[Any]]) -> None:
+        self.columns = columns
+
+    @property
+    def _collection_steps(self) -> list[float]:
+        """`batch_run` picks its rows by these."""
+        self.collect()
+        return self.steps
+
+    @_collection_steps.setter
+    def _collection_steps(self, steps: list[float]) -> None:
+        self.steps = steps
+
+    def get_model_vars_dataframe(self) -> Any:
+        self.collect()
+        return super().get_model_vars_dataframe()

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, fields
 from operator import attrgetter
-from struct import Struct
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -33,11 +30,9 @@ PACKAGE_NUMBERS = ("order", "customer", "tp", "drone", "truck")  # -1 where ther
 # NaN if not yet, or if the system skips that stage
 PACKAGE_TIMES = ("placed_min", "left_dc_min", "at_tp_min", "on_truck_min", "launched_min", "delivered_min")
 
-TYPES = "qqqddqqdq"  # of the fields of Leg: q is a whole number, and d a float
-ROW = Struct(TYPES)
 
-
-class Leg(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Leg:
     """One thing that a vehicle does. Between legs it is idle, where the last one ended."""
 
     vehicle: str  # its family
@@ -51,7 +46,8 @@ class Leg(NamedTuple):
     load: int  # packages on board
 
 
-new_leg = partial(tuple.__new__, Leg)  # from a tuple of all the fields, which is quicker than Leg(...)
+# In a record the vehicle and the activity are numbers too.
+LEG_TYPES = {field.name: float if field.type == "float" else int for field in fields(Leg)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,9 +69,23 @@ def vehicle_index(legs: Any) -> Ints:
 
 
 def package_columns(packages: list[Package]) -> Arrays:
-    types = dict.fromkeys(PACKAGE_NUMBERS, int) | dict.fromkeys(PACKAGE_TIMES, float)
-    table = np.fromiter(map(attrgetter(*types), packages), np.dtype(list(types.items())), len(packages))
-    return {name: table[name].copy() for name in types}
+    return _columns(packages, dict.fromkeys(PACKAGE_NUMBERS, int) | dict.fromkeys(PACKAGE_TIMES, float))
+
+
+def leg_columns(legs: list[Leg]) -> tuple[Arrays, tuple[str, ...]]:
+    """And the activities, by their numbers."""
+    columns = _columns(legs, LEG_TYPES | {"vehicle": object, "activity": object})
+    activities = (*ACTIVITIES, *sorted(set(columns["activity"]).difference(ACTIVITIES)))
+    for name, words in (("vehicle", VEHICLES), ("activity", activities)):
+        numbers = {word: number for number, word in enumerate(words)}
+        columns[name] = np.fromiter(map(numbers.get, columns[name]), int, len(legs))
+    return columns, activities
+
+
+def _columns(things: list[Any], types: dict[str, Any]) -> Arrays:
+    return {
+        name: np.fromiter(map(attrgetter(name), things), kind, len(things)) for name, kind in types.items()
+    }
 
 
 def forget_after(end: float, packages: Arrays) -> None:
@@ -85,40 +95,3 @@ def forget_after(end: float, packages: Arrays) -> None:
     packages["truck"][packages["on_truck_min"] > end] = -1
     for name in PACKAGE_TIMES:
         packages[name][packages[name] > end] = np.nan
-
-
-COLUMNS = list(zip(Leg._fields, TYPES, strict=True))
-
-
-class Logbook:
-    def __init__(self) -> None:
-        self.count = 0
-        self._rows = bytearray()
-        self._codes = {activity: n for n, activity in enumerate(ACTIVITIES)}
-
-    def add(self, leg: Leg) -> None:
-        self._rows += self._row(leg)
-        self.count += 1
-
-    def replace(self, index: int, leg: Leg) -> None:
-        self._rows[index * ROW.size : (index + 1) * ROW.size] = self._row(leg)
-
-    def columns(self, more: Iterable[Leg] = (), until: float = np.inf) -> tuple[Arrays, tuple[str, ...]]:
-        """Those that have begun by `until`, with `more` after them; and the activities, by their numbers."""
-        rows = b"".join([self._rows, *map(self._row, more)])
-        table = np.frombuffer(rows, np.dtype(COLUMNS))
-        begun = table["start_min"] <= until
-        columns = {name: table[name][begun] for name in Leg._fields}
-        names = list(self._codes)
-        own = columns["activity"][columns["activity"] >= len(ACTIVITIES)]
-        activities = (*ACTIVITIES, *sorted(names[code] for code in np.unique(own)))
-        renumbered = np.array([activities.index(name) if name in activities else -1 for name in names])
-        return columns | {"activity": renumbered[columns["activity"]]}, activities
-
-    def _row(self, leg: Leg) -> bytes:
-        family, number, activity, start, end, origin, destination, km, load = leg
-        if activity not in self._codes:
-            self._codes[activity] = len(self._codes)
-        return ROW.pack(
-            family == "drone", number, self._codes[activity], start, end, origin, destination, km, load
-        )

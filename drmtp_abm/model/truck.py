@@ -5,7 +5,7 @@
                                                 +---- more on board ----+
 
 Each step starts a leg and names, in `then`, the step that follows when it ends. The system (see
-`systems/drmtp.py`) calls `go_to_pick_up`, and the place (`pick_up.py`) calls `load`. Drones may serve too,
+`systems/drmtp.py`) calls `go_to_pick_up`, and the place (`places.py`) calls `load`. Drones may serve too,
 so `serve` is in `Vehicle`.
 """
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from math import inf
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -12,7 +13,7 @@ from ..support.messages import InputError
 from ..support.units import Floats, tick
 from .mesa_adapter import Alarm, Step
 from .orders import Package
-from .record import Leg, new_leg
+from .record import Leg
 
 if TYPE_CHECKING:
     from .world import World
@@ -29,7 +30,7 @@ class Vehicle(mesa.Agent["World"]):
 
     family: ClassVar[str]  # "truck" for all that use the roads, or "drone"
     holds_as: ClassVar[str]  # the state of a package on board
-    first_turn: ClassVar[int]  # who acts first at one instant; see `alarm`
+    first_turn: ClassVar[int]  # who acts first at one instant; see `mesa_adapter`
 
     def __init__(self, model: World, number: int) -> None:
         """The `model` makes its vehicles. `number` is the index in `model.trucks` or `model.drones`."""
@@ -39,7 +40,7 @@ class Vehicle(mesa.Agent["World"]):
         self.cargo: list[Package] = []
         self.leg: Leg | None = None  # None while idle
         self.due_min = 0.0  # when that leg ends by the normal times, which is all that a policy may know
-        self._alarm = Alarm(model._event_list, self.first_turn + number / 1e6)
+        self._alarm = Alarm(model, self.first_turn + number / 1e6)
 
     def __repr__(self) -> str:
         where = "{:.4f}, {:.4f}".format(*self.position)
@@ -112,21 +113,18 @@ class Vehicle(mesa.Agent["World"]):
             end = tick(model.conditions.end_of(self, activity, minutes))
         if end < now:  # a user's event may come between two ticks
             end = now
-        self.leg = new_leg(
-            (self.family, self.number, activity, now, end, self.place, to, km, len(self.cargo))
-        )
-        self.place, self._leg_index = to, model.logbook.count
-        model.logbook.add(self.leg)
+        self.leg = Leg(self.family, self.number, activity, now, end, self.place, to, km, len(self.cargo))
+        self.place = to
+        model.legs.append(self.leg)
         self._alarm.set(end, then)
-        if self._leg_index >= model.watchdog.next_check:
+        if len(model.legs) > model.watchdog.next_check:
             model.watchdog.check_pace()
 
     def stay_longer(self, seconds: float, then: Step) -> None:
         """Add `seconds` to the leg that has just ended, with the cargo of now. `then` is the next step."""
         assert self.leg
         self.due_min = tick(self.model.now + seconds / 60)
-        self.leg = self.leg._replace(end_min=self.due_min, load=len(self.cargo))
-        self.model.logbook.replace(self._leg_index, self.leg)
+        self.leg.end_min, self.leg.load = self.due_min, len(self.cargo)
         self._alarm.set(self.due_min, then)
 
     def wait(self) -> None:
@@ -138,7 +136,7 @@ class Vehicle(mesa.Agent["World"]):
         """Begin a wait, or go on with one, that ends at that `minute` of the run. `then` is the next step."""
         if self.state != "waiting":
             self.wait()
-        self._alarm = self._alarm.cleared()
+        self._alarm.clear()
         self._after_waiting = then
         self._alarm.set(minute, self._give_up_waiting)
 
@@ -150,13 +148,13 @@ class Vehicle(mesa.Agent["World"]):
         """The wait under way as a leg that ends now, if there is one and it has taken any time."""
         leg, now = self.leg, self.model.now
         if leg and leg.end_min == inf and leg.start_min < now:
-            return [leg._replace(end_min=now)]
+            return [replace(leg, end_min=now)]
         return []
 
     def stop_waiting(self) -> None:
-        for leg in self.wait_so_far():
-            self.model.logbook.add(leg)
-        self.leg, self._alarm = None, self._alarm.cleared()
+        self.model.legs += self.wait_so_far()
+        self.leg = None
+        self._alarm.clear()
 
     def rest(self) -> None:
         """Be idle, until the system has work for it."""

@@ -8,7 +8,6 @@ from itertools import count
 from math import inf, isnan
 from typing import Any, NamedTuple
 
-import mesa
 import numpy as np
 
 from ..city.layout import Layout
@@ -21,11 +20,11 @@ from .conditions import Conditions, WorkingDay
 from .drone import Drone
 from .fleet import squads_of
 from .guards import OwnRouting, Watchdog, check_policies
-from .mesa_adapter import ORDERS_TURN, Alarm, QuickModel, seldom_collecting
+from .mesa_adapter import ORDERS_TURN, Alarm, Model
 from .orders import Order, Package
 from .places import PickUp, TransshipmentPoint
 from .policies import sectors_of
-from .record import Logbook, Record, forget_after, package_columns
+from .record import Leg, Record, forget_after, leg_columns, package_columns
 from .systems.base import System
 from .truck import Truck
 
@@ -37,7 +36,7 @@ class _ComingOrder(NamedTuple):
     size: int
 
 
-class World(QuickModel):
+class World(Model):
     """Time is in minutes. Mesa reserves the name `scenario`, so ours is `params`."""
 
     def __init__(self, params: Scenario, layout: Layout, replication: int = 0) -> None:
@@ -47,7 +46,7 @@ class World(QuickModel):
         self.params, self.layout, self.replication = params, layout, replication
         self.packages: list[Package] = []  # all so far, by number
         self.open_orders: dict[int, Order] = {}
-        self.logbook = Logbook()
+        self.legs: list[Leg] = []  # all so far, in the order in which they were recorded
         self.watchdog, self.own_routing = Watchdog(self), OwnRouting(params.routing)
         orders = layout.region.demand.orders(params, replication)
         # By package number: may a drone take it to the door? Again a stream of its own.
@@ -67,12 +66,12 @@ class World(QuickModel):
 
         columns = (orders.placed_min.tolist(), orders.customer.tolist(), orders.packages.tolist())
         self._coming = deque(map(_ComingOrder, count(), *columns))
-        self._alarm = Alarm(self._event_list, ORDERS_TURN)
+        self._alarm = Alarm(self, ORDERS_TURN)
         self._await_order()
-        self._end_min = inf  # until a replay's last delivery, or the close of the last working day
+        self.end_min = inf  # until a replay's last delivery, or the close of the last working day
         if self._is_nonstop:
-            self._end_min = tick(60 * (params.warmup_h + params.duration_h))
-            self.schedule_event(self.finish, at=self._end_min)
+            self.end_min = tick(60 * (params.warmup_h + params.duration_h))
+            self.schedule_event(self.finish, at=self.end_min)
 
     @property
     def queue(self) -> list[Package]:
@@ -96,13 +95,11 @@ class World(QuickModel):
 
     def run_model(self) -> None:
         """Run to the end: of the window, of the last working day, or of a replay's last delivery."""
-        if type(self).step is mesa.Model.step:
-            self._default_schedule.stop()  # Mesa would call that empty method every minute
-        with seldom_collecting():
-            while self.now < self._end_min:
-                self.run_until(self.now + 60 if self._end_min == inf else self._end_min)
-                if self.running and not self._coming:
-                    self.watchdog.check_progress()
+        self._skip_empty_steps()
+        while self.now < self.end_min:
+            self.run_until(self.now + 60 if self.end_min == inf else self.end_min)
+            if self.running and not self._coming:
+                self.watchdog.check_progress()
 
     def deliver(self, package: Package) -> None:
         """Note that a `package` is delivered now. An order leaves the model with its last package."""
@@ -117,18 +114,20 @@ class World(QuickModel):
         order.remove()
         if self.day.is_closing:
             self.day.look_again()
-        elif self._end_min == inf and not (self._coming or self.open_orders or self.params.working_days):
+        elif self.end_min == inf and not (self._coming or self.open_orders or self.params.working_days):
             self.finish()
 
     def record(self) -> Record:
         """What has happened so far. No orders come after the run's end, so nothing after it counts."""
-        end = min(self.now, self._end_min)
+        end = min(self.now, self.end_min)
         start = min(tick(60 * self.params.warmup_h), end) if self._is_nonstop else 0.0
         packages = package_columns(self.packages)
         waits = [leg for vehicle in (*self.trucks, *self.drones) for leg in vehicle.wait_so_far()]
+        begun = self.legs + waits
         if self.now > end:
             forget_after(end, packages)
-        legs, activities = self.logbook.columns(waits, until=end)
+            begun = [leg for leg in begun if leg.start_min <= end]
+        legs, activities = leg_columns(begun)
         return Record(packages, legs, start, end, activities)
 
     def _set_up(self, system: type[System]) -> System:
@@ -149,7 +148,7 @@ class World(QuickModel):
         return built
 
     def finish(self) -> None:
-        self.running, self._end_min = False, min(self._end_min, self.now)
+        self.running, self.end_min = False, min(self.end_min, self.now)
         self.watchdog.check_packages()
 
     def _await_order(self) -> None:

@@ -58,8 +58,8 @@ class Dispatcher:
         self.model, self.system = model, model.system
         self.question: Question | None = None
         self._news: deque[Callable[[], None]] = deque()
-        self._pause = Alarm(model._event_list, turn=0)
-        self._reminders = {truck: Alarm(model._event_list, TRUCKS_TURN) for truck in model.trucks}
+        self._pause = Alarm(model, turn=0)
+        self._reminders = {truck: Alarm(model, TRUCKS_TURN) for truck in model.trucks}
         for name, ours in (("truck_free", self._ask), ("truck_requested", self._call)):
             setattr(self.system, name, partial(self._later, getattr(self.system, name), ours))
 
@@ -83,12 +83,12 @@ class Dispatcher:
             self._send(truck, tp)
             return
         self.system.idle_trucks.append(truck)
-        self._reminders[truck] = self._reminders[truck].cleared()
+        self._reminders[truck].clear()
         self._reminders[truck].set(tick(self.model.now + WAIT_MIN), partial(self._remind, truck))
 
     def _later(self, usual: Callable[..., None], ours: Callable[..., None], who: object) -> None:
         """When the present event is over, and before any other."""
-        if self.model.now >= self.model._end_min:  # nothing is left to decide
+        if self.model.now >= self.model.end_min:  # nothing is left to decide
             usual(who)
             return
         if not self._pause.is_set:
@@ -228,7 +228,7 @@ class DispatchEnv(Env):
         }
 
     def _new_hours(self) -> float:
-        now, since = min(self.model.time, self.model._end_min), self._charged_until
+        now, since = min(self.model.time, self.model.end_min), self._charged_until
         packages = self._open + self.model.packages[self._seen :]
         self._open = [package for package in packages if isnan(package.delivered_min)]
         self._seen, self._charged_until = len(self.model.packages), now

@@ -6,11 +6,11 @@ import numbers
 from functools import cached_property
 from typing import Any, Self
 
-import mesa
 import numpy as np
 from mesa.experimental.scenarios import Scenario as MesaScenario
 
 from ..city.layout import Layout, build_layout
+from ..model.mesa_adapter import LazyCollector
 from ..model.world import World
 from ..results.result import Result
 from ..results.stages import stays
@@ -70,11 +70,11 @@ class DeliveryModel(World):
     def scenario(self) -> MesaScenario:
         """Mesa's own. SolaraViz resets a model with a new one of the same class, so that carries ours."""
         ours = {"params": self.params, "replication": self.replication}
-        return type("Scenario", (MesaScenario,), ours)(rng=self._scenario.rng)
+        return type("Scenario", (MesaScenario,), ours)(rng=self.params.seed)
 
     @scenario.setter
     def scenario(self, scenario: MesaScenario) -> None:
-        self._scenario = scenario
+        """Mesa's model sets one as it starts, which has nothing in it."""
 
 
 def _seed(rng: Any, seed: object) -> object:
@@ -101,8 +101,11 @@ def simulate(scenario: Scenario, replication: int = 0) -> Run:
     return run
 
 
-class Collector(mesa.DataCollector):
-    """Every row has the minute, the packages by stage, and the counts and the mean delivery time so far."""
+class Collector(LazyCollector):
+    """Every row has the minute, the packages by stage, and the counts and the mean delivery time so far.
+
+    It works them out from the record, and so costs a run nothing.
+    """
 
     def __init__(self, model: DeliveryModel) -> None:
         self._model, self._read_min = model, -1.0
@@ -113,39 +116,16 @@ class Collector(mesa.DataCollector):
         now = self._model.time
         if now == self._read_min:
             return
-        run, done = self._model.result(), len(self._minutes)
+        run, done = self._model.result(), len(self.steps)
         minutes = np.append(np.arange(np.floor(self._read_min) + 1, now), now)
         rows: dict[str, list[Any]] = {name: [None] * len(minutes) for name in run.summary}
         rows = {"minute": minutes.tolist()} | rows | _running_figures(run, minutes)
         for name, value in run.summary.items():
             rows[name][-1] = value
         for name, values in rows.items():
-            self._columns.setdefault(name, [None] * done).extend(values)
-        self._minutes += rows["minute"]
-        self.model_reporters, self._read_min = dict.fromkeys(self._columns), now
-
-    @property
-    def model_vars(self) -> dict[str, list[Any]]:
-        self.collect()
-        return self._columns
-
-    @model_vars.setter
-    def model_vars(self, columns: dict[str, list[Any]]) -> None:
-        self._columns = columns
-
-    @property
-    def _collection_steps(self) -> list[float]:
-        """`batch_run` picks its rows by these."""
-        self.collect()
-        return self._minutes
-
-    @_collection_steps.setter
-    def _collection_steps(self, minutes: list[float]) -> None:
-        self._minutes = minutes
-
-    def get_model_vars_dataframe(self) -> Any:
-        self.collect()
-        return super().get_model_vars_dataframe()
+            self.columns.setdefault(name, [None] * done).extend(values)
+        self.steps += rows["minute"]
+        self.model_reporters, self._read_min = dict.fromkeys(self.columns), now
 
 
 def _running_figures(run: Result, minutes: Any) -> dict[str, list[Any]]:

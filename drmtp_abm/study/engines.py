@@ -31,7 +31,7 @@ RULES = (
     "scenario/energy.py",
     "support/units.py",
 )
-TWIN_OF = "cccec6af2110192610bb8aecaf1dba9b"
+TWIN_OF = "54263f2166ef73b2521ce6ed6d439092"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

@@ -1,7 +1,5 @@
 """The habits of Mesa, GeoPandas and OSMnx work on the model as it is."""
 
-import gc
-
 import mesa
 import networkx as nx
 import numpy as np
@@ -127,14 +125,3 @@ def test_mesas_time_can_be_observed():
     assert len(seen) > 100
     assert seen[-1] == (60, 60)
     assert all(new == time for new, time in seen)
-
-
-def test_a_run_leaves_the_garbage_collector_as_it_was_even_if_it_fails():
-    def broken(drone, queue):
-        during.append(gc.get_threshold())
-        raise ZeroDivisionError
-
-    before, during = gc.get_threshold(), []
-    with pytest.raises(ZeroDivisionError):
-        dr.simulate(dr.Scenario.load().replace(drone_loading=broken))
-    assert during[0] > before == gc.get_threshold()

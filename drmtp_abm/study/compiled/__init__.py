@@ -11,7 +11,7 @@ import numpy as np
 
 from ...city.layout import Layout
 from ...model.fleet import squads_of
-from ...model.record import ACTIVITIES, PACKAGE_NUMBERS, PACKAGE_TIMES, Leg, Record, vehicle_index
+from ...model.record import ACTIVITIES, LEG_TYPES, PACKAGE_NUMBERS, PACKAGE_TIMES, Record, vehicle_index
 from ...routing.jit import compiled
 from ...scenario import Scenario
 from ...support.cache import fingerprint
@@ -46,7 +46,7 @@ def _legs(arrays: state.State, end: float) -> Arrays:
     # No event causes another with an earlier turn at the same instant, so Mesa's are sorted by time and turn.
     order = np.lexsort((rows["step"], rows["turn"], rows["start_min"]))
     begun = order[rows["start_min"][order] <= end]
-    return {name: rows[name][begun] for name in Leg._fields}
+    return {name: rows[name][begun] for name in LEG_TYPES}
 
 
 def _totals(vehicles: state.Rows) -> Arrays:

@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...city.layout import Layout
-from ...model import record
-from ...model.record import VEHICLES
+from ...model.record import LEG_TYPES, VEHICLES
 from ...scenario import Scenario
 from ...scenario.keys import fleet_of
 from ...support.units import Floats, Ints
@@ -36,7 +35,7 @@ MOST_LEGS_PER_PACKAGE = 9
 TOTALS = ("km", "package_km", "loads", "busy_min")
 STOP = np.dtype([("package", INDEX), ("place", INDEX), ("minutes", float), ("km", float)])
 # Mesa records legs in the order of their start, then of the turn, and within a turn of the step.
-LEG = np.dtype([*record.COLUMNS, ("turn", int), ("step", int)])
+LEG = np.dtype([*LEG_TYPES.items(), ("turn", int), ("step", int)])
 FLIGHT = np.dtype([("unloaded_min", float), ("drone", int), ("step", int), ("first", INDEX), ("load", int)])
 VEHICLE = np.dtype(
     [
