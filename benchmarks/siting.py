@@ -17,9 +17,7 @@ from pathlib import Path
 
 import numpy as np
 
-from drmtp_abm.city.flights import Air, Flights
-from drmtp_abm.city.region import build_region
-from drmtp_abm.city.tps import siting_times
+from drmtp_abm.city.tps import siting_inputs
 from drmtp_abm.scenario import Scenario
 from drmtp_abm.siting import locate
 from drmtp_abm.support.cache import cache_folder
@@ -29,9 +27,8 @@ PEER = ["spopt==0.8.0", "pulp>=3.3,<4", "highspy>=1.16,<2"]
 
 
 def matrices(scenario):
-    region = build_region(scenario)
-    flights = Flights(region, np.append(region.sites, region.depot), len(region.sites), Air.of(scenario))
-    return siting_times(scenario, region, region.sites, flights)
+    inputs = siting_inputs(scenario)
+    return inputs.by_truck, inputs.supply
 
 
 def timed(times, tps, **options):

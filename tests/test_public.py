@@ -17,7 +17,7 @@ CLIP = "against=None, *, start_h=None, hours=None, titles=None"
 SIGNATURES = {
     "simulate": "scenario, replication=0",
     "DeliveryModel": "scenario=None, replication=0, *, rng=None, **keys",
-    "DispatchEnv": "scenario=None",
+    "DispatchEnv": "scenario=None, *, truncate=False",
     "road_graph": "scenario",
     "open_app": "scenario=None, against=None, *, port=None, open_browser=True",
     "Run.geodata": "self, layer",

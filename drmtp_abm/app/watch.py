@@ -16,11 +16,7 @@ from ..view.player import Player
 from ..view.scene import pack_maps, pack_scene
 from ..view.words import interval, margin, overload_warning
 from .jobs import Job, Reporter, use_job
-from .runs import (
-    Runs,
-    many_runs,
-    simulate_day,
-)
+from .runs import Runs, many_runs, simulate_day
 from .stage import Edit, Stage
 
 THEMES = {None: "auto", True: "dark", False: "light"}  # the player's, by whether the page is dark

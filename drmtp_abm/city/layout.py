@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..scenario import Scenario
-from ..scenario.keys import fleet_of
+from ..scenario.fleet import fleet_of
 from ..siting import Siting
 from ..support.cache import Recent, fingerprint
 from ..support.units import Floats, Ints

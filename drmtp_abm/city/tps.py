@@ -12,6 +12,7 @@ import numpy as np
 
 from ..scenario import Scenario
 from ..scenario.energy import battery_needed_kwh, can_fly, flight_kwh
+from ..scenario.fleet import Squad, setting, shuttle_of
 from ..scenario.own import OwnPolicy
 from ..scenario.text import literal
 from ..siting import Siting, locate
@@ -32,33 +33,37 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 
-class _Choice(NamedTuple):
+class SitingInputs(NamedTuple):
     """What siting needs to know. The trips are in minutes or in USD, as `siting_objective` says."""
 
     sites: Ints  # each candidate's road node
     by_truck: Floats  # from each site to each customer
-    by_drone: Floats  # from the DC to each site
-    in_reach: Ints  # the rows of the sites that a drone can serve
+    supply: Floats  # from the DC to each site, by drone or by shuttle
+    in_reach: Ints  # the rows of the sites that can be supplied
     weights: Floats | None  # of the customers
 
 
-def _choice(scenario: Scenario) -> _Choice:
+def siting_inputs(scenario: Scenario) -> SitingInputs:
     region = build_region(scenario)
     sites = region.sites
     if scenario.placed_tps:
         sites = np.array([snap_point(region.roads, tp, "placed_tps", scenario) for tp in scenario.placed_tps])
     check_limits(scenario, len(sites), len(region.customers))
     check_memory(len(sites), len(region.customers))
+    by_truck = _drives(scenario, region, sites)
+    weights = region.demand.weight if scenario.siting_by_demand else None
+    if shuttle := shuttle_of(scenario):
+        return SitingInputs(
+            sites, by_truck, _by_road(scenario, region, sites, shuttle), np.arange(len(sites)), weights
+        )
     flights = Flights(region, np.append(sites, region.depot), len(sites), Air.of(scenario))
     in_reach = sites_in_reach(scenario, flights)
-    objective = siting_costs if scenario.siting_objective == "cost" else siting_times
-    weights = region.demand.weight if scenario.siting_by_demand else None
-    return _Choice(sites, *objective(scenario, region, sites, flights), in_reach, weights)
+    return SitingInputs(sites, by_truck, _by_air(scenario, flights), in_reach, weights)
 
 
 def site_tps(scenario: Scenario) -> tuple[Ints, Siting]:
     """The candidate sites' nodes, and the choice among them. Placed TPs are their own only candidates."""
-    sites, by_truck, by_drone, in_reach, weights = _choice(scenario)
+    sites, by_truck, supply, in_reach, weights = siting_inputs(scenario)
     rules = None if scenario.siting_rules is None else _rules(scenario, sites).only(in_reach)
 
     def solve() -> Arrays:
@@ -72,7 +77,7 @@ def site_tps(scenario: Scenario) -> tuple[Ints, Siting]:
         siting = locate(
             by_truck[in_reach],
             scenario.tps,
-            drone_time=by_drone[in_reach],
+            drone_time=supply[in_reach],
             alpha=scenario.alpha,
             weights=weights,
             capacity=scenario.tp_capacity,
@@ -85,7 +90,7 @@ def site_tps(scenario: Scenario) -> tuple[Ints, Siting]:
     # An unproven layout is kept too: every run of a study must use the same one.
     options = (scenario.tps, scenario.alpha, scenario.tp_capacity, scenario.siting_time_limit_s)
     ruled = [rules.key()] if rules else []
-    stored = cached("siting-1", fingerprint(by_truck, by_drone, in_reach, weights, options, *ruled), solve)
+    stored = cached("siting-1", fingerprint(by_truck, supply, in_reach, weights, options, *ruled), solve)
     plain: dict[str, Any] = {name: value if value.ndim else value.item() for name, value in stored.items()}
     return sites, Siting(**plain)
 
@@ -94,9 +99,9 @@ def write_model(scenario: Scenario, path: str | os.PathLike[str]) -> None:
     """Save the scenario's equations 1-5, with its `siting_rules`, as an LP file."""
     from ..siting.pairs import write_lp
 
-    sites, by_truck, by_drone, in_reach, weights = _choice(scenario)
+    sites, by_truck, supply, in_reach, weights = siting_inputs(scenario)
     cost = by_truck * (1 if weights is None else weights)
-    opening = scenario.alpha * np.nan_to_num(by_drone, posinf=0)
+    opening = scenario.alpha * np.nan_to_num(supply, posinf=0)
     problem = Problem(cost[in_reach], opening[in_reach], scenario.tps, scenario.tp_capacity, math.inf)
     rules = _rules(scenario, sites).only(in_reach)
     with whole_file(path) as draft:
@@ -124,28 +129,40 @@ def _rules(scenario: Scenario, sites: Ints) -> Rules:
     return Rules.of(given.function, len(sites), name, table.to_crs(utm))
 
 
-def siting_times(scenario: Scenario, region: Region, sites: Ints, flights: Flights) -> tuple[Floats, Floats]:
-    """Minutes by truck from each site to each customer, and by drone from the DC to each site."""
+def _drives(scenario: Scenario, region: Region, sites: Ints) -> Floats:
+    """From each site to each customer."""
     travel = Travel(region.roads, scenario.truck_speed_kmh, scenario.traffic_factor)
-    out_km = flights.round_trips[0][:-1]
-    return travel.minutes(sites, region.customers), out_km * 60 / scenario.drone_speed_kmh
-
-
-def siting_costs(scenario: Scenario, region: Region, sites: Ints, flights: Flights) -> tuple[Floats, Floats]:
-    """The cost of a drive from each site to each customer, and of a full flight to each site and back."""
-    drive_min, _ = siting_times(scenario, region, sites, flights)
+    minutes = travel.minutes(sites, region.customers)
+    if scenario.siting_objective == "time":
+        return minutes
     if isinstance(scenario.truck_speed_kmh, float):
-        drive_km = drive_min / 60 * scenario.truck_speed_kmh
+        km = minutes / 60 * scenario.truck_speed_kmh
     else:
-        travel = Travel(region.roads, scenario.truck_speed_kmh, scenario.traffic_factor)
-        drive_km = travel.streets.search(sites, region.customers)["km"]
+        km = travel.streets.search(sites, region.customers)["km"]
+    return km * scenario.truck_cost_per_km + minutes / 60 * scenario.driver_cost_per_h
+
+
+def _by_air(scenario: Scenario, flights: Flights) -> Floats:
+    """The time of a flight from the DC to each site, or the cost of a full one there and back."""
+    if scenario.siting_objective == "time":
+        return flights.round_trips[0][:-1] * 60 / scenario.drone_speed_kmh
     out, back = (np.nan_to_num(km[:-1], posinf=0) for km in flights.round_trips)  # closed sites are left out
     kwh = out * flight_kwh(scenario, 2, scenario.drone_capacity) + (back - out) * flight_kwh(scenario, 1, 0)
     drone_days = (out + back) * 60 / scenario.drone_speed_kmh / 60 / scenario.day_h
-    return (
-        drive_km * scenario.truck_cost_per_km + drive_min / 60 * scenario.driver_cost_per_h,
-        kwh * scenario.electricity_cost_per_kwh + drone_days * scenario.drone_cost_per_day,
-    )
+    return kwh * scenario.electricity_cost_per_kwh + drone_days * scenario.drone_cost_per_day
+
+
+def _by_road(scenario: Scenario, region: Region, sites: Ints, shuttle: Squad) -> Floats:
+    """The same for a shuttle's drive, at its own speed and prices."""
+    travel = Travel(region.roads, scenario.truck_speed_kmh, scenario.traffic_factor)
+    minutes, km = travel.among(sites, np.array([region.depot]))
+    if speed := setting(scenario, shuttle.vehicle, "speed_kmh"):
+        minutes = km * 60 / speed
+    if scenario.siting_objective == "time":
+        return minutes[-1, :-1]
+    round_km, round_min = (each[-1, :-1] + each[:-1, -1] for each in (km, minutes))
+    an_hour = shuttle.cost_per_h + shuttle.cost_per_day / scenario.day_h
+    return round_km * shuttle.cost_per_km + round_min / 60 * an_hour
 
 
 def check_limits(scenario: Scenario, sites: int, customers: int) -> None:

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..city.region import build_region
-from ..model.fleet import squads_of
 from ..results.summary import fixed_cost_per_day
 from ..results.wording import FIGURES, TIME
 from ..scenario import KEYS, Scenario, text
-from ..scenario.keys import POLICIES, Fleet, FleetKeys, fleet_of
+from ..scenario.fleet import Fleet, fleet_of, squads_of
+from ..scenario.keys import POLICIES, FleetKeys
 from ..scenario.kinds import Choice, Flag, Kind, Number, Text
 from ..scenario.scenario import is_replay, with_paths
 from ..support.cache import fingerprint

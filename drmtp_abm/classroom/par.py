@@ -15,12 +15,7 @@ from typing import Any
 from ..scenario import text
 from ..support.messages import InputError
 from . import runs
-from .challenge import (
-    PLACES,
-    Challenge,
-    Design,
-    text_of,
-)
+from .challenge import PLACES, Challenge, Design, text_of
 from .runs import start_pool
 
 FIRST_DAY = 1_000  # of the scenario's seed, far beyond the practice days

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from ..results.statistics import estimate
-from ..scenario.keys import Fleet
+from ..scenario.fleet import Fleet
 from ..support.writing import no_formula
 from ..view.player import LOOK
 from .challenge import PLACES, Challenge, label_of

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..scenario import Scenario
-from ..scenario.keys import fleet_of
+from ..scenario.fleet import fleet_of
 from ..scenario.scenario import inputs_of
 from ..support.messages import InputError, count
 from ..support.writing import protect, whole_file

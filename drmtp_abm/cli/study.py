@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ..scenario import KEYS, SYSTEMS, Scenario
-from ..scenario.keys import CityKeys, Fleet
+from ..scenario.fleet import Fleet
+from ..scenario.keys import CityKeys
 from ..support.messages import InputError
 from .common import Commands, add_command, load_scenario, parse_settings, parse_values, split
 

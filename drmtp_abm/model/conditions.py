@@ -128,7 +128,8 @@ class WorkingDay:
         # The newest packages are the likeliest to be still at the DC, on a drone or at a TP.
         packages = (package for order in reversed(model.open_orders.values()) for package in order.packages)
         self._all_loaded = self._all_loaded or all(
-            each.state in ("on_truck", "delivered") for each in packages
+            each.state == "delivered" or (each.state == "on_truck" and not each.holder.resupplies)
+            for each in packages
         )
         if self._all_loaded:
             for truck in model.trucks:

@@ -37,6 +37,7 @@ class Drone(Vehicle):
 
     def load(self, packages: list[Package]) -> None:
         """Take these `packages` on board at the DC."""
+        self.check_free("loading")
         self.take(packages)
         self.stay("loading", self.model.params.handling_s * len(packages), then=self.take_off)
 
@@ -76,9 +77,9 @@ class Drone(Vehicle):
             raise InputError(
                 f"{self!r} cannot fly to place {to}, which is closed. Check minutes_to(place) first."
             )
+        self.move("flying", air_km * 60 / self.model.params.drone_speed_kmh, to, km, then)
         self.km_flown += air_km
         self.package_km_flown += air_km * len(self.cargo)
-        self.move("flying", air_km * 60 / self.model.params.drone_speed_kmh, to, km, then)
 
     def renew_energy(self) -> float:
         """The seconds that it takes to swap or charge the battery, if the scenario has one."""

@@ -5,14 +5,18 @@ Nothing here changes a rule. docs/benchmarks.md says what each shortcut gains.
 
 from __future__ import annotations
 
+import copyreg
 from collections.abc import Callable
 from heapq import heapify
 from inspect import unwrap
+from itertools import count
 from typing import Any, NamedTuple
 
 import mesa
 from mesa.experimental.mesa_signals import Observable
-from mesa.time import Event
+from mesa.time import Event, EventGenerator
+
+from .copying import CopiesExactly, exact
 
 type Step = Callable[[], None]
 
@@ -66,7 +70,7 @@ class Clock(Observable):
             model.now = minute
 
 
-class Model(mesa.Model):
+class Model(CopiesExactly, mesa.Model):
     """Mesa's model, without the work that is for observers while there are none."""
 
     time: Any = Clock()
@@ -80,12 +84,29 @@ class Model(mesa.Model):
         """Take an `agent` out of the model. Its `remove` calls this."""
         (mesa.Model.deregister_agent if self.subscribers else _deregister)(self, agent)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_next_event": next(Event._ids)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Events of one time and turn go by their numbers, which another process begins again from 0."""
+        if (number := state.pop("_next_event")) > next(Event._ids):
+            Event._ids = count(number)
+        self.__dict__.update(state)
+
     def _skip_empty_steps(self) -> None:
         if type(self).step is mesa.Model.step:
             self._default_schedule.stop()  # Mesa would call that empty method every minute
 
 
 _register, _deregister = unwrap(mesa.Model.register_agent), unwrap(mesa.Model.deregister_agent)
+
+
+def _reduce_event(event: Any) -> tuple[Any, ...]:
+    return object.__new__, (type(event),), exact(event.__getstate__())
+
+
+for _kind in (Alarm, Event, EventGenerator):  # the last two are what a user schedules
+    copyreg.pickle(_kind, _reduce_event)
 
 
 class LazyCollector(mesa.DataCollector):

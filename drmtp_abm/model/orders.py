@@ -31,6 +31,7 @@ class Package:
     delivered_min: float = nan
     drone: int = -1
     truck: int = -1
+    shuttle: int = -1  # the road vehicle that took it to its TP, in place of a drone
     holder: Any = None  # the drone, TP or truck that has it
 
     def __repr__(self) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections import deque
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import mesa
 
@@ -106,7 +106,7 @@ class TransshipmentPoint(PickUp, mesa.Agent["World"]):
         return "requesting" if self.calls else "empty"
 
     def receive(self, packages: list[Package]) -> None:
-        """A drone has unloaded these `packages` here."""
+        """A drone or a shuttle has unloaded these `packages` here."""
         for package in packages:
             package.holder, package.at_tp_min = self, self.model.now
         self.queue += packages
@@ -120,7 +120,7 @@ class TransshipmentPoint(PickUp, mesa.Agent["World"]):
                 self.model.system.truck_requested(self)
             return
         for package in list(self.queue):
-            if package.sector not in self.calls:
+            if package.sector not in self.calls and package in self.queue:  # a system may have taken it
                 self.calls.add(package.sector)
                 self.model.system.truck_requested(SectorCall(self, package.sector))
 
@@ -154,8 +154,14 @@ class SectorCall(TransshipmentPoint):
 
     def __init__(self, tp: TransshipmentPoint, sector: int) -> None:
         self.tp, self.sector = tp, sector
-        self.model, self.number, self.place, self.position = tp.model, tp.number, tp.place, tp.position
+
+    def __getattribute__(self, name: str) -> Any:
+        is_own = name in ("tp", "sector", "queue", "hand_over") or name.startswith("__")
+        return super().__getattribute__(name) if is_own else getattr(self.tp, name)
 
     @property
     def queue(self) -> list[Package]:  # type: ignore[override]
         return [package for package in self.tp.queue if package.sector == self.sector]
+
+    def hand_over(self, packages: list[Package] | None = None) -> list[Package]:
+        return self.tp.hand_over(self.queue if packages is None else packages)

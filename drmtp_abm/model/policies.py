@@ -60,14 +60,14 @@ def lookahead(drone: Drone, queue: Sequence[Package]) -> list[Package]:
     model, loads = drone.model, _loads(drone, queue)
     if len(loads) == 1:
         return loads[0]
-    outlooks = [truck.outlook() for truck in model.trucks if truck.state != "loading"]
+    outlooks = [(truck, *truck.outlook()) for truck in model.couriers if truck.state != "loading"]
 
     def minutes_per_package(load: list[Package]) -> float:
         tp = model.tps[load[0].tp].place
         unloaded = drone.minutes_to(tp) + 2 * len(load) * model.params.handling_s / 60
         parked = (
-            minutes + model.layout.minutes.item(place, tp) + model.params.park_s / 60
-            for minutes, place in outlooks
+            minutes + truck.minutes_between(place, tp) + model.params.park_s / 60
+            for truck, minutes, place in outlooks
         )
         return max(unloaded, min(parked, default=0.0)) / len(load)
 
@@ -102,11 +102,12 @@ def nearby(truck: Truck, requests: Sequence[TransshipmentPoint]) -> Transshipmen
 
 def teamwork(truck: Truck, requests: Sequence[TransshipmentPoint]) -> TransshipmentPoint:
     """A near TP with a large pile, which no other truck will soon be near."""
-    outlooks = [other.outlook() for other in truck.model.trucks if other.cargo and other.state != "loading"]
-    drive = truck.model.layout.minutes.item
+    outlooks = outlooks_of_others(truck)
 
     def minutes_lost(tp: TransshipmentPoint) -> float:
-        other_truck = min([30.0, *(minutes + drive(place, tp.place) for minutes, place in outlooks)])
+        other_truck = min(
+            [30.0, *(minutes + other.minutes_between(place, tp.place) for other, minutes, place in outlooks)]
+        )
         return truck.minutes_to(tp.place) - len(tp.queue) - 0.4 * other_truck
 
     return min(requests, key=minutes_lost) if len(requests) > 1 else requests[0]
@@ -126,6 +127,12 @@ def min_load(vehicle: Truck | Drone, load: Sequence[Package]) -> float:
     """Wait for `min_load` packages, but keep none waiting here for longer than `max_wait_min`."""
     params, oldest = vehicle.model.params, min(package.waiting_since for package in load)
     return 0 if len(load) >= params.min_load else tick(oldest + params.max_wait_min) - vehicle.model.now
+
+
+def outlooks_of_others(truck: Truck) -> list[tuple[Truck, float, int]]:
+    """The trucks that are on a tour, each with the minutes until it ends, and the place."""
+    others = (each for each in truck.model.couriers if each is not truck)
+    return [(each, *each.outlook()) for each in others if each.cargo and each.state != "loading"]
 
 
 def _loads(drone: Drone, queue: Sequence[Package]) -> list[list[Package]]:
@@ -154,7 +161,7 @@ def _usual_count(model: World, customers: Ints) -> int:
     More sectors make tours more compact, but each then waits longer for its truck.
     """
     layout, weight = model.layout, model.layout.region.demand.weight
-    trucks = len(model.trucks) * weight[customers].sum() / weight.sum()
+    trucks = len(model.couriers) * weight[customers].sum() / weight.sum()
     sample, tp = customers[:: 1 + len(customers) // 500], layout.customer_tp[customers[0]]
     pick_up = layout.depot if tp < 0 else layout.tp_places[tp]
     apart, away = layout.minutes[np.ix_(sample, sample)].mean(), layout.minutes[pick_up, sample].mean()
@@ -196,7 +203,7 @@ def choose_request(truck: Truck, requests: Sequence[TransshipmentPoint]) -> Tran
 
 def choose_truck_load(truck: Truck, queue: list[Package], most: int = sys.maxsize) -> list[Package]:
     model, params, room = truck.model, truck.model.params, min(truck.capacity, most)
-    if params.truck_loading == "all":
+    if params.truck_loading == "all" or truck.resupplies:
         return queue if len(queue) <= room and not params.keep_loading else _longest_waiting(queue, room)
     if params.truck_loading == "sector":
         pile = sector(truck, queue)
@@ -227,7 +234,7 @@ def waits_for_more(vehicle: Truck | Drone, load: list[Package], ask_again: Step)
         if minutes > 0:
             vehicle.wait_until(tick(min(latest, model.now + max(minutes, SHORTEST_WAIT_MIN))), then=ask_again)
             return True
-    if vehicle.leg:
+    if vehicle.is_waiting:
         vehicle.stop_waiting()
     return False
 
@@ -240,20 +247,20 @@ def choose_route(truck: Truck, start: int, packages: list[Package]) -> list[int]
         stops.setdefault(package.customer, []).append(package)
     places = [start, *stops]
     index = np.array(places)
-    times = model.layout.minutes[index[:, None], index]
+    times = truck.minutes_table(index[:, None], index)
     if params.routing == "nearest":
         order = nearest_neighbour(times.tolist())
     elif isinstance(params.routing, OwnPolicy):
         answer = model.own_routing(times, packages=((), *map(tuple, stops.values())), truck=truck)
         order = guards.route(params, len(places), answer)
     else:
-        order = _optimised(model, places, times, np.array([0.0, *map(len, stops.values())]))
+        order = _optimised(truck, places, times, np.array([0.0, *map(len, stops.values())]))
     return [places[stop] for stop in order[1:]]
 
 
-def _optimised(model: World, places: list[int], times: Floats, packages: Floats) -> list[int]:
-    params, minutes, pick_ups = model.params, model.layout.minutes, model.system.pick_ups
-    to_pick_up = minutes[np.ix_(places, pick_ups)].min(axis=1) if pick_ups else 0.0
+def _optimised(truck: Truck, places: list[int], times: Floats, packages: Floats) -> list[int]:
+    model, params, pick_ups = truck.model, truck.model.params, truck.model.system.pick_ups
+    to_pick_up = truck.minutes_table(*np.ix_(places, pick_ups)).min(axis=1) if pick_ups else 0.0
     if params.routing == "shortest":
         # The way to a TP is no part of a tour, as nobody knows yet which TP will call. The way back is.
         return best_route(times, 0.0 if model.tps else to_pick_up, 0.0, 1.0)

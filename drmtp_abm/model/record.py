@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..scenario.fleet import VEHICLES
 from ..support.units import Arrays, Ints
 
 if TYPE_CHECKING:
-    from .fleet import Squad
+    from ..scenario.fleet import Squad
     from .orders import Package
-
-VEHICLES = ("truck", "drone")  # the two families: on the road, and in the air
 ACTIVITIES = (
     "loading",
     "driving",
@@ -54,7 +53,7 @@ LEG_TYPES = {field.name: float if field.type == "float" else int for field in fi
 class Record:
     """Two tables, as columns of plain numbers."""
 
-    packages: Arrays  # PACKAGE_NUMBERS and PACKAGE_TIMES; row n is package n
+    packages: Arrays  # PACKAGE_NUMBERS, "shuttle" if there are any, and PACKAGE_TIMES; row n is package n
     legs: Arrays  # the fields of Leg, with vehicle and activity as indices; each vehicle's in order of time
     start_min: float  # the window that is measured; the run ends with it
     end_min: float
@@ -68,8 +67,9 @@ def vehicle_index(legs: Any) -> Ints:
     return legs["number"] * len(VEHICLES) + legs["vehicle"]
 
 
-def package_columns(packages: list[Package]) -> Arrays:
-    return _columns(packages, dict.fromkeys(PACKAGE_NUMBERS, int) | dict.fromkeys(PACKAGE_TIMES, float))
+def package_columns(packages: list[Package], *, with_shuttles: bool) -> Arrays:
+    numbers = (*PACKAGE_NUMBERS, "shuttle") if with_shuttles else PACKAGE_NUMBERS
+    return _columns(packages, dict.fromkeys(numbers, int) | dict.fromkeys(PACKAGE_TIMES, float))
 
 
 def leg_columns(legs: list[Leg]) -> tuple[Arrays, tuple[str, ...]]:
@@ -92,6 +92,8 @@ def forget_after(end: float, packages: Arrays) -> None:
     """Blank what happened to the packages after `end`."""
     launched_later = packages["launched_min"] > end
     packages["drone"][launched_later | (packages["left_dc_min"] > end)] = -1
+    if "shuttle" in packages:
+        packages["shuttle"][packages["left_dc_min"] > end] = -1
     packages["truck"][packages["on_truck_min"] > end] = -1
     for name in PACKAGE_TIMES:
         packages[name][packages[name] > end] = np.nan

@@ -18,8 +18,8 @@ from math import isnan
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from ..support.units import Floats
-from .fleet import setting
+from ..scenario.fleet import setting
+from ..support.units import Floats, ticks
 from .mesa_adapter import TRUCKS_TURN, Step
 from .orders import Package
 from .policies import choose_route
@@ -70,6 +70,7 @@ class Truck(Vehicle):
 
     def load(self, packages: list[Package]) -> None:
         """Take these `packages` on board, at a TP or the DC."""
+        self.check_free("loading")
         self.take(packages)
         self.stay("loading", self.model.params.handling_s * len(packages), then=self.finish_loading)
 
@@ -81,9 +82,7 @@ class Truck(Vehicle):
             self.set_off()
 
     def set_off(self) -> None:
-        self.sign_for(self.cargo)
-        self.cargo.sort(key=attrgetter("number"))  # so that ties go to the lowest package number
-        self.route = deque(choose_route(self, self.place, self.cargo))
+        self.plan_tour()
         self.go_on()
         if self.bay:
             self.bay.leave(self)
@@ -104,6 +103,12 @@ class Truck(Vehicle):
 
     # Driving and bookkeeping.
 
+    def plan_tour(self) -> None:
+        self.sign_for(self.cargo)
+        if not self.resupplies:
+            self.cargo.sort(key=attrgetter("number"))  # so that ties go to the lowest package number
+            self.route = deque(choose_route(self, self.place, self.cargo))
+
     def drive(self, to: int, then: Step) -> None:
         """Take the fastest path to the place `to`. `then` is the next step."""
         km = self.model.layout.km.item(self.place, to)
@@ -114,6 +119,12 @@ class Truck(Vehicle):
         if self.speed_kmh is None:
             return self.model.layout.minutes.item(origin, destination)
         return self.model.layout.km.item(origin, destination) * 60 / self.speed_kmh
+
+    def minutes_table(self, origins: Any, destinations: Any) -> Floats:
+        """The same for arrays of `origins` and `destinations`, which NumPy broadcasts."""
+        if self.speed_kmh is None:
+            return self.model.layout.minutes[origins, destinations]
+        return ticks(self.model.layout.km[origins, destinations] * 60 / self.speed_kmh)
 
     def minutes_to(self, place: int) -> float:
         """The normal driving time to `place`, from where it is or is going."""
@@ -126,7 +137,10 @@ class Truck(Vehicle):
     def sign_for(self, packages: list[Package]) -> None:
         """Note on the `packages` that this truck has them from now on."""
         for package in packages:
-            package.truck, package.on_truck_min = self.number, self.model.now
+            if self.resupplies:
+                package.shuttle = self.number
+            else:
+                package.truck, package.on_truck_min = self.number, self.model.now
             if isnan(package.left_dc_min):  # no drone brought it
                 package.left_dc_min = self.model.now
 

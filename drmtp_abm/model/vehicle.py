@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from math import inf
+from math import inf, isnan
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import mesa
@@ -11,15 +11,21 @@ import numpy as np
 
 from ..support.messages import InputError
 from ..support.units import Floats, tick
+from .copying import CopiesExactly
 from .mesa_adapter import Alarm, Step
 from .orders import Package
 from .record import Leg
 
 if TYPE_CHECKING:
+    from .places import TransshipmentPoint
     from .world import World
 
 
-class Vehicle(mesa.Agent["World"]):
+class BusyError(InputError, RuntimeError):
+    """A vehicle was told to do two things at once."""
+
+
+class Vehicle(CopiesExactly, mesa.Agent["World"]):
     # What a subclass may declare. A price is a number, or the name of a key or of an entry in `extra`.
     kind: ClassVar[str]  # its name in tables and on the map
     symbol: ClassVar[str]  # "truck", "bike" or "drone"
@@ -27,6 +33,7 @@ class Vehicle(mesa.Agent["World"]):
     cost_per_h: ClassVar[float | str] = 0  # on duty, busy or idle
     cost_per_day: ClassVar[float | str] = 0
     co2_kg_per_km: ClassVar[float | str] = 0
+    resupplies: ClassVar[bool] = False  # a road vehicle that takes packages to the TPs, and not to customers
 
     family: ClassVar[str]  # "truck" for all that use the roads, or "drone"
     holds_as: ClassVar[str]  # the state of a package on board
@@ -66,6 +73,11 @@ class Vehicle(mesa.Agent["World"]):
     def has_next_step(self) -> bool:
         return self._alarm.is_set
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether it stands, and does not know yet for how long."""
+        return self.leg is not None and self.leg.end_min == inf
+
     def trace(self, leg: Leg) -> tuple[Floats, Floats]:
         """The points of a `leg`, and the share of its time at which each is passed."""
         raise NotImplementedError
@@ -79,6 +91,12 @@ class Vehicle(mesa.Agent["World"]):
             package.holder = self
         if self.model.day.is_closing:
             self.model.day.look_again()
+
+    def drop_at(self, tp: TransshipmentPoint) -> None:
+        """Put the packages on board that are for this `tp` into it, in no time."""
+        packages = [package for package in self.cargo if package.tp == tp.number]
+        self.cargo = [package for package in self.cargo if package.tp != tp.number]
+        tp.receive(packages)
 
     def serve(self) -> None:
         """At a customer's door."""
@@ -106,8 +124,12 @@ class Vehicle(mesa.Agent["World"]):
         `then` is the next step, a method. A place is a row number of `model.layout.minutes`.
         """
         model, now = self.model, self.model.now
+        if self._alarm.is_set:
+            raise self._busy(activity)
         if not 0 <= minutes < inf:
             raise InputError(f"{self!r} cannot spend {60 * minutes} s on {activity!r}. Give a time from 0.")
+        if not callable(then):
+            raise self._no_step(then)
         end = self.due_min = tick(now + minutes)
         if model.conditions.vary:
             end = tick(model.conditions.end_of(self, activity, minutes))
@@ -122,6 +144,7 @@ class Vehicle(mesa.Agent["World"]):
 
     def stay_longer(self, seconds: float, then: Step) -> None:
         """Add `seconds` to the leg that has just ended, with the cargo of now. `then` is the next step."""
+        self.check_free("staying longer")
         assert self.leg
         self.due_min = tick(self.model.now + seconds / 60)
         self.leg.end_min, self.leg.load = self.due_min, len(self.cargo)
@@ -129,16 +152,21 @@ class Vehicle(mesa.Agent["World"]):
 
     def wait(self) -> None:
         """Stand until something calls `stop_waiting`. Only then is the leg known, and recorded."""
+        self.check_free("waiting")
         now, here = self.model.now, self.place
         self.leg = Leg(self.family, self.number, "waiting", now, inf, here, here, 0.0, len(self.cargo))
 
     def wait_until(self, minute: float, then: Step) -> None:
         """Begin a wait, or go on with one, that ends at that `minute` of the run. `then` is the next step."""
-        if self.state != "waiting":
+        if isnan(minute):
+            raise InputError(f"{self!r} cannot wait until minute {minute}. Give a minute of the run.")
+        if not callable(then):
+            raise self._no_step(then)
+        if not self.is_waiting:
             self.wait()
         self._alarm.clear()
         self._after_waiting = then
-        self._alarm.set(minute, self._give_up_waiting)
+        self._alarm.set(max(minute, self.model.now), self._give_up_waiting)
 
     def _give_up_waiting(self) -> None:
         self.stop_waiting()
@@ -147,17 +175,40 @@ class Vehicle(mesa.Agent["World"]):
     def wait_so_far(self) -> list[Leg]:
         """The wait under way as a leg that ends now, if there is one and it has taken any time."""
         leg, now = self.leg, self.model.now
-        if leg and leg.end_min == inf and leg.start_min < now:
+        if leg and self.is_waiting and leg.start_min < now:
             return [replace(leg, end_min=now)]
         return []
 
     def stop_waiting(self) -> None:
+        if not self.is_waiting:
+            self.check_free("stopping")
         self.model.legs += self.wait_so_far()
         self.leg = None
         self._alarm.clear()
 
     def rest(self) -> None:
         """Be idle, until the system has work for it."""
+        if self._alarm.is_set and not self.is_waiting:
+            raise self._busy("resting")
         self.leg = None
         if self.model.day.is_closing:
             self.model.day.look_again()
+
+    # A refusal comes before any change, so the run can go on after it.
+
+    def check_free(self, activity: str) -> None:
+        """Refuse to begin an `activity` while another is under way."""
+        if self._alarm.is_set:
+            raise self._busy(activity)
+
+    def _busy(self, activity: str) -> BusyError:
+        return BusyError(
+            f"{self!r} cannot begin {activity!r}: it is busy until minute {self._alarm.time:,.1f}, and a "
+            "vehicle does one thing at a time. Begin it in a later step, or when has_next_step is False."
+        )
+
+    def _no_step(self, then: object) -> InputError:
+        return InputError(
+            f"{self!r} got then = {then!r:.60}, which is no step. Give a method without calling it, "
+            "as in then=self.go_on."
+        )

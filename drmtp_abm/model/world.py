@@ -13,12 +13,12 @@ import numpy as np
 from ..city.layout import Layout
 from ..scenario import Scenario
 from ..scenario.energy import most_packages
+from ..scenario.fleet import squads_of
 from ..scenario.own import system_class
 from ..support.messages import InputError
 from ..support.units import tick
 from .conditions import Conditions, WorkingDay
 from .drone import Drone
-from .fleet import squads_of
 from .guards import OwnRouting, Watchdog, check_policies
 from .mesa_adapter import ORDERS_TURN, Alarm, Model
 from .orders import Order, Package
@@ -121,7 +121,7 @@ class World(Model):
         """What has happened so far. No orders come after the run's end, so nothing after it counts."""
         end = min(self.now, self.end_min)
         start = min(tick(60 * self.params.warmup_h), end) if self._is_nonstop else 0.0
-        packages = package_columns(self.packages)
+        packages = package_columns(self.packages, with_shuttles=len(self.couriers) < len(self.trucks))
         waits = [leg for vehicle in (*self.trucks, *self.drones) for leg in vehicle.wait_so_far()]
         begun = self.legs + waits
         if self.now > end:
@@ -135,6 +135,7 @@ class World(Model):
             vehicles: list[Any] = self.trucks if squad.family == "truck" else self.drones
             vehicle_class = system.with_steps(squad.vehicle)
             vehicles += [vehicle_class(self, number) for number in squad.numbers]
+        self.couriers = [truck for truck in self.trucks if not truck.resupplies]  # those that deliver
         self.sector_of = sectors_of(self)
         declared = len(self.trucks), len(self.drones)
         built = system(self)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.fleet import Squad, setting, squads_of
-from ..model.record import ACTIVITIES, VEHICLES
+from ..model.record import ACTIVITIES
 from ..scenario.energy import most_packages
+from ..scenario.fleet import VEHICLES, Squad, setting, squads_of
 from ..scenario.own import system_class
 from ..support.units import Arrays, Ints
 from .result import Result
@@ -18,7 +18,7 @@ ONCE_A_TRIP = [ACTIVITIES.index(activity) for activity in ("parking", "waiting",
 
 
 class Capacity(NamedTuple):
-    """Of the vehicles in the air, or of those on the roads, in packages an hour."""
+    """Of the vehicles that have one role, in packages an hour."""
 
     family: str
     name: str
@@ -27,17 +27,17 @@ class Capacity(NamedTuple):
 
 
 def capacities(run: Result) -> list[Capacity]:
-    """Drones first. Vehicles that carried nothing in the time measured are left out."""
+    """In the order of a journey. Vehicles that carried nothing in the time measured are left out."""
     record, found = run._record, []
     delivered = record.packages["delivered_min"] >= record.start_min
     ordered = _ordered_an_hour(run)
-    for family in VEHICLES[::-1]:
-        squads = [squad for squad in squads_of(run.scenario) if squad.family == family and squad.numbers]
+    for role in ("drone", "shuttle", "truck"):
+        squads = [squad for squad in squads_of(run.scenario) if squad.role == role and squad.numbers]
         if delivered.any() and 0 < (most := sum(_most_an_hour(run, squad) for squad in squads)) < inf:
             kinds = {squad.kind for squad in squads}
-            name = f"{kinds.pop().capitalize()}s" if len(kinds) == 1 else f"All {family}s"
-            share = float((record.packages[family][delivered] >= 0).mean())
-            found.append(Capacity(family, name, share * ordered, most))
+            name = f"{kinds.pop().capitalize()}s" if len(kinds) == 1 else f"All {role}s"
+            share = float((record.packages[role][delivered] >= 0).mean())
+            found.append(Capacity(squads[0].family, name, share * ordered, most))
     return found
 
 
@@ -58,12 +58,12 @@ def _most_an_hour(run: Result, squad: Squad) -> float:
     legs = {name: column[rows] for name, column in record.legs.items()}
     minutes = (np.minimum(legs["end_min"], record.end_min) - legs["start_min"]).clip(0)
     trips = _trips(legs, squad)
-    # Its part in a package's journey ends at the door or, for a drone, where it hands the package on.
+    # Its part in a package's journey ends at the door, or where it hands the package on.
     done = record.packages["delivered_min"]
-    if squad.family == "drone":
+    if squad.role != "truck":
         handed_on = np.fmin(np.fmin(record.packages["at_tp_min"], record.packages["on_truck_min"]), done)
         done = np.where(np.isnan(record.packages["launched_min"]), handed_on, done)
-    packages = np.count_nonzero(_of(squad, record.packages[squad.family]) & (done >= record.start_min))
+    packages = np.count_nonzero(_of(squad, record.packages[squad.role]) & (done >= record.start_min))
     if not packages:
         return 0.0
     between_doors = (legs["load"] > 0) & (run._layout.kinds[legs["origin"]] == "customer")

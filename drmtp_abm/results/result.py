@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from ..city.layout import Layout
-from ..model.fleet import Roster
-from ..model.record import PACKAGE_NUMBERS, PACKAGE_TIMES, Record, forget_after
+from ..model.record import PACKAGE_TIMES, Record, forget_after
 from ..scenario import Scenario
+from ..scenario.fleet import Roster
 from ..scenario.scenario import files_of, inputs_of
 from ..support.units import DAY_MIN
 from ..support.writing import Content, Inputs, no_formula, write_files
@@ -52,7 +52,7 @@ class Result:
         """A row per package: who carried it, when it passed each stage, and the minutes spent in each."""
         packages = self._record.packages
         columns: dict[str, Any] = {"package": np.arange(len(packages["order"]))}
-        for name in PACKAGE_NUMBERS:
+        for name in (name for name in packages if name not in PACKAGE_TIMES):
             columns[name] = pd.Series(packages[name], dtype="Int64").mask(packages[name] < 0)
         columns["lat"] = self._layout.lat[packages["customer"]]
         columns["lon"] = self._layout.lon[packages["customer"]]

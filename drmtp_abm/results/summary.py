@@ -10,11 +10,10 @@ import numpy as np
 
 from ..city.layout import Layout
 from ..city.orders import Days
-from ..model.fleet import Squad, squads_of
-from ..model.record import ACTIVITIES, PACKAGE_TIMES, VEHICLES, Record, vehicle_index
+from ..model.record import ACTIVITIES, PACKAGE_TIMES, Record, vehicle_index
 from ..scenario import Scenario
 from ..scenario.energy import flight_kwh
-from ..scenario.keys import fleet_of
+from ..scenario.fleet import VEHICLES, Squad, fleet_of, squads_of
 from ..support.units import Arrays, Floats
 from .stability import is_stable, late_days
 from .stages import stage_minutes
@@ -27,7 +26,7 @@ def summarise(record: Record, scenario: Scenario, layout: Layout) -> dict[str, A
     packages, calendar = record.packages, layout.region.demand.days(scenario)
     placed, delivered = len(packages["order"]), int(np.count_nonzero(np.isfinite(packages["delivered_min"])))
     rows = np.flatnonzero(packages["delivered_min"] >= record.start_min)
-    measured = {name: packages[name][rows] for name in PACKAGE_TIMES}
+    measured = {name: packages[name][rows] for name in (*PACKAGE_TIMES, "drone")}
     minutes = measured["delivered_min"] - measured["placed_min"]
     hours, stages = minutes / 60, stage_minutes(measured)
 

@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from ..model.fleet import Roster
 from ..scenario import Scenario
-from ..scenario.keys import fleet_of, title_of
+from ..scenario.fleet import Roster, fleet_of, shuttle_of
+from ..scenario.keys import title_of
 from ..scenario.own import system_class
 from ..scenario.scenario import is_replay
 from ..support.messages import count
@@ -119,10 +119,12 @@ def bottleneck(summary: Mapping[str, Any], scenario: Scenario) -> str:
     """
     if summary["mean_delivery_h"] is None:
         return "Nothing is delivered in the time measured."
-    through_drones = system_class(scenario.system).needs_drones
-    if through_drones and summary["mean_dc_h"] > summary["mean_tp_h"] + summary["mean_truck_h"]:
+    shuttle = shuttle_of(scenario)
+    is_supplied = shuttle or system_class(scenario.system).needs_drones
+    if is_supplied and summary["mean_dc_h"] > summary["mean_tp_h"] + summary["mean_truck_h"]:
+        them = f"{shuttle.kind if shuttle else 'drone'}s"
         return (
-            "The drones are the bottleneck: packages pile up at the DC. Add drones, or let them carry more."
+            f"The {them} are the bottleneck: packages pile up at the DC. Add {them}, or let them carry more."
         )
     return "The trucks are the bottleneck: their tours are very long. Add trucks."
 

@@ -1,7 +1,7 @@
 """Frozen, validated parameters. Each key's type, default, unit and help is written once."""
 
 from ..support.changes import remember
-from . import energy  # noqa: F401
+from . import energy, fleet  # noqa: F401
 from .kinds import EMBEDDED, Area, Point
 from .own import SYSTEMS
 from .presets import PRESETS

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from ..support.messages import InputError
 from .kinds import (
@@ -336,18 +335,6 @@ class FleetKeys(CostKeys, EnergyKeys, OperationKeys, PolicyKeys):
                 f"tps = {self.tps}, but placed_tps lists {len(self.placed_tps)}. "
                 'Make them agree, or set placed_tps = "none" to let the optimiser choose.'
             )
-
-
-class Fleet(NamedTuple):
-    trucks: int
-    drones: int
-    tps: int
-
-
-def fleet_of(keys: FleetKeys) -> Fleet:
-    """The three keys, with 0 for what the system does not use."""
-    system = system_class(keys.system)
-    return Fleet(keys.trucks, keys.drones * system.uses_drones, keys.tps * system.uses_tps)
 
 
 def title_of(keys: FleetKeys) -> str:

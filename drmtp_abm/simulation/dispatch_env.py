@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 from functools import partial
-from math import isnan
+from math import inf, isnan
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from ..model.mesa_adapter import TRUCKS_TURN, Alarm
 from ..model.orders import Package
 from ..model.places import TransshipmentPoint
-from ..model.policies import choose_request, choose_truck, is_overdue
+from ..model.policies import choose_request, choose_truck, is_overdue, outlooks_of_others
 from ..model.systems.drmtp import DroneResupply
 from ..model.truck import Truck
 from ..model.world import World
@@ -126,6 +126,8 @@ class DispatchEnv(Env):
     """An agent chooses where a free truck goes, or that it waits. An episode is one run of the Mesa model.
 
     scenario: one with drone resupply; the preset "gothenburg" by default.
+    truncate: True follows Gymnasium's convention: a run that stops at `duration_h`, with packages still on
+        their way, ends as `truncated`. By default every run ends as `terminated`.
 
     Action n sends the truck to `targets[n]`, a TP's number and a sector; the last action waits, as does one
     that `info["action_mask"]` forbids. `info["policy_action"]` is what the scenario's `truck_dispatch` would
@@ -135,7 +137,7 @@ class DispatchEnv(Env):
     `model` is the `DeliveryModel`, and `truck` the one that is to be sent.
     """
 
-    def __init__(self, scenario: Scenario | None = None) -> None:
+    def __init__(self, scenario: Scenario | None = None, *, truncate: bool = False) -> None:
         if gymnasium is None:
             raise InputError('DispatchEnv needs Gymnasium. Install it with: pip install "gymnasium>=1.1"')
         self.model = DeliveryModel(scenario)
@@ -148,6 +150,7 @@ class DispatchEnv(Env):
         self.observation_space = gymnasium.spaces.Box(
             0, np.tile(HIGHEST, len(self.targets)), dtype=np.float32
         )
+        self._is_cut_short = bool(truncate) and self.model.end_min < inf
         self._next_replication = 0
         self._dispatcher: Dispatcher | None = None
 
@@ -181,7 +184,7 @@ class DispatchEnv(Env):
 
         action: the index of one of `targets`, or `len(targets)` to wait.
 
-        Returns the observation, the reward, whether the run is over, False (never cut short), and `info`.
+        Returns the observation, the reward, `terminated`, `truncated` and `info`.
         """
         if self._dispatcher is None:
             raise InputError("No episode is under way. Call reset() before step().")
@@ -193,7 +196,9 @@ class DispatchEnv(Env):
             self._dispatcher.answer(self._calling().get(int(action)))
             self._dispatcher.run()
         observation, info = self._observe()
-        return observation, -self._new_hours(), self._dispatcher.question is None, False, info
+        is_over = self._dispatcher.question is None
+        terminated, truncated = is_over and not self._is_cut_short, is_over and self._is_cut_short
+        return observation, -self._new_hours(), terminated, truncated, info
 
     def action_masks(self) -> np.ndarray:
         """Returns whether each action is allowed now. Libraries for masked learning look for this name."""
@@ -208,11 +213,7 @@ class DispatchEnv(Env):
     def _observe(self) -> tuple[np.ndarray, dict[str, Any]]:
         model, truck, calling = self.model, self.truck, self._calling()
         seen, mask = np.zeros((len(self.targets), len(HIGHEST))), np.zeros(len(self.targets) + 1, np.int8)
-        others = [
-            (each, *each.outlook())
-            for each in model.trucks
-            if each is not truck and each.cargo and each.state != "loading"
-        ]
+        others = outlooks_of_others(truck) if calling else []
         for n, tp in calling.items():
             rival = min(
                 (busy + each.minutes_between(place, tp.place) for each, busy, place in others), default=60

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import numbers
 from functools import cached_property
 from typing import Any, Self
@@ -24,7 +25,8 @@ from .run import Run
 class DeliveryModel(World):
     """The Mesa model of a scenario. `run_for(30)`, then look at its `trucks`, `drones` and `tps`.
 
-    scenario: where to start from; the preset "gothenburg" by default.
+    scenario: where to start from; the preset "gothenburg" by default. The entries of one of Mesa's own
+        scenarios are taken as keys.
     replication: which of the seed's streams of orders to draw, from 0.
     rng: Mesa's name for the key `seed`, which picks the orders. None keeps the scenario's.
     keys: any keys of a scenario, as in `DeliveryModel(trucks=5)`.
@@ -33,9 +35,11 @@ class DeliveryModel(World):
     def __init__(
         self, scenario: Scenario | None = None, replication: int = 0, *, rng: Any = None, **keys: Any
     ) -> None:
-        if isinstance(scenario, MesaScenario):  # from SolaraViz's Reset
-            replication = replication or getattr(scenario, "replication", 0)
-            scenario = getattr(scenario, "params", None)
+        if isinstance(scenario, MesaScenario):
+            given = _entries(scenario)
+            scenario, number, seed = (given.pop(name, None) for name in ("params", "replication", "rng"))
+            replication, keys = replication or number or 0, given | keys
+            rng = seed if rng is None and "seed" not in keys else rng
         scenario = Scenario.load() if scenario is None else need_scenario(scenario)
         if rng is not None:
             keys["seed"] = _seed(rng, keys.get("seed"))
@@ -75,6 +79,12 @@ class DeliveryModel(World):
     @scenario.setter
     def scenario(self, scenario: MesaScenario) -> None:
         """Mesa's model sets one as it starts, which has nothing in it."""
+
+
+def _entries(scenario: Any) -> dict[str, Any]:
+    """Those of one of Mesa's scenarios, with any that its class gives without a type."""
+    names = [name for name in dir(scenario) if not (name.startswith("_") or hasattr(MesaScenario, name))]
+    return {name: getattr(scenario, name) for name in names if not inspect.ismethod(getattr(scenario, name))}
 
 
 def _seed(rng: Any, seed: object) -> object:

@@ -21,7 +21,7 @@ from ..results import wording
 from ..results.statistics import LEVEL, Estimate, estimate, mostly_stable
 from ..results.wording import COST, ON_TIME, TIME, fleet
 from ..scenario import KEYS, Scenario
-from ..scenario.keys import Fleet, fleet_of
+from ..scenario.fleet import Fleet, fleet_of
 from ..scenario.own import system_name
 from ..scenario.scenario import inputs_of, is_replay, need_scenario
 from ..support.messages import InputError, count, one_of, positive, whole
@@ -29,7 +29,7 @@ from ..support.shared_help import with_shared_help
 from ..support.writing import protect
 from ..view.printout import Printout, method
 from ..view.words import key_label
-from .experiment import FRESH, MOST, REPLAYED, frame, usual_count
+from .experiment import FRESH, MOST, REPLAYED, check_columns, frame, usual_count, with_intervals
 from .runner import Runner
 from .variants import listed, vary
 from .verb import Files, Options, StudyResult, study_verb
@@ -235,8 +235,7 @@ class Search:
         rows = []
         for name, runs in (self.runs | self.fresh).items():
             row: dict[str, Any] = {**fleet_of(self.designs[name])._asdict(), "verdict": self.verdict(name)}
-            for metric in dict.fromkeys([COST, TIME, self.target.metric, *self.own_metrics]):
-                row |= zip((metric, f"{metric}_low", f"{metric}_high"), estimate(runs[metric]), strict=True)
+            row |= with_intervals(runs, [COST, TIME, self.target.metric, *self.own_metrics])
             rows.append(row | {"replications": len(runs), "stable": mostly_stable(runs["stable"])})
         return pd.DataFrame(rows).sort_values(COST, kind="stable", ignore_index=True)
 
@@ -261,6 +260,7 @@ def design_space(scenario: Scenario, given: Mapping[str, Iterable[int] | int | N
 
 def search(designs: dict[str, Scenario], target: Target, replications: int, options: Options) -> Search:
     replications = whole("replications", replications, 2, MOST)
+    check_columns(options.metrics or {}, (COST, TIME, target.metric))
     screening = min(SCREENING, replications)
     promise = {} if target.share is None else {"promise_h": target.hours}
     with Runner({name: design.replace(**promise) for name, design in designs.items()}, options) as runner:

@@ -13,10 +13,9 @@ import pandas as pd
 
 from ..city.layout import build_layout
 from ..city.region import build_region
-from ..model.fleet import squads_of
 from ..results.summary import fixed_cost_per_day
 from ..scenario import Scenario
-from ..scenario.keys import Fleet, fleet_of
+from ..scenario.fleet import Fleet, fleet_of, squads_of
 from ..scenario.scenario import is_fixed, is_replay
 from ..support.messages import InfeasibleError, InputError
 from .experiment import frame

@@ -29,9 +29,10 @@ RULES = (
     "city/flights.py",
     "routing/plan.py",
     "scenario/energy.py",
+    "scenario/fleet.py",
     "support/units.py",
 )
-TWIN_OF = "54263f2166ef73b2521ce6ed6d439092"
+TWIN_OF = "6c69e3e87ae5de77788feb3a85ba1b8b"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

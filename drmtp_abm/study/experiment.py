@@ -13,15 +13,16 @@ from ..results import statistics
 from ..results.statistics import Estimate
 from ..results.wording import TIME
 from ..scenario import Scenario
-from ..scenario.keys import fleet_of
+from ..scenario.fleet import fleet_of
 from ..scenario.scenario import is_fixed, is_replay
 from ..support.messages import positive, whole
 from ..support.units import Arrays
 from .resume import Row
 from .runner import Runner
-from .verb import Options
+from .verb import Options, name_taken
 from .workers import UNFINISHED
 
+ENDINGS = ("", "_low", "_high")
 REPLICATIONS = 100
 PILOT = 20  # fewer would often stop early on a spread that is small by luck
 MOST_FOR_PRECISION = 2_000
@@ -172,6 +173,22 @@ def checked_precision(precision: object) -> float:
 def usual_count(scenarios: Iterable[Scenario], count: int = REPLICATIONS) -> int:
     """Two runs of a replay with fixed times show whether anything else in it is random."""
     return 2 if all(map(is_fixed, scenarios)) else count
+
+
+def with_intervals(runs: pd.DataFrame, metrics: Iterable[str]) -> dict[str, float]:
+    """For a row of a table with a design in each: every metric's mean, and its ends as `_low` and `_high`."""
+    return {
+        name + ending: value
+        for name in metrics
+        for ending, value in zip(ENDINGS, statistics.estimate(runs.get(name, [])), strict=True)
+    }
+
+
+def check_columns(metrics: Iterable[str], ours: Iterable[str], others: Iterable[str] = ()) -> None:
+    """Refuse a metric of the user's that would overwrite the ends of another, or one of the `others`."""
+    taken = {*others, *(name + ending for name in (*metrics, *ours) for ending in ENDINGS[1:])}
+    for name in taken.intersection(metrics):
+        raise name_taken(name)
 
 
 def frame(rows: list[Row]) -> pd.DataFrame:

@@ -15,10 +15,11 @@ import numpy as np
 import pandas as pd
 
 from ..results import wording
-from ..results.statistics import Estimate, estimate, mostly_stable
+from ..results.statistics import Estimate, mostly_stable
 from ..results.wording import COST, ON_TIME, TIME
 from ..scenario import SYSTEMS, Scenario
-from ..scenario.keys import Fleet, fleet_of, title_of
+from ..scenario.fleet import Fleet, fleet_of
+from ..scenario.keys import title_of
 from ..scenario.own import BASELINE, system_class, system_name
 from ..scenario.scenario import is_replay, need_scenario
 from ..support.messages import count, one_of, whole
@@ -26,7 +27,7 @@ from ..support.shared_help import with_shared_help
 from ..view.printout import Printout
 from ..view.words import key_label
 from .designs import Design, RunSize, Space, Trials, checked_policies
-from .experiment import FRESH, MOST, checked_precision, run_to_precision
+from .experiment import FRESH, MOST, check_columns, checked_precision, run_to_precision, with_intervals
 from .progress import live_picture
 from .runner import Runner
 from .variants import listed, unused
@@ -132,9 +133,7 @@ class Frontier(StudyResult):
         return design._asdict() | {"system": system_name(design.system), "title": title} | self._figures(runs)
 
     def _figures(self, runs: pd.DataFrame) -> dict[str, Any]:
-        row: dict[str, Any] = {}
-        for name in (COST, TIME, ON_TIME, *OTHERS, *self._own_metrics):
-            row |= zip((name, f"{name}_low", f"{name}_high"), estimate(runs.get(name, [])), strict=True)
+        row = with_intervals(runs, (COST, TIME, ON_TIME, *OTHERS, *self._own_metrics))
         return row | {"replications": len(runs), "stable": bool(len(runs)) and mostly_stable(runs["stable"])}
 
     def _files(self) -> Files:
@@ -233,6 +232,7 @@ def frontier(
     ]
     examples = [scenario, *(space.base.replace(**keys) for space in spaces for keys in policies.values())]
     names = list(checked.metrics or {})
+    check_columns(names, (COST, TIME, ON_TIME, *OTHERS), [*SIZES, "design", "file"])
     with (
         Runner({}, checked, examples) as runner,
         live_picture(checked.progress is True and on_update is None) as draw,

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..city.region import build_region
 from ..scenario import Scenario
-from ..scenario.keys import fleet_of
+from ..scenario.fleet import fleet_of
 from ..scenario.own import BASELINE, system_name
 from ..scenario.scenario import is_replay, need_scenario
 from ..support.messages import InputError, in_scenario, one_of

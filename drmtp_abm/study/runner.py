@@ -16,13 +16,13 @@ import numpy as np
 from ..city.layout import Layout, build_layout
 from ..city.region import build_region
 from ..city.tps import check_limits
-from ..model.fleet import squads_of
 from ..model.guards import check_policies
 from ..results.notes import Unfinished, layout_notes, unfinished_notes
 from ..results.result import Result
 from ..routing.jit import has_numba
 from ..scenario import Scenario
-from ..scenario.keys import POLICIES, fleet_of
+from ..scenario.fleet import fleet_of, shuttle_of, squads_of
+from ..scenario.keys import POLICIES
 from ..scenario.scenario import identity_of
 from ..support import memory
 from ..support.cache import Recent
@@ -33,15 +33,7 @@ from .engines import choose_engine
 from .progress import Progress
 from .resume import Row, SavedRuns, model_version, own_code, result_key
 from .verb import Options
-from .workers import (
-    UNFINISHED,
-    Pool,
-    Processes,
-    Task,
-    Threads,
-    travels_by_name_alone,
-    warn_of_no_workers,
-)
+from .workers import UNFINISHED, Pool, Processes, Task, Threads, travels_by_name_alone, warn_of_no_workers
 
 PACKAGES_PER_TASK = {"compiled": 200_000, "mesa": 3_000}  # a few hundredths or tenths of a second
 # With fewer packages than this, starting processes costs more time than it saves.
@@ -288,7 +280,8 @@ def _checked_size(scenario: Scenario) -> tuple[int, int]:
 
 def _layout_key(scenario: Scenario) -> str:
     ignored = ("trucks", "drones", "seed", "warmup_h", "duration_h", "extra", "drone_share", *POLICIES)
-    return repr(identity_of(scenario, *ignored))
+    shuttle = shuttle_of(scenario)  # whose speed and prices may be in `extra`
+    return repr((identity_of(scenario, *ignored), shuttle and (shuttle, scenario.extra)))
 
 
 def _cores() -> int:

@@ -10,6 +10,7 @@ import pandas as pd
 from ..results import wording
 from ..results.wording import RANKED, TIME
 from ..scenario import Scenario
+from ..scenario.own import EXTRA_PREFIX
 from ..scenario.scenario import need_scenario, value_of
 from ..scenario.text import shown
 from ..support.messages import one_of
@@ -33,6 +34,7 @@ class Sweep(StudyResult):
     notes: what was read, assumed or dropped.
 
     Each table has a column for every swept key, and `varied`, which names the keys that the row varies.
+    A name in `extra` that a key or another column has too, such as `days`, gets the column `extra.days`.
     `save` writes summary.csv, differences.csv and replications.csv.
     """
 
@@ -44,15 +46,16 @@ class Sweep(StudyResult):
         for name in sorted(varied, key=experiment.stable, reverse=True):
             first.setdefault(varied[name], name)
         self._baselines = {name: first[group] for name, group in varied.items()}
-        self._settings = pd.DataFrame({"scenario": list(varied), "varied": list(varied.values())})
+        pairs = [(name, baseline) for name, baseline in self._baselines.items() if name != baseline]
+        tables = (experiment.table(), experiment.summary(), experiment.differences(pairs))
+        settings = pd.DataFrame({"scenario": list(varied), "varied": list(varied.values())})
+        taken = {name for table in (settings, *tables) for name in table}
         for key in keys:
             values = [value_of(scenario, key) for scenario in self.scenarios.values()]
             numeric = all(isinstance(value, int | float) for value in values)
-            self._settings[column(key)] = values if numeric else list(map(shown, values))
-        pairs = [(name, baseline) for name, baseline in self._baselines.items() if name != baseline]
-        self.table = self._settings.merge(experiment.table())
-        self.summary = self._settings.merge(experiment.summary())
-        self.differences = self._settings.merge(experiment.differences(pairs))
+            name = EXTRA_PREFIX + column(key) if column(key) in taken else column(key)
+            settings[name] = values if numeric else list(map(shown, values))
+        self.table, self.summary, self.differences = (settings.merge(each, on="scenario") for each in tables)
 
     @with_shared_help
     def plot(self, *metrics: str, dark: bool = False) -> Figure:

@@ -19,11 +19,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ..model.fleet import Roster
 from ..model.record import ACTIVITIES, Record
 from ..results.result import Result
 from ..results.stages import STAGES, stays
 from ..results.wording import TIME
+from ..scenario.fleet import Roster
 from ..support.messages import InputError
 from ..support.units import Floats, Ints
 from .figure import LABEL_PT, TICK_PT, new_figure, palette

@@ -14,8 +14,8 @@ import pandas as pd
 import shapely
 
 from ..city.layout import Layout
-from ..model.record import VEHICLES
 from ..results.result import Result, time_of_day
+from ..scenario.fleet import VEHICLES
 from ..scenario.own import system_name
 from ..support.messages import InputError
 from ..support.writing import whole_file

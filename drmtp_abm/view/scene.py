@@ -14,9 +14,10 @@ import numpy as np
 from ..city.layout import Layout
 from ..city.roads import Roads
 from ..model.conditions import Traffic
-from ..model.record import ACTIVITIES, VEHICLES, Record
+from ..model.record import ACTIVITIES, Record
 from ..results.result import Result
 from ..results.stages import stage_table
+from ..scenario.fleet import VEHICLES
 from ..support.cache import fingerprint
 from ..support.units import DAY_MIN, Arrays, Floats
 from .clip import Clip
@@ -203,7 +204,11 @@ def _packages(packages: Arrays, clip: Clip) -> Arrays:
     times = ("placed", "leftDc", "atTp", "onTruck", "launched", "delivered")
     return {
         "number": np.flatnonzero(shown),
-        **{name: packages[name][shown] for name in ("customer", "tp", "truck", "drone")},
+        **{
+            name: packages[name][shown]
+            for name in ("customer", "tp", "truck", "drone", "shuttle")
+            if name in packages
+        },
         **dict(zip(times, stage_table(packages)[:, shown] - clip.start_min, strict=True)),
     }
 
@@ -282,7 +287,9 @@ def marks(
     waiting: the giver waits.
     """
     legs = record.legs
-    shown = np.isin(legs["activity"], [ACTIVITIES.index(activity) for activity in ("loading", "waiting")])
+    shown = np.isin(
+        legs["activity"], [ACTIVITIES.index(activity) for activity in ("loading", "unloading", "waiting")]
+    )
     shown |= legs["vehicle"] == VEHICLES.index("drone")
     shown &= (legs["end_min"] >= start_min - AROUND_MIN) & (legs["start_min"] <= end_min + AROUND_MIN)
     columns = (fleet.index(legs), *(legs[name] for name in ("start_min", "end_min", "destination", "load")))

@@ -10,9 +10,8 @@ from functools import cache
 from math import ceil, cos, pi, sin, sqrt
 from typing import Any, NamedTuple
 
-from ..model.fleet import Roster
-from ..model.record import VEHICLES
 from ..scenario import Scenario
+from ..scenario.fleet import VEHICLES, Roster
 from ..scenario.own import system_class
 
 # A waiting customer's colour runs through `wait`, reaching each at these minutes.

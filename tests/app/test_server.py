@@ -16,8 +16,10 @@ import pytest
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from drmtp_abm.app import frontend, server
+from drmtp_abm.app import frontend
+from drmtp_abm.app.server import serve
 from drmtp_abm.support.messages import InputError
+from drmtp_abm.support.serving import HOST
 
 from .test_frontend import NEEDED, fake_npm
 
@@ -56,7 +58,7 @@ def running(folder, *, open_browser=False, page=PAGE, port_is_free=False):
     (folder / "small_page.py").write_text(page)
     env = os.environ | {"DRMTP_CACHE": str(folder / "cache"), "HOME": str(folder / "home")}
     env["PATH"] = str(fake_npm(folder / "bin"))
-    with socket.create_server((server.HOST, 0)) as taken:
+    with socket.create_server((HOST, 0)) as taken:
         default = taken.getsockname()[1]
         if port_is_free:
             taken.close()
@@ -73,7 +75,7 @@ def running(folder, *, open_browser=False, page=PAGE, port_is_free=False):
 
 
 def get(app, path, **headers):
-    connection = HTTPConnection(server.HOST, app.port, timeout=60)
+    connection = HTTPConnection(HOST, app.port, timeout=60)
     connection.request("GET", path, headers=headers)
     with connection.getresponse() as response:
         result = SimpleNamespace(status=response.status, body=response.read(), headers=response.headers)
@@ -168,7 +170,7 @@ def test_it_listens_at_the_default_port_when_that_is_free_and_on_loopback_alone(
 
 
 def test_a_chosen_port_that_is_taken_or_impossible_is_refused():
-    with socket.create_server((server.HOST, 0)) as taken:
+    with socket.create_server((HOST, 0)) as taken:
         for port in (taken.getsockname()[1], -1, 65536):
             with pytest.raises(InputError, match=f"port {port}.*leave it out"):
-                server.serve([], port=port, open_browser=False)
+                serve([], port=port, open_browser=False)

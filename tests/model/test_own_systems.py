@@ -15,7 +15,7 @@ from drmtp_abm.scenario import SYSTEMS
 from drmtp_abm.view.theme import LIGHT
 from tests.own_systems import MIXED, Careful, CarefulTruck, CargoBike
 from tests.study.small import city
-from tests.towns import town, xy
+from tests.towns import grid, town, xy
 
 BUILT_IN = [getattr(dr, name) for name in SYSTEMS.values()]
 
@@ -295,3 +295,50 @@ def test_it_is_in_the_charts_and_every_export(tmp_path):
     bike_colour = ImageColor.getrgb(LIGHT["own"][0])
     with Image.open(tmp_path / "day.gif") as video:
         assert bike_colour in [colour for _, colour in video.convert("RGB").getcolors()]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"drone_loading": "lookahead", "iat_min": 1.5},
+        {"truck_dispatch": "teamwork", "iat_min": 2},
+        {"routing": "homeward"},
+        {"routing": "earliest", "system": dr.TruckOnly},
+        {"system": dr.Rendezvous, "iat_min": 3},
+        {"routing": "homeward", "system": dr.TruckLaunched},
+    ],
+    ids=str,
+)
+def test_every_decision_goes_by_a_vehicles_own_speed(tmp_path, keys):
+    """Then the scenario's speed matters no more, and it is as if that were the vehicle's."""
+    streets = [(*street, {"length": 600 + 97 * n % 811}) for n, street in enumerate(grid(4))]  # few ties
+    slow = city(tmp_path, streets=streets, truck_speed_kmh=7.5, tps=4, alpha=0, **keys)
+    own = slow.replace(
+        truck_speed_kmh=120, system=system(keys.get("system", dr.DroneResupply), speed_kmh=7.5)
+    )
+    times = [dr.simulate(each).packages.delivered_min.tolist() for each in (own, slow)]
+    assert times[0] == approx(times[1], nan_ok=True, abs=1e-4)
+
+
+def test_a_call_for_one_sector_has_all_that_its_tp_has(tmp_path):
+    def first(truck, requests):
+        for call in requests:
+            tp = truck.model.tps[call.number]
+            same = ("number", "state", "position", "place", "unique_id", "model")
+            assert [getattr(call, name) for name in same] == [getattr(tp, name) for name in same]
+            shares.append(len(call.queue) / len(tp.queue))
+        return requests[0]
+
+    shares = []
+    dr.simulate(city(tmp_path, truck_loading="sector", sectors=2, iat_min=2, truck_dispatch=first))
+    assert min(shares) < max(shares) == 1
+
+
+def test_a_system_can_take_over_the_packages_of_one_sector(tmp_path):
+    class Takes(dr.DroneResupply):
+        def truck_requested(self, tp):
+            taken.append([package.number for package in tp.hand_over()])
+
+    taken, keys = [], {"truck_loading": "sector", "sectors": 2, "system": Takes}
+    dr.DeliveryModel(town(tmp_path, orders=[(1, 0, 2), (9, 0, 1)], sites=[4], **keys)).run_for(30)
+    assert sorted(taken) == [[0, 1], [2]]

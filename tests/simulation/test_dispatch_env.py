@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from gymnasium.utils.env_checker import check_env
+from gymnasium.vector import SyncVectorEnv
 
 import drmtp_abm as dr
 
@@ -105,3 +106,23 @@ def test_without_gymnasium_only_the_environment_is_missing():
     code = "import sys; sys.modules['gymnasium'] = None; from drmtp_abm import *; DispatchEnv()"
     said = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False).stderr
     assert "InputError: DispatchEnv needs Gymnasium. Install it" in said
+
+
+@pytest.mark.parametrize(
+    ("keys", "truncate", "ends"),
+    [({}, False, (True, False)), ({}, True, (False, True)), ({"working_days": True}, True, (True, False))],
+)
+def test_a_run_that_the_clock_stops_can_end_as_truncated(keys, truncate, ends):
+    env = dr.DispatchEnv(SHORT.replace(duration_h=1, day_h=1, **keys), truncate=truncate)
+    (_, info), found = env.reset(), (False, False)
+    while not any(found):
+        _, _, *found, info = env.step(usual(info))
+    assert tuple(found) == ends
+    assert (env.model.result().summary["in_system"] > 0) == (not keys)
+
+
+@pytest.mark.parametrize(("seed", "streams"), [(None, 1), (10, 2)])
+def test_the_copies_of_a_vector_get_other_orders_if_they_are_seeded(seed, streams):
+    envs = SyncVectorEnv([lambda: dr.DispatchEnv(SHORT)] * 2)
+    envs.reset(seed=seed)
+    assert len({model.packages[0].placed_min for model in envs.get_attr("model")}) == streams

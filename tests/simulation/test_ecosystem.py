@@ -5,6 +5,7 @@ import networkx as nx
 import numpy as np
 import osmnx as ox
 import pytest
+from mesa.experimental.scenarios import Scenario as MesaScenario
 from pytest import approx
 
 import drmtp_abm as dr
@@ -125,3 +126,16 @@ def test_mesas_time_can_be_observed():
     assert len(seen) > 100
     assert seen[-1] == (60, 60)
     assert all(new == time for new, time in seen)
+
+
+def test_the_entries_of_one_of_mesas_scenarios_are_keys():
+    class Mine(MesaScenario):
+        trucks: int = 3
+        drones = 2
+
+    params = dr.DeliveryModel(Mine(rng=7, tps=2), drones=4).params
+    assert params == dr.Scenario.load().replace(trucks=3, drones=4, tps=2, seed=7)
+    assert dr.DeliveryModel(Mine()).params == dr.Scenario.load().replace(trucks=3, drones=2)
+    assert dr.DeliveryModel(dr.DeliveryModel(params).scenario).params == params
+    with pytest.raises(dr.InputError, match=r"Unknown key 'truks'.*Did you mean 'trucks'"):
+        dr.DeliveryModel(MesaScenario(truks=3))

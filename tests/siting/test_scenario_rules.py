@@ -7,9 +7,8 @@ import pytest
 
 import drmtp_abm as dr
 from drmtp_abm.city import tps
-from drmtp_abm.city.tps import site_tps
+from drmtp_abm.city.tps import site_tps, write_model
 from drmtp_abm.cli import main
-from drmtp_abm.layout.tps import write_model
 
 from ..study.small import city
 from ..towns import at, town

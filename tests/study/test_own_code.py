@@ -279,3 +279,32 @@ def test_a_metric_is_taken_right_after_its_own_run(tmp_path):
     metrics = {"noted": lambda run: last["replication"]}
     study = dr.replicate(city(tmp_path, drone_loading=noting), 3, workers=1, metrics=metrics)
     assert study.table["noted"].tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    "name", ["days", "low", "scenario", "varied", "stable", "change", "worst_min", "trucks"]
+)
+def test_a_name_in_extra_that_is_also_a_column_keeps_its_prefix(tmp_path, name):
+    study = dr.sweep(city(tmp_path, extra={name: 1}), extra={name: [3, 4]}, metrics=WORST, **FEW)
+    figures = len(dr.simulate(city(tmp_path)).summary)  # less `stable`, and with the metric
+    for table, values in (
+        (study.table, [3, 3, 4, 4]),
+        (study.summary, [3] * figures + [4] * figures),
+        (study.differences, [4] * figures),
+    ):
+        assert table[f"extra.{name}"].tolist() == values
+    assert study.table["days"].tolist() == [10 / 8] * 4
+
+
+@pytest.mark.parametrize(
+    ("verb", "names"),
+    [
+        (VERBS["find_design"], ["cost_per_day_low"]),
+        (VERBS["find_design"], ["a", "a_high"]),
+        (dr.frontier, ["title"]),
+        (dr.frontier, ["policies"]),
+    ],
+)
+def test_a_metric_never_takes_the_place_of_a_column_of_designs(tmp_path, verb, names):
+    with pytest.raises(dr.InputError, match=f"Call it 'my_{names[-1]}'"):
+        verb(city(tmp_path), metrics=dict.fromkeys(names, lambda run: 1), **FEW)

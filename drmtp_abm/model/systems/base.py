@@ -7,6 +7,7 @@ from collections import deque
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from ..copying import CopiesExactly, joined
 from ..drone import Drone
 from ..policies import waits_for_more
 from ..truck import Truck
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from ..world import World
 
 
-class System:
+class System(CopiesExactly):
     """A way to deliver. Subclass this or a built-in one, and pass it in: `scenario.replace(system=Mine)`.
 
     The model makes the vehicles that the class declares, as `model.trucks` and `model.drones`, and then the
@@ -65,20 +66,26 @@ class System:
 
     @classmethod
     def with_steps(cls, vehicle: type[Vehicle]) -> type[Vehicle]:
-        """The class `vehicle` with this system's steps added, which call its own by `super()`.
+        """The class `vehicle` with this system's steps added, so that one subclass serves in every system.
 
-        So one subclass of Truck serves in every system.
+        A system's truck adds to its steps, and calls the user's by `super()`. A system's drone has steps in
+        place of the usual ones, and the user's call those.
         """
         steps = cls.truck_steps if vehicle.family == "truck" else cls.drone_steps
         if issubclass(vehicle, steps):
             return vehicle
-        return steps if issubclass(steps, vehicle) else type(vehicle.__name__, (steps, vehicle), {})
+        if issubclass(steps, vehicle):
+            return steps
+        return joined(
+            vehicle.__name__, *((steps, vehicle) if vehicle.family == "truck" else (vehicle, steps))
+        )
 
     def __init__(self, model: World) -> None:
         """The `model` makes its system, after the vehicles. Begin your own with super().__init__(model)."""
         self.model = model
         self.idle_drones = deque(model.drones)  # at the DC, idle longest first
         self.pick_ups: list[int] = []  # the places to which trucks drive for their next load
+        model.dc.line += (truck for truck in model.trucks if truck.resupplies)
 
     # The moments.
 

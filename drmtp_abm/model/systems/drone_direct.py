@@ -21,7 +21,10 @@ class DoorDrone(Drone):
         if self.cargo:
             self.fly_out()
         else:
-            self.fly(self.model.layout.depot, then=self.land)
+            self.fly_home()
+
+    def fly_home(self) -> None:
+        self.fly(self.model.layout.depot, then=self.land)
 
 
 class DroneDirect(TruckOnly):

@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections import deque
 from dataclasses import dataclass
 from itertools import islice, pairwise, takewhile
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from ...city.layout import split_into_sectors
 from ...support.messages import InfeasibleError
+from ...support.units import Floats
 from ..drone import Drone
 from ..orders import Package
+from ..places import PickUp
 from ..policies import choose_route
 from ..truck import Truck
 from .base import System
@@ -30,6 +32,8 @@ class Stop:
     due_min: float  # from then on, no new stop may come before it
     ready_min: float = 0.0  # when the truck will have served or parked
     drone: SupplyDrone | None = None  # booked to meet the truck here
+    has_met: bool = False
+    is_home: bool = False  # the end of a working day, and not of a tour
 
 
 class SupplyDrone(Drone):
@@ -46,8 +50,7 @@ class SupplyDrone(Drone):
         self.truck.meet()
 
     def fly_home(self) -> None:
-        packages, self.cargo = self.cargo, []
-        self.truck.sign_for(packages)
+        self.cargo = []  # the truck has them
         self.fly(self.model.layout.depot, then=self.land)
 
 
@@ -62,31 +65,72 @@ class SuppliedTruck(Truck):
         """Those after its last booked meeting. The route up to there is a promise, and stays as it is."""
         return list(takewhile(lambda stop: stop.drone is None, reversed(self.stops)))[::-1]
 
-    def report_parked(self) -> None:
-        self.go_on()
+    @property
+    def is_booked(self) -> bool:
+        """Whether it has yet to meet a drone at this stop."""
+        return self.stops[0].drone is not None and not self.stops[0].has_met
 
     def go_on(self) -> None:
-        if self.stops[0].drone:
-            self.wait()
-            self.meet()
+        if self.is_booked:
+            self.await_drone()
         else:
             super().go_on()
 
-    def meet(self) -> None:
-        drone = self.stops[0].drone
-        if drone and drone.state == self.state == "waiting":
-            drone.stop_waiting()
-            self.stop_waiting()
-            drone.unload()
-            self.take(drone.cargo)  # during the hand-over, the legs of both count these packages
-            self.stay("loading", self.model.params.handling_s * len(drone.cargo), then=super().go_on)
-
     def drive_on(self) -> None:
-        if not self.route:
+        if self.is_booked:  # while a step of the user's kept it here
+            self.await_drone()
+        elif self.route:
+            self.stops.popleft()
+            if self.stops[0].packages:
+                self.drive(self.route.popleft(), then=self.serve)
+            else:
+                self.go_to_pick_up(self.route.popleft())
+        elif self.stops[0].is_home:
             self.rest()
-            return
-        self.stops.popleft()
-        self.drive(self.route.popleft(), then=self.serve if self.stops[0].packages else self.park)
+        else:
+            self.report_free()
+            if self.has_next_step:  # such as a break
+                self.stops[0].ready_min = self.due_min
+
+    def await_drone(self) -> None:
+        self.wait()
+        self.meet()
+
+    def meet(self) -> None:
+        drone, nodes = self.stops[0].drone, self.model.layout.nodes
+        if drone and drone.is_waiting and drone.meeting is self.stops[0] and self.is_waiting:
+            if nodes[self.place] == nodes[self.model.dc.place]:
+                cast(Rendezvous, self.model.system).bays.join(self)
+            else:
+                self.take_over()
+
+    def take_over(self) -> None:
+        """During the hand-over, the legs of both count its packages."""
+        stop = self.stops[0]
+        assert stop.drone
+        stop.has_met = True
+        stop.drone.stop_waiting()
+        self.stop_waiting()
+        stop.drone.unload()
+        self.load(list(stop.drone.cargo))
+
+    def plan_tour(self) -> None:
+        """The system planned it when it booked the drone."""
+        self.sign_for([package for package in self.cargo if package.truck < 0])
+
+
+class Bays(PickUp):
+    """A truck that meets a drone at the DC loads there, so it needs a bay."""
+
+    def join(self, truck: Truck) -> None:
+        if truck not in self.line:
+            super().join(truck)
+
+    def load_trucks(self) -> None:
+        while self.line and self.free_bays:
+            truck = cast(SuppliedTruck, self.line.popleft())
+            truck.bay, self.free_bays = self, self.free_bays - 1
+            truck.take_over()
 
 
 class Rendezvous(System):
@@ -100,6 +144,7 @@ class Rendezvous(System):
     def __init__(self, model: World) -> None:
         super().__init__(model)
         self.trucks = cast(list[SuppliedTruck], model.trucks)
+        self.bays = Bays(model, model.dc.place)
         self.flight_min = [model.drones[0].minutes_to(place) for place in range(len(model.max_load_to))]
         # No truck has a pick-up to go back to, so by default each has a sector of its own.
         sectors = (model.params.sectors or len(self.trucks)) if model.params.truck_loading == "sector" else 1
@@ -127,6 +172,13 @@ class Rendezvous(System):
                 return
             self.book(drone, truck, stops, load)
 
+    def truck_parked(self, truck: Truck) -> None:
+        truck.go_on()
+
+    def truck_free(self, truck: Truck) -> None:
+        if isinstance(truck, SuppliedTruck) and truck.is_booked:  # during a break of its own
+            truck.await_drone()
+
     def day_opens(self) -> None:
         super().day_opens()
         for truck in self.trucks:
@@ -136,7 +188,7 @@ class Rendezvous(System):
     def send_home(self, truck: Truck) -> None:
         truck, depot, now = cast(SuppliedTruck, truck), self.model.dc.place, self.model.now
         truck.stops.append(
-            Stop(depot, [], now, now + truck.minutes_to(depot) + self.model.params.park_s / 60)
+            Stop(depot, [], now, now + truck.minutes_to(depot) + self.model.params.park_s / 60, is_home=True)
         )
         truck.route.append(depot)
         truck.drive_on()
@@ -178,9 +230,19 @@ class Rendezvous(System):
         table = np.array(rows).T[:, :, None]
         truck, before, after, behind = table[:4].astype(int)
         leave, spare = table[4:]
-        minutes, customers = model.layout.minutes, [package.customer for package in packages]
-        there = minutes[before, customers]
-        detour = there + np.where(behind > 0, minutes[customers, after] - minutes[before, after], 0)
+        customers = [package.customer for package in packages]
+
+        def drive(origins: Any, destinations: Any) -> Floats:
+            minutes = model.layout.minutes[origins, destinations]
+            for each in self.trucks:
+                if each.speed_kmh is not None:
+                    minutes = np.where(
+                        truck == each.number, each.minutes_table(origins, destinations), minutes
+                    )
+            return minutes
+
+        there = drive(before, customers)
+        detour = there + np.where(behind > 0, drive(customers, after) - drive(before, after), 0)
         busy = detour + model.params.service_s / 60
         # Nobody will miss a truck for as long as it has stood idle. Otherwise a remote one is never used.
         added = leave + there + busy * behind + np.maximum(busy - spare, 0) * LATER_ORDERS
@@ -225,6 +287,6 @@ class Rendezvous(System):
         onward += [stop_at[place] for place in choose_route(truck, start, packages)]
         last = onward[-1].place
         if not model.max_load_to[last]:  # no drone could meet it there
-            nearest = self.full_reach[model.layout.minutes[last, self.full_reach].argmin()]
+            nearest = self.full_reach[truck.minutes_table(last, self.full_reach).argmin()]
             onward.append(Stop(int(nearest), [], due))
         return onward

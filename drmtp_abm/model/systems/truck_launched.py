@@ -38,15 +38,28 @@ class CarriedDrone(Drone):
     def position(self) -> tuple[float, float]:
         return super().position if self.leg else self.truck.position
 
+    def load(self, packages: list[Package]) -> None:
+        self.take(packages)
+        self.stay("launching", self.truck.launch_s, then=self.take_off)
+
     def take_off(self) -> None:
         for package in self.cargo:
             package.drone, package.launched_min = self.number, self.model.now
+        self.fly_out()
+
+    def fly_out(self) -> None:
         self.fly(self.cargo[0].customer, then=self.serve)
 
     def go_on(self) -> None:
+        self.fly_home()
+
+    def fly_home(self) -> None:
         self.fly(self.meeting_place, then=self.land)
 
     def land(self) -> None:
+        self.report_free()  # it gets new energy on board
+
+    def report_free(self) -> None:
         self.wait()
         if self.truck.place == self.place and self.truck.state != "driving":
             self.truck.take_aboard()
@@ -56,6 +69,7 @@ class Carrier(Truck):
     def __init__(self, model: World, number: int) -> None:
         super().__init__(model, number)
         self.drones: list[CarriedDrone] = []
+        self.launch_s = 0.0  # the time that it takes to load all the drones of one stop
         self.after_waiting: Step | None = None  # while it waits for a drone
 
     def serve(self) -> None:
@@ -94,7 +108,7 @@ class Carrier(Truck):
 
     def take_aboard(self) -> None:
         for drone in self.drones:
-            if drone.state == "waiting":
+            if drone.is_waiting:
                 drone.stop_waiting()
                 drone.ready_min = self.model.now + drone.renew_energy() / 60
         if self.after_waiting and not any(drone.leg for drone in self.drones):
@@ -104,13 +118,12 @@ class Carrier(Truck):
 
     def launch(self, launches: dict[CarriedDrone, list[Package]]) -> None:
         """The driver loads the drones, and they take off as the truck leaves."""
-        seconds = self.model.params.handling_s * sum(map(len, launches.values()))
+        self.launch_s = self.model.params.handling_s * sum(map(len, launches.values()))
         for drone, packages in launches.items():
             self.cargo = [package for package in self.cargo if package not in packages]
-            drone.take(packages)
             drone.meeting_place = self.route[0] if self.route else self.model.layout.depot
-            drone.stay("launching", seconds, then=drone.take_off)
-        self.stay("launching", seconds, then=super().go_on)
+            drone.load(packages)
+        self.stay("launching", self.launch_s, then=super().go_on)
 
     def plan_sorties(self) -> dict[CarriedDrone, list[Package]]:
         """Take off the route, for each drone that is ready, the customer who shortens the tour most."""

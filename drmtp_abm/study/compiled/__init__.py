@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from ...city.layout import Layout
-from ...model.fleet import squads_of
 from ...model.record import ACTIVITIES, LEG_TYPES, PACKAGE_NUMBERS, PACKAGE_TIMES, Record, vehicle_index
 from ...routing.jit import compiled
 from ...scenario import Scenario
+from ...scenario.fleet import squads_of
 from ...support.cache import fingerprint
 from ...support.units import TICKS_PER_MIN, Arrays, tick
 from . import legs, rules, state

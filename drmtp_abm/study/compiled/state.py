@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...city.layout import Layout
-from ...model.record import LEG_TYPES, VEHICLES
+from ...model.record import LEG_TYPES
 from ...scenario import Scenario
-from ...scenario.keys import fleet_of
+from ...scenario.fleet import VEHICLES, fleet_of
 from ...support.units import Floats, Ints
 
 # None of the compiled code allocates, so it needs no reference counts, which would take most of its time.

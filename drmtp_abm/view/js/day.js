@@ -119,11 +119,12 @@ export class Day {
 
   /** A package's stages from order to door. Each is at a place or on a vehicle; Infinity is "not yet". */
   journey(p) {
-    const { placed, leftDc, atTp, onTruck, launched, delivered, truck, drone, tp } = this.packages;
+    const { placed, leftDc, atTp, onTruck, launched, delivered, truck, drone, shuttle, tp } = this.packages;
     const air = { stage: "air", vehicle: this.trucks + drone[p] };
+    const firstHop = drone[p] < 0 ? { stage: "truck", vehicle: shuttle?.[p] } : air;
     return [
       { stage: "dc", from: placed[p], to: leftDc[p], place: this.depot },
-      { ...air, from: leftDc[p], to: atTp[p] },
+      { ...firstHop, from: leftDc[p], to: atTp[p] },
       { stage: "tp", from: atTp[p], to: onTruck[p], place: this.tpPlaces[tp[p]] },
       { stage: "truck", from: onTruck[p], to: launched[p], vehicle: truck[p] },
       { ...air, from: launched[p], to: delivered[p] },

@@ -6,25 +6,37 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from ..scenario import KEYS, Scenario
-from ..scenario.own import system_class
 from ..support.messages import InputError
 from ..support.units import Arrays, Ints
-from .record import VEHICLES
+from .keys import FleetKeys
+from .own import system_class
+from .scenario import KEYS, Scenario
 
-if TYPE_CHECKING:
-    from .vehicle import Vehicle
+type VehicleClass = Any  # a subclass of Truck or Drone, which are themselves built on scenarios
 
 SYMBOLS = ("truck", "bike", "drone")
 MOST_VEHICLES = 10_000
+VEHICLES = ("truck", "drone")  # the two families: on the road, and in the air
+
+
+class Fleet(NamedTuple):
+    trucks: int
+    drones: int
+    tps: int
+
+
+def fleet_of(keys: FleetKeys) -> Fleet:
+    """The three keys, with 0 for what the system does not use."""
+    system = system_class(keys.system)
+    return Fleet(keys.trucks, keys.drones * system.uses_drones, keys.tps * system.uses_tps)
 
 
 class Squad(NamedTuple):
     """The vehicles of one class. Those of a family are numbered on from one squad to the next."""
 
-    vehicle: type[Vehicle]
+    vehicle: VehicleClass
     numbers: range
     cost_per_km: float
     cost_per_h: float
@@ -38,6 +50,11 @@ class Squad(NamedTuple):
     @property
     def family(self) -> str:
         return self.vehicle.family
+
+    @property
+    def role(self) -> str:
+        """The column in which a package names such a vehicle."""
+        return "shuttle" if self.family == "truck" and self.vehicle.resupplies else self.family
 
 
 def squads_of(params: Scenario) -> list[Squad]:
@@ -53,6 +70,14 @@ def squads_of(params: Scenario) -> list[Squad]:
         prices = (setting(params, vehicle, name) or 0.0 for name in Squad._fields[2:])
         squads.append(Squad(vehicle, range(first, first + count), *prices))
     return squads
+
+
+def shuttle_of(params: Scenario) -> Squad | None:
+    """The road vehicles that supply the TPs, in a fleet that has no drones to do so."""
+    squads = [squad for squad in squads_of(params) if squad.numbers]
+    if any(squad.role == "drone" for squad in squads):
+        return None
+    return next((squad for squad in squads if squad.role == "shuttle"), None)
 
 
 class Roster:
@@ -73,7 +98,7 @@ class Roster:
         return [f"{each.kind.capitalize()} {n}" for each, n in zip(self.classes, self.numbers, strict=True)]
 
 
-def setting(params: Scenario, vehicle: type[Vehicle], name: str) -> Any:
+def setting(params: Scenario, vehicle: VehicleClass, name: str) -> Any:
     """What a vehicle class declares: a number, None, or the name of a key or of an entry in `extra`."""
     value = getattr(vehicle, name)
     if isinstance(value, str):
