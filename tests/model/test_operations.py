@@ -379,6 +379,16 @@ def test_a_day_opens_with_the_trucks_in_order_of_number_whichever_came_home_firs
     assert run(tmp_path, orders, **keys).packages.truck.tolist() == [0, 1, 0]
 
 
+def test_a_day_opens_with_the_drones_in_order_of_number_too(tmp_path):
+    # Drone 0 is home at 18, and drone 1 at 7.
+    orders = [(8, 0, 1), (2, 1, 1), (2, 1440, 1)]
+    assert run(tmp_path, orders, sites=[2, 8], drones=2, working_days=True).packages.drone.tolist() == [
+        0,
+        1,
+        0,
+    ]
+
+
 def test_a_driver_is_not_paid_for_parking_or_for_idling_at_the_dcs_own_junction(tmp_path):
     alone = run(tmp_path, [(1, 0, 1), (6, 470, 1)], **ALONE, working_days=True)
     assert alone.summary["overtime_h_per_day"] == approx((470 + 1 + 12 + 3 + 12 - 480) / 60)

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from drmtp_abm import DeliveryModel, InputError, Scenario, simulate
-from tests.towns import at, grid, town, xy
+from tests.towns import at, grid, ring, town, xy
 
 
 def day(run, vehicle, number=0):
@@ -324,3 +324,48 @@ def test_no_new_stop_comes_before_one_that_is_due(tmp_path, order_min, new_stop_
     keys = {"system": "rendezvous", "service_s": 600, "patience_min": 28}
     run = simulate(town(tmp_path, orders=[*at_once(1, 2, 3, 9), (4, order_min, 1)], **keys))
     assert run.packages.delivered_min.rank()[4] == new_stop_is
+
+
+def test_a_stop_is_not_due_before_the_route_that_it_joined_was_to_end(tmp_path):
+    # The route to km 1, 2 and 9 is fixed at once, and was to end at 54. Km 5 joins it at 7, and km 8 at 21.
+    keys = {"system": "rendezvous", "service_s": 600, "patience_min": 1}
+    run = simulate(town(tmp_path, orders=[*at_once(1, 2, 9), (5, 7, 1), (8, 21, 1)], **keys))
+    assert run.packages.delivered_min.rank().tolist() == [1, 2, 3, 5, 4]
+
+
+@pytest.mark.parametrize(("park_s", "truck"), [(120, 0), (1800, 1)])
+def test_a_truck_that_comes_back_within_range_is_free_only_when_it_has_parked(tmp_path, park_s, truck):
+    # Truck 0 is back at km 2 at 37. A drone could bring it the order of 50 by 53, if it has parked by then.
+    # Truck 1 would drive there from the DC by 55.
+    keys = {"system": "rendezvous", "trucks": 2, "drone_range_km": 5, "park_s": park_s}
+    assert simulate(town(tmp_path, orders=[(9, 0, 1), (2, 50, 1)], **keys)).packages.truck[1] == truck
+
+
+def test_a_door_on_a_one_way_street_between_two_stops_is_no_detour(tmp_path):
+    # Truck 0 is at km 1 at 6, as is the drone, and passes km 2 at 8. Truck 1 would be there at 5 + 4.
+    keys = {"streets": ring(), "system": "rendezvous", "trucks": 2, "service_s": 0}
+    run = simulate(town(tmp_path, orders=[*at_once(1, (2, 1)), (2, 4, 1)], **keys))
+    assert run.packages.truck.tolist() == [0, 0, 0]
+
+
+def test_on_a_one_way_loop_a_sortie_saves_the_service_and_no_driving(tmp_path):
+    # Either saves 3 - 1 min. But for the drone from km 2, the truck would wait 2 + 3 + 1 - (2 + 3) at km 1.
+    run = simulate(
+        town(tmp_path, streets=ring(), orders=at_once(1, 2), system="truck_launched", drone_share=1)
+    )
+    assert run.packages.launched_min.notna().tolist() == [True, False]
+
+
+def test_the_stop_at_which_one_drone_will_rejoin_is_not_given_to_the_next(tmp_path):
+    # The first drone takes km 9, and comes back to km 2. The seven for km 4 fit in no drone.
+    keys = {"system": "truck_launched", "drone_share": 1, "drones": 2}
+    run = simulate(town(tmp_path, orders=[(2, 0, 1), (9, 0, 1), (4, 0, 7)], **keys))
+    assert run.packages.launched_min[:2].notna().tolist() == [False, True]
+
+
+def test_drones_are_dealt_out_to_the_trucks_in_turn(tmp_path):
+    # Each truck takes one round of orders, and launches a drone to km 6 and then one to km 3.
+    orders = [(x, minute, packages) for minute in (0, 1) for x, packages in [(2, 7), (3, 1), (6, 1)]]
+    run = simulate(town(tmp_path, orders=orders, system="truck_launched", drone_share=1, trucks=2, drones=4))
+    flown = run.packages.dropna(subset="drone")
+    assert flown[["truck", "drone"]].to_numpy().tolist() == [[0, 2], [0, 0], [1, 3], [1, 1]]

@@ -164,6 +164,20 @@ def test_the_shortest_tour_takes_no_account_of_who_waits(tmp_path, doors):
     assert run.legs.km.sum() == approx(min(map(km, permutations(doors))))
 
 
+def test_homeward_counts_the_way_to_the_nearest_tp_and_not_to_another(tmp_path):
+    # From the TP at km 5, km 4 first delivers at 5 and 14, and km 7 first at 7 and 16. Either way the truck
+    # is back there at 18. That km 4 is nearer to the other TP does not matter.
+    found = packages(tmp_path, [(7, 0, 1), (4, 0, 1)], sites=[0, 5], routing="homeward")
+    assert found.delivered_min.idxmin() == 1
+
+
+def test_lookahead_does_not_count_on_a_truck_that_is_loading(tmp_path):
+    # It loads at km 8 from 28 to 29, for a tour that nobody knows yet. So the shorter flight goes first.
+    orders = [(8, 0, 1), (8, 28.5, 1), (2, 28.5, 1)]
+    found = packages(tmp_path, orders, sites=[2, 8], drone_loading="lookahead")
+    assert found.left_dc_min[2] == approx(29.5)
+
+
 # Round the one-way loop of 12 min, the TPs at km 1 and 2 come 2 and 4 min after the one at the DC.
 LOOP = {"streets": ring(), "sites": [0, 1, 2], "drone_capacity": 8, "handling_s": 0, "service_s": 1800}
 
@@ -190,9 +204,11 @@ def test_teamwork_counts_the_other_trucks_drive_to_the_tp(tmp_path, pile, first)
 
 
 @pytest.mark.parametrize(
-    ("minute", "first"), [(0, 1), (15.5, 4), (20, 4)], ids=["serving", "loading", "on its way to load"]
+    ("minute", "first"),
+    [(0, 1), (14, 4), (15.5, 4), (20, 4)],
+    ids=["serving", "busy for over 30 min", "loading", "on its way to load"],
 )
-def test_teamwork_leaves_a_tp_to_another_truck_only_if_its_tour_is_known(tmp_path, minute, first):
+def test_teamwork_leaves_a_tp_to_another_truck_only_if_its_tour_is_known_to_end_soon(tmp_path, minute, first):
     # Truck 0 is free at the DC at 35. One package is at km 1 and eight at km 4: 2 - 1 against 8 - 8.
     # Truck 1 loads at km 5 from 19 min after that order. Its being 6 min nearer to km 4 would count 2.4.
     orders = sorted([(0, 0, 1), (5, minute, 1), (4, 12, 8), (1, 28, 1)], key=lambda order: order[1])

@@ -16,9 +16,12 @@ def test_each_family_has_the_demand_that_it_carries(tmp_path):
     assert (drones.demand, trucks.demand) == approx((1, 3))
 
 
-def test_a_battery_is_swapped_once_a_trip_however_full_the_drone(tmp_path):
-    # A full round: 6 min to load, 4 out, 6 to unload, 4 home and 5 to swap.
-    run = simulate(town(tmp_path, orders=[(6, 0, 1)], sites=[4], battery_kwh=9, battery_swap_s=300))
+@pytest.mark.parametrize(
+    "keys", [{"battery_kwh": 9, "battery_swap_s": 300}, {"drone_waiting": "min_load", "max_wait_min": 5}]
+)
+def test_a_swap_or_a_wait_comes_once_a_trip_however_full_the_drone(tmp_path, keys):
+    # A full round: 6 min to load, 4 out, 6 to unload, 4 home and 5 to swap or wait.
+    run = simulate(town(tmp_path, orders=[(6, 0, 1)], sites=[4], **keys))
     assert capacities(run)[0].capacity == approx(6 * 60 / 25)
 
 

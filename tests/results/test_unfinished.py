@@ -82,6 +82,12 @@ def test_a_longer_run_is_no_remedy_for_one_that_is_unstable_after_a_day(half_los
     assert [too_short(half_lost.replace(duration_h=hours)) for hours in (24, 24.1)] == [True, False]
 
 
+def test_a_stable_run_of_over_a_day_can_still_be_too_short(tmp_path):
+    # Half take 10 hours, so only 15 hours' worth of those are in the mean, against 25 of the quick ones.
+    slow = timetabled(tmp_path, lambda each: each.placed_min + (600 if each.number % 2 else 15), iat_min=5)
+    assert too_short(slow.replace(duration_h=25))
+
+
 def test_a_study_of_several_scenarios_names_the_one_that_leaves_most_behind(half_lost):
     lossy = half_lost.replace(duration_h=6)
     found = dr.compare({"none": lossy.replace(system="truck_only"), "half": lossy}, replications=2, workers=1)
