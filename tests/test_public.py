@@ -17,6 +17,7 @@ CLIP = "against=None, *, start_h=None, hours=None, titles=None"
 SIGNATURES = {
     "simulate": "scenario, replication=0",
     "DeliveryModel": "scenario=None, replication=0, *, rng=None, **keys",
+    "DeliveryModel.change": "self, *, hours=None, **changes",
     "DispatchEnv": "scenario=None, *, truncate=False",
     "road_graph": "scenario",
     "open_app": "scenario=None, against=None, *, port=None, open_browser=True",
@@ -78,6 +79,10 @@ LATER_KEYS = {
     "max_wait_min": 15,
     "road_columns": None,
     "siting_rules": None,
+    "events": (),
+    "dc_fallback": False,
+    "storm_share": 0,
+    "storm_h": 4,
 }  # than defaults.toml
 REFERENCE = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
 

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..scenario import Scenario
+from ..scenario.events import factors
 from ..scenario.keys import count_days
 from ..support.messages import InputError
-from ..support.units import DAY_MIN, Floats, Ints, ticks
+from ..support.units import DAY_MIN, TICKS_PER_MIN, Floats, Ints, ticks
 
-WHEN, WHO, SIZE = range(3)  # each has random numbers of its own
+WHEN, WHO, SIZE, DROPPED, ADDED = range(5)  # each has random numbers of its own
 MAX_PACKAGES = 2_000_000
 MOST_ORDERS_KEPT = 20_000  # of each recent run, which is 60 MB in all
 
@@ -79,7 +80,10 @@ class Demand:
             days, minutes = count_days(scenario), 60 * _order_hours(scenario)
         rate = (self.iat_min(scenario), scenario.hourly_demand, scenario.packages_per_order)
         stream = _Stream(self, scenario.seed, days, minutes, *rate)
-        return (_drawn_once if stream.expected_orders <= MOST_ORDERS_KEPT else _draw)(stream, replication)
+        orders = (_drawn_once if stream.expected_orders <= MOST_ORDERS_KEPT else _draw)(stream, replication)
+        calendar = self.days(scenario) if scenario.events else None
+        changes = factors(scenario, calendar and calendar.opens, "demand") if scenario.events else []
+        return _with_demand(orders, changes, stream, replication) if changes else orders
 
 
 class _Stream(NamedTuple):
@@ -93,6 +97,18 @@ class _Stream(NamedTuple):
     profile: tuple[float, ...] | None
     packages_per_order: float
 
+    def rng(self, replication: int, *purpose: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence([self.seed, replication], spawn_key=purpose))
+
+    @property
+    def shares(self) -> Floats:
+        return self.demand.weight / self.demand.weight.sum()
+
+    @property
+    def mean_sizes(self) -> Floats:
+        sizes = self.demand.packages
+        return np.full(len(self.demand.weight), self.packages_per_order) if sizes is None else sizes
+
     @property
     def even_day(self) -> float:
         return _even_minutes(self.minutes, self.profile) if self.profile else self.minutes
@@ -103,10 +119,8 @@ class _Stream(NamedTuple):
 
 
 def _draw(stream: _Stream, replication: int) -> Orders:
-    demand, seed, days, minutes, iat_min, profile, packages_per_order = stream
-    share, mean_size = demand.weight / demand.weight.sum(), demand.packages
-    if mean_size is None:
-        mean_size = np.full(len(share), packages_per_order)
+    _, _, days, minutes, iat_min, profile, _ = stream
+    share, mean_size, rng = stream.shares, stream.mean_sizes, partial(stream.rng, replication)
     even_day, expected = stream.even_day, stream.expected_orders
     if days and not even_day:
         raise InputError(
@@ -118,10 +132,6 @@ def _draw(stream: _Stream, replication: int) -> Orders:
             f"iat_min = {iat_min:g} over {(days or 1) * minutes / 60:g} h gives {packages:,.0f} packages; "
             f"the limit is {MAX_PACKAGES:,}. Raise iat_min, or shorten warmup_h and duration_h."
         )
-
-    def rng(purpose: int) -> np.random.Generator:
-        return np.random.default_rng(np.random.SeedSequence([seed, replication], spawn_key=[purpose]))
-
     # Ten standard deviations more gaps than expected always reach past the end.
     gaps = rng(WHEN).exponential(iat_min, int(expected + 10 * expected**0.5 + 30))
     day, even = np.divmod(gaps.cumsum(), even_day) if days else (0, gaps.cumsum())
@@ -135,6 +145,36 @@ def _draw(stream: _Stream, replication: int) -> Orders:
 
 # The scenarios of a study mostly share their orders, and drawing them is a fifth of a compiled run.
 _drawn_once = lru_cache(maxsize=128)(_draw)
+
+
+def _with_demand(
+    usual: Orders, changes: list[tuple[float, float]], stream: _Stream, replication: int
+) -> Orders:
+    """A lull drops some of the usual orders, and a rush adds to them. All the others stay as they are."""
+    starts, levels = np.array([(0.0, 1.0), *changes]).T
+    ends = np.append(starts[1:], np.inf).clip(max=DAY_MIN * max(stream.working_days - 1, 0) + stream.minutes)
+    profile = np.array(stream.profile or [1.0])
+    peak_rates = (levels - 1).clip(0) * profile.max() / profile.mean() / stream.iat_min
+    expected = peak_rates * (ends - starts).clip(0)
+    if expected.sum() * (stream.shares @ stream.mean_sizes) > MAX_PACKAGES:
+        raise InputError(
+            f"The events' demand gives over {MAX_PACKAGES:,} packages. Lower it, or end it sooner."
+        )
+    level = levels[starts.searchsorted(usual.placed_min, "right") - 1]
+    kept = stream.rng(replication, DROPPED).random(len(level)) < level
+    parts = [[column[kept] for column in (usual.placed_min, usual.customer, usual.packages)]]
+    for n in np.flatnonzero(expected):
+        # Its numbers go by its start alone, so that it is the same however late it ends.
+        rng = partial(stream.rng, replication, ADDED, round(starts[n] * TICKS_PER_MIN))
+        gaps, chances = rng(WHEN).random((int(expected[n] + 10 * expected[n] ** 0.5 + 30), 2)).T
+        placed = ticks(starts[n] - np.log1p(-gaps).cumsum() / peak_rates[n])
+        clock = placed % DAY_MIN if stream.working_days else placed
+        is_busy = chances * profile.max() < profile[(clock // 60).astype(int) % len(profile)]
+        placed = placed[is_busy & (placed < ends[n]) & (clock <= stream.minutes)]
+        customer = _choose(rng(WHO), stream.shares, len(placed))
+        parts.append([placed, customer, 1 + rng(SIZE).poisson((stream.mean_sizes[customer] - 1).clip(0))])
+    columns = [np.concatenate(each) for each in zip(*parts, strict=True)]
+    return Orders(*(column[columns[0].argsort(kind="stable")] for column in columns))
 
 
 def _order_hours(scenario: Scenario) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from math import floor, inf, log1p, sqrt
 from typing import TYPE_CHECKING, Any
 
@@ -23,8 +24,11 @@ DRAWS_AT_ONCE = 4096
 class Traffic:
     """In an hour with factor f, trucks advance at 1 / f of their normal speed."""
 
-    def __init__(self, params: Scenario, days: Days | None) -> None:
+    def __init__(
+        self, params: Scenario, days: Days | None, changes: Iterable[tuple[float, float]] = ()
+    ) -> None:
         self.factors = params.hourly_traffic or (1.0,)
+        self.changes = [(-inf, 1.0), *changes]  # each time at which events multiply those by another factor
         self.origins = (
             days.opens.tolist() if days and params.working_days else [0.0]
         )  # the hours count from these
@@ -43,7 +47,10 @@ class Traffic:
         origin = self.origins[max(day - 1, 0)]
         hour = floor((now - origin) / 60 + 1e-10)
         next_origin = self.origins[day] if day < len(self.origins) else inf
-        return self.factors[hour % len(self.factors)], min(origin + 60 * (hour + 1), next_origin)
+        n = bisect_right(self.changes, (now + 1e-9, inf))
+        next_change = self.changes[n][0] if n < len(self.changes) else inf
+        factor = self.factors[hour % len(self.factors)] * self.changes[n - 1][1]
+        return factor, min(origin + 60 * (hour + 1), next_origin, next_change)
 
     def progress(self, start: float, end: float) -> tuple[list[float], list[float]]:
         """The times at which speeds change between these two, and the normal minutes driven by each."""
@@ -61,23 +68,40 @@ class Traffic:
 
 
 class Conditions:
-    def __init__(self, params: Scenario, days: Days | None, replication: int, orders: int) -> None:
+    def __init__(self, params: Scenario, days: Days | None, replication: int) -> None:
         self.vary = bool(params.hourly_traffic or params.travel_cv or params.service_cv)
         self.traffic = Traffic(params, days)
         self._travel_cv, self._drives = params.travel_cv, list[float]()
+        self._service_cv, self._services = params.service_cv, list[float]()  # by order
         # Streams of their own, so that neither can change the orders or the other.
-        self._drive_rng, service_rng = (np.random.default_rng([params.seed, replication, n]) for n in (3, 4))
-        self._services = _luck(service_rng, params.service_cv, orders) if params.service_cv else None
+        self._drive_rng, self._service_rng = (
+            np.random.default_rng([params.seed, replication, n]) for n in (3, 4)
+        )
 
-    def end_of(self, vehicle: Vehicle, activity: str, minutes: float) -> float:
-        """When a leg that normally takes `minutes` really ends."""
-        now = vehicle.model.now
-        if activity == "driving":
-            return self.traffic.arrival(now, minutes * self._next_drive() if self._travel_cv else minutes)
-        if activity == "serving" and self._services:
+    def set_traffic(self, now: float, factor: float) -> bool:
+        """From now on, events multiply the traffic by this. Tells whether that is a change."""
+        if is_new := factor != self.traffic.changes[-1][1]:
+            self.traffic.changes.append((now, factor))
+            self.vary = True
+        return is_new
+
+    def with_luck(self, vehicle: Vehicle, activity: str, minutes: float) -> float:
+        """How long a leg that normally takes `minutes` takes this time, traffic aside."""
+        if activity == "driving" and self._travel_cv:
+            return minutes * self._next_drive()
+        if activity == "serving" and self._service_cv:
             orders = [package.order for package in vehicle.cargo if package.customer == vehicle.place]
-            minutes *= self._services[min(orders)] if orders else 1
-        return now + minutes
+            while orders and len(self._services) <= min(orders):
+                self._services += _luck(self._service_rng, self._service_cv, DRAWS_AT_ONCE)
+            return minutes * self._services[min(orders)] if orders else minutes
+        return minutes
+
+    def end_of(self, activity: str, now: float, minutes: float) -> float:
+        return self.traffic.arrival(now, minutes) if activity == "driving" else now + minutes
+
+    def minutes_done(self, activity: str, start: float, end: float) -> float:
+        """The inverse: how much of such a leg gets done between these times."""
+        return self.traffic.progress(start, end)[1][-1] if activity == "driving" else end - start
 
     def _next_drive(self) -> float:
         if not self._drives:
@@ -133,11 +157,12 @@ class WorkingDay:
         )
         if self._all_loaded:
             for truck in model.trucks:
-                if truck.leg is None and truck.place != model.dc.place:
+                if truck.leg is None and truck.place != model.dc.place and not truck.is_broken:
                     model.system.send_home(truck)
         if self._days or model.open_orders:
             return
-        if not any(vehicle.has_next_step for vehicle in (*model.trucks, *model.drones)):
+        is_stranded = any(truck.is_broken and truck.place != model.dc.place for truck in model.trucks)
+        if not (is_stranded or any(vehicle.has_next_step for vehicle in (*model.trucks, *model.drones))):
             model.finish()
         elif not self._clock.is_set:  # in case a user's vehicle never rests
             self._clock.set(model.now + DAY_MIN, model.finish)

@@ -66,7 +66,8 @@ class Drone(Vehicle):
 
     def report_free(self) -> None:
         self.rest()
-        self.model.system.drone_free(self)
+        if not self.stands_down():
+            self.model.system.drone_free(self)
 
     # Flight and energy.
 

@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..scenario import Scenario
+from ..scenario.events import describe
 from ..scenario.own import FUNCTION_PREFIX, OwnPolicy
 from ..support.messages import InputError
 from ..support.units import DAY_MIN
@@ -165,10 +166,13 @@ class Watchdog:
         days = (model.now - since) / DAY_MIN
         in_circles = days > 2 and len(model.legs) - legs > self._many_legs()
         # A system may plan an event of its own for some days ahead.
-        at_rest = days > 30 and not any(vehicle.has_next_step for vehicle in (*model.trucks, *model.drones))
-        if (in_circles or at_rest) and model.open_orders:
+        vehicles = (*model.trucks, *model.drones)
+        at_rest = days > 30 and not any(each.has_next_step and not each.is_broken for each in vehicles)
+        if (in_circles or at_rest) and model.open_orders and not model.disturbances.may_yet_help:
             self.check_packages()
             left = self._undelivered()
+            if at_rest and not all(vehicle.on_duty for vehicle in vehicles):
+                raise self._stopped_by_events(left)
             why = "The vehicles go on without delivering" if in_circles else "No vehicle has a next step"
             where = "at the DC" if left[0].holder is None else f"with {left[0].holder!r}"
             raise self._error(
@@ -197,6 +201,20 @@ class Watchdog:
         return self._error(
             f"delivers package {package.number} twice. Take a package out of its queue when a vehicle loads "
             "it, as in truck.load(model.dc.hand_over(packages))."
+        )
+
+    def _stopped_by_events(self, left: list[Package]) -> InputError:
+        endless = [
+            f"event {index + 1} ({describe(event)})"
+            for index, event in enumerate(self.model.params.events)
+            if "until_h" not in event and event.keys() & {"grounded", "broken", "trucks", "drones"}
+        ]
+        may_fall_back = self.model.system.can_fall_back and not self.model.dc.is_calling
+        may_fall_back &= not any(drone.on_duty for drone in self.model.drones)
+        return InputError(
+            f"The run can never finish: {len(left):,} of its packages wait for vehicles that never come "
+            f"back, because of {' and '.join(endless)}. Give such events an until_h"
+            f"{', or set dc_fallback = true' * may_fall_back}."
         )
 
     def _undelivered(self) -> list[Package]:

@@ -22,7 +22,7 @@ type Step = Callable[[], None]
 
 # Who acts first at one instant. Vehicles of one family act by number. All lie between Mesa's HIGH and
 # DEFAULT, so an event that a user schedules sees the instant complete.
-OPENING_TURN, ORDERS_TURN, DRONES_TURN, TRUCKS_TURN, CLOSING_TURN = 1.5, 2, 3, 4, 4.5
+EVENTS_TURN, OPENING_TURN, ORDERS_TURN, DRONES_TURN, TRUCKS_TURN, CLOSING_TURN = 1.25, 1.5, 2, 3, 4, 4.5
 
 
 class Turn(NamedTuple):
@@ -51,6 +51,11 @@ class Alarm(Event):
             self.events._events.remove(self)
             heapify(self.events._events)
             self.is_set, self.unique_id = False, next(Event._ids)
+
+    def move_to(self, at: float) -> None:
+        """At infinity it is still set, but does not ring."""
+        self.time = at
+        heapify(self.events._events)
 
     def execute(self) -> None:
         self.is_set = False

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import sys
 from collections import deque
-from typing import TYPE_CHECKING, Any
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, cast
 
 import mesa
 
@@ -17,23 +18,37 @@ if TYPE_CHECKING:
 
 
 class PickUp:
+    """Whose turn is it, what does it load, and when is another truck called?"""
+
     model: World
+    sector: int | None = None
 
     def __init__(self, model: World, place: int) -> None:
-        self.model, self.place = model, place
+        self.model, self.place, self.position = model, place, model.position_of(place)
         self.queue: list[Package] = []  # oldest first
         self.line: deque[Truck] = deque()  # parked here, and waiting for their turn
         self.free_bays = model.params.loading_bays or sys.maxsize
+        self.is_calling = False  # whether it asks for trucks when it has packages
+        self.calls: set[int] = set()  # the sectors for which a truck is called, and has not begun to load
+        self.has_sectors = model.params.truck_loading == "sector"
+
+    @property
+    def state(self) -> str:
+        return "requesting" if self.calls else "empty"
+
+    # Loading.
 
     def join(self, truck: Truck) -> None:
         """The `truck` stands in line, and loads when it is its turn and there are packages."""
+        if (self.calls or self.is_calling) and not self.free_bays:
+            truck.wait()
         self.line.append(truck)
         self.load_trucks()
 
     def load_trucks(self) -> None:
         while self.line and self.free_bays and (offered := self.model.system.for_trucks(self)):
-            for truck in self.line:
-                load = choose_truck_load(truck, offered)
+            for truck in (truck for truck in self.line if not truck.is_broken):
+                load = choose_truck_load(truck, offered, self.has_sectors)
                 if load and not waits_for_more(truck, load, ask_again=self.load_trucks):
                     break
                 if truck.sector is None:  # those behind it would only be offered the same
@@ -44,30 +59,32 @@ class PickUp:
             self.line.remove(truck)
             truck.bay, truck.sector, self.free_bays = self, load[0].sector, self.free_bays - 1
             truck.load(self.take_out(load))
-            self.begin_turn(truck)
+            if not self.model.params.keep_loading:
+                self._answer_call(truck.sector)
 
     def more_for(self, truck: Truck) -> list[Package]:
         """The next package for a `truck` that keeps loading."""
         if not self.model.params.keep_loading or len(truck.cargo) >= truck.capacity:
             return []
         offered = self.model.system.for_trucks(self)
-        return self.take_out(choose_truck_load(truck, offered, most=1)) if offered else []
+        return self.take_out(choose_truck_load(truck, offered, self.has_sectors, most=1)) if offered else []
 
     def leave(self, truck: Truck) -> None:
         """The `truck` has set off, so its bay is free for the next in line."""
-        self.end_turn(truck)
+        if self.model.params.keep_loading:  # its call has stayed open until now
+            self._answer_call(truck.sector)
         truck.bay, truck.sector, self.free_bays = None, None, self.free_bays + 1
         self.load_trucks()
 
-    def begin_turn(self, truck: Truck) -> None:
-        """The `truck` has begun to load."""
-
-    def end_turn(self, truck: Truck) -> None:
-        """The `truck` has finished loading."""
+    # The queue.
 
     def hand_over(self, packages: list[Package] | None = None) -> list[Package]:
         """For a system that loads by its own rules: take these `packages`, or all, out of the queue."""
-        return self.take_out(self.queue if packages is None else packages)
+        packages = self.take_out(self.queue if packages is None else packages)
+        if self.is_calling:
+            self.calls -= {package.sector if self.has_sectors else 0 for package in packages}
+            self.call_trucks()
+        return packages
 
     def take_out(self, packages: list[Package]) -> list[Package]:
         """Remove `packages` from the queue, and nothing else. A system should call `hand_over`."""
@@ -78,6 +95,67 @@ class PickUp:
                 self.queue.remove(package)
         return packages
 
+    def put_back(self, packages: list[Package]) -> None:
+        """These `packages` were taken out for a vehicle that cannot take them."""
+        for package in packages:
+            package.holder = None if self is self.model.dc else self
+        self.queue = sorted(self.queue + packages, key=attrgetter("waiting_since"))
+
+    # Calls for trucks.
+
+    def call_trucks(self) -> None:
+        if not self.is_calling:
+            return
+        if not self.has_sectors:
+            if self.queue and not self.calls:
+                self.calls.add(0)
+                self.model.system.truck_requested(cast("TransshipmentPoint", self))
+            return
+        for package in list(self.queue):
+            if package.sector not in self.calls and package in self.queue:  # a system may have taken it
+                self.calls.add(package.sector)
+                self.model.system.truck_requested(
+                    SectorCall(cast("TransshipmentPoint", self), package.sector)
+                )
+
+    def call_again(self) -> None:
+        """The truck that was sent is not coming."""
+        self.calls.clear()
+        self.call_trucks()
+
+    def _answer_call(self, sector: int | None) -> None:
+        """If packages are left, it calls again."""
+        self.calls.discard((sector or 0) if self.has_sectors else 0)
+        self.call_trucks()
+
+
+class DistributionCentre(PickUp):
+    """With `dc_fallback` it calls for trucks as a TP does, while no drone is on duty."""
+
+    number = -1  # among the TPs' requests
+
+    def __init__(self, model: World, place: int) -> None:
+        super().__init__(model, place)
+        self.has_sectors &= not model.layout.tp_places  # sectors are then parts of the TPs' zones
+
+    def __repr__(self) -> str:
+        return f"<DC, {len(self.queue)} waiting>"
+
+    def stop_calling(self) -> None:
+        self.is_calling = False
+        if self.calls and self.model.system.request_withdrawn(self):
+            self.calls.clear()
+
+    def load_trucks(self) -> None:
+        """A truck that it has called is free at once, if the drones have left nothing for its turn."""
+        super().load_trucks()
+        if self.calls and self.free_bays and not self.queue:
+            for truck in [truck for truck in self.line if not (truck.is_broken or truck.resupplies)]:
+                self.line.remove(truck)
+                self.calls.clear()
+                truck.stop_waiting()
+                truck.report_free()
+
 
 class TransshipmentPoint(PickUp, mesa.Agent["World"]):
     """It calls a truck for the packages that drones bring, or with sectors one for each sector's.
@@ -87,23 +165,17 @@ class TransshipmentPoint(PickUp, mesa.Agent["World"]):
     """
 
     holds_as = "at_tp"
-    sector: int | None = None
 
     def __init__(self, model: World, number: int, place: int) -> None:
         """The `model` makes its TPs. `number` counts from 0, and `place` is a row of the travel matrices."""
         PickUp.__init__(self, model, place)
         mesa.Agent.__init__(self, model)
-        self.number, self.position = number, model.position_of(place)
-        self.calls: set[int] = set()  # the sectors for which a truck is called, and has not begun to load
+        self.number, self.is_calling = number, True
 
     def __repr__(self) -> str:
         return (
             f"<TP {self.number} at {self.position[0]:.4f}, {self.position[1]:.4f}, {len(self.queue)} waiting>"
         )
-
-    @property
-    def state(self) -> str:
-        return "requesting" if self.calls else "empty"
 
     def receive(self, packages: list[Package]) -> None:
         """A drone or a shuttle has unloaded these `packages` here."""
@@ -111,41 +183,6 @@ class TransshipmentPoint(PickUp, mesa.Agent["World"]):
             package.holder, package.at_tp_min = self, self.model.now
         self.queue += packages
         self.load_trucks()
-        self.call_trucks()
-
-    def call_trucks(self) -> None:
-        if self.model.params.truck_loading != "sector":
-            if self.queue and not self.calls:
-                self.calls.add(0)
-                self.model.system.truck_requested(self)
-            return
-        for package in list(self.queue):
-            if package.sector not in self.calls and package in self.queue:  # a system may have taken it
-                self.calls.add(package.sector)
-                self.model.system.truck_requested(SectorCall(self, package.sector))
-
-    def join(self, truck: Truck) -> None:
-        if not self.free_bays:
-            truck.wait()
-        super().join(truck)
-
-    def begin_turn(self, truck: Truck) -> None:
-        if not self.model.params.keep_loading:
-            self._answer_call(truck)
-
-    def end_turn(self, truck: Truck) -> None:
-        if self.model.params.keep_loading:  # its call has stayed open until now
-            self._answer_call(truck)
-
-    def hand_over(self, packages: list[Package] | None = None) -> list[Package]:
-        packages = super().hand_over(packages)
-        self.calls -= {package.sector for package in packages}
-        self.call_trucks()
-        return packages
-
-    def _answer_call(self, truck: Truck) -> None:
-        """If packages are left, it calls again."""
-        self.calls.discard(truck.sector or 0)
         self.call_trucks()
 
 

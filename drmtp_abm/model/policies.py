@@ -60,7 +60,7 @@ def lookahead(drone: Drone, queue: Sequence[Package]) -> list[Package]:
     model, loads = drone.model, _loads(drone, queue)
     if len(loads) == 1:
         return loads[0]
-    outlooks = [(truck, *truck.outlook()) for truck in model.couriers if truck.state != "loading"]
+    outlooks = [(truck, *truck.outlook()) for truck in model.couriers if _will_be_free(truck)]
 
     def minutes_per_package(load: list[Package]) -> float:
         tp = model.tps[load[0].tp].place
@@ -132,7 +132,12 @@ def min_load(vehicle: Truck | Drone, load: Sequence[Package]) -> float:
 def outlooks_of_others(truck: Truck) -> list[tuple[Truck, float, int]]:
     """The trucks that are on a tour, each with the minutes until it ends, and the place."""
     others = (each for each in truck.model.couriers if each is not truck)
-    return [(each, *each.outlook()) for each in others if each.cargo and each.state != "loading"]
+    return [(each, *each.outlook()) for each in others if each.cargo and _will_be_free(each)]
+
+
+def _will_be_free(truck: Truck) -> bool:
+    """At a time and a place that can be told now."""
+    return truck.on_duty and truck.state != "loading"
 
 
 def _loads(drone: Drone, queue: Sequence[Package]) -> list[list[Package]]:
@@ -201,9 +206,15 @@ def choose_request(truck: Truck, requests: Sequence[TransshipmentPoint]) -> Tran
     return guards.one_of(params, "truck_dispatch", requests, answer, "Return one of the TPs in requests.")
 
 
-def choose_truck_load(truck: Truck, queue: list[Package], most: int = sys.maxsize) -> list[Package]:
+def choose_truck_load(
+    truck: Truck, queue: list[Package], has_sectors: bool, most: int = sys.maxsize
+) -> list[Package]:
     model, params, room = truck.model, truck.model.params, min(truck.capacity, most)
-    if params.truck_loading == "all" or truck.resupplies:
+    if (
+        params.truck_loading == "all"
+        or truck.resupplies
+        or (params.truck_loading == "sector" and not has_sectors)
+    ):
         return queue if len(queue) <= room and not params.keep_loading else _longest_waiting(queue, room)
     if params.truck_loading == "sector":
         pile = sector(truck, queue)

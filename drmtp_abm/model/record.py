@@ -25,6 +25,7 @@ ACTIVITIES = (
     "launching",
     "charging",
 )
+OUTAGES = ("absent", "standing", "broken")  # a spare is absent until it first comes on duty
 PACKAGE_NUMBERS = ("order", "customer", "tp", "drone", "truck")  # -1 where there is none
 # NaN if not yet, or if the system skips that stage
 PACKAGE_TIMES = ("placed_min", "left_dc_min", "at_tp_min", "on_truck_min", "launched_min", "delivered_min")
@@ -59,6 +60,10 @@ class Record:
     end_min: float
     activities: tuple[str, ...] = ACTIVITIES  # and after them any of the system's own
     totals: Arrays | None = None  # of each vehicle's legs in the window, if the legs themselves were not kept
+    outages: Arrays | None = (
+        None  # vehicle, number, kind (of OUTAGES), start_min and end_min, if there are any
+    )
+    storms: tuple[tuple[float, float], ...] = ()  # the start and the end of each random one
     squads: list[Squad] | None = None  # the scenario's, if they were at hand
 
 

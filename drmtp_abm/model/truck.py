@@ -66,7 +66,8 @@ class Truck(Vehicle):
 
     def report_parked(self) -> None:
         self.rest()
-        self.model.system.truck_parked(self)
+        if not self.stands_down(parked=True):
+            self.model.system.truck_parked(self)
 
     def load(self, packages: list[Package]) -> None:
         """Take these `packages` on board, at a TP or the DC."""
@@ -99,7 +100,8 @@ class Truck(Vehicle):
 
     def report_free(self) -> None:
         self.rest()
-        self.model.system.truck_free(self)
+        if not self.stands_down():
+            self.model.system.truck_free(self)
 
     # Driving and bookkeeping.
 
@@ -149,7 +151,7 @@ class Truck(Vehicle):
         if self.leg is None:
             return 0.0, self.place
         places, drive = [self.place, *self.route], self.minutes_between
-        to_a_customer = self.state == "driving" and self.cargo
+        to_a_customer = self.leg.activity == "driving" and self.cargo
         services = len(self.route) + (1 if to_a_customer else 0)
         minutes = max(self.due_min - self.model.now, 0.0) + services * self.model.params.service_s / 60
         return minutes + sum(drive(*way) for way in pairwise(places)), places[-1]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from math import inf, isnan
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -17,6 +18,7 @@ from .orders import Package
 from .record import Leg
 
 if TYPE_CHECKING:
+    from .disturbances import Outage
     from .places import TransshipmentPoint
     from .world import World
 
@@ -47,6 +49,12 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
         self.cargo: list[Package] = []
         self.leg: Leg | None = None  # None while idle
         self.due_min = 0.0  # when that leg ends by the normal times, which is all that a policy may know
+        # `disturbances` sets these. One that is off duty finishes its round, and then it stands.
+        self.on_duty, self.is_standing, self.is_broken = True, False, False
+        self.must_report = False  # to the system, when it is on duty again
+        self.outages: list[Outage] = []
+        self._minutes = 0.0  # that its leg takes, in normal traffic and with no breakdown
+        self._replanned: Leg | None = None
         self._alarm = Alarm(model, self.first_turn + number / 1e6)
 
     def __repr__(self) -> str:
@@ -55,7 +63,9 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
 
     @property
     def state(self) -> str:
-        return self.leg.activity if self.leg else "idle"
+        if self.is_broken:
+            return "broken"
+        return self.leg.activity if self.leg else "off_duty" if self.is_standing else "idle"
 
     @property
     def position(self) -> tuple[float, float]:
@@ -65,7 +75,9 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
             return self.model.position_of(self.place)
         points, passed = self.trace(leg)
         share: Any = (self.model.now - leg.start_min) / (leg.end_min - leg.start_min)
-        if leg.activity == "driving" and self.model.params.hourly_traffic:
+        if leg is self._replanned:
+            share = self._minutes_done() / (self._minutes or 1)
+        elif leg.activity == "driving" and self.model.params.hourly_traffic:
             share = self.model.conditions.traffic.share_done(leg.start_min, leg.end_min, self.model.now)
         return float(np.interp(share, passed, points[:, 0])), float(np.interp(share, passed, points[:, 1]))
 
@@ -130,15 +142,20 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
             raise InputError(f"{self!r} cannot spend {60 * minutes} s on {activity!r}. Give a time from 0.")
         if not callable(then):
             raise self._no_step(then)
+        if not self.on_duty and model.disturbances.turns_down(self, to):
+            return
         end = self.due_min = tick(now + minutes)
         if model.conditions.vary:
-            end = tick(model.conditions.end_of(self, activity, minutes))
+            minutes = model.conditions.with_luck(self, activity, minutes)
+            end = tick(model.conditions.end_of(activity, now, minutes))
         if end < now:  # a user's event may come between two ticks
             end = now
         self.leg = Leg(self.family, self.number, activity, now, end, self.place, to, km, len(self.cargo))
-        self.place = to
+        self.place, self._minutes = to, minutes
         model.legs.append(self.leg)
         self._alarm.set(end, then)
+        if self.is_broken:
+            self.replan_leg()
         if len(model.legs) > model.watchdog.next_check:
             model.watchdog.check_pace()
 
@@ -148,7 +165,37 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
         assert self.leg
         self.due_min = tick(self.model.now + seconds / 60)
         self.leg.end_min, self.leg.load = self.due_min, len(self.cargo)
+        self._minutes += seconds / 60
         self._alarm.set(self.due_min, then)
+
+    def replan_leg(self) -> None:
+        """The traffic has changed, or it has broken down or been mended. So its leg ends at another time."""
+        if not self._alarm.is_set:
+            return
+        leg, now = self.leg, self.model.now
+        if leg and not self.is_waiting:
+            left = max(0.0, self._minutes - self._minutes_done())
+            self._replanned, leg.end_min = (
+                leg,
+                max(now, tick(self.model.conditions.end_of(leg.activity, now, left))),
+            )
+            if self._alarm.time == inf and not self.is_broken:  # just mended
+                self.due_min += now - max([leg.start_min, *(each.start_min for each in self._breakdowns())])
+        end = leg.end_min if leg and not self.is_waiting else max(now, self._wait_end)
+        self._alarm.move_to(inf if self.is_broken else end)
+
+    def _minutes_done(self) -> float:
+        """Of its leg."""
+        assert self.leg
+        done = partial(self.model.conditions.minutes_done, self.leg.activity)
+        start, now = self.leg.start_min, self.model.now
+        lost = (done(max(start, each.start_min), min(now, each.end_min)) for each in self._breakdowns())
+        return done(start, now) - sum(lost)
+
+    def _breakdowns(self) -> list[Outage]:
+        """During its leg."""
+        assert self.leg
+        return [each for each in self.outages if each.kind == "broken" and each.end_min > self.leg.start_min]
 
     def wait(self) -> None:
         """Stand until something calls `stop_waiting`. Only then is the leg known, and recorded."""
@@ -165,8 +212,8 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
         if not self.is_waiting:
             self.wait()
         self._alarm.clear()
-        self._after_waiting = then
-        self._alarm.set(max(minute, self.model.now), self._give_up_waiting)
+        self._after_waiting, self._wait_end = then, max(minute, self.model.now)
+        self._alarm.set(inf if self.is_broken else self._wait_end, self._give_up_waiting)
 
     def _give_up_waiting(self) -> None:
         self.stop_waiting()
@@ -193,6 +240,13 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
         self.leg = None
         if self.model.day.is_closing:
             self.model.day.look_again()
+        if not self.on_duty or self.must_report:
+            self.model.disturbances.look_again()
+
+    def stands_down(self, *, parked: bool = False) -> bool:
+        """Whether it is off duty, and its round ends now that it is free or has `parked`. It then stands."""
+        self.must_report = False
+        return not self.on_duty and self.model.disturbances.stand_if_done(self, parked)
 
     # A refusal comes before any change, so the run can go on after it.
 

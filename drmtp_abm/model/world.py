@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from functools import cached_property
-from itertools import count
+from itertools import count, islice
 from math import inf, isnan
 from typing import Any, NamedTuple
 
@@ -13,16 +13,17 @@ import numpy as np
 from ..city.layout import Layout
 from ..scenario import Scenario
 from ..scenario.energy import most_packages
-from ..scenario.fleet import squads_of
+from ..scenario.fleet import Squad, squads_of
 from ..scenario.own import system_class
 from ..support.messages import InputError
 from ..support.units import tick
 from .conditions import Conditions, WorkingDay
+from .disturbances import Disturbances
 from .drone import Drone
 from .guards import OwnRouting, Watchdog, check_policies
 from .mesa_adapter import ORDERS_TURN, Alarm, Model
 from .orders import Order, Package
-from .places import PickUp, TransshipmentPoint
+from .places import DistributionCentre, PickUp, TransshipmentPoint
 from .policies import sectors_of
 from .record import Leg, Record, forget_after, leg_columns, package_columns
 from .systems.base import System
@@ -43,33 +44,28 @@ class World(Model):
         # The orders have a stream of their own, so drawing from this one cannot change them.
         super().__init__(rng=np.random.SeedSequence([params.seed, replication, 1]))
         check_policies(params)
+        self.given = params  # `params` is the same, but for a `drone_capacity` that an event has changed
         self.params, self.layout, self.replication = params, layout, replication
         self.packages: list[Package] = []  # all so far, by number
         self.open_orders: dict[int, Order] = {}
         self.legs: list[Leg] = []  # all so far, in the order in which they were recorded
         self.watchdog, self.own_routing = Watchdog(self), OwnRouting(params.routing)
-        orders = layout.region.demand.orders(params, replication)
-        # By package number: may a drone take it to the door? Again a stream of its own.
-        draws = np.random.default_rng([params.seed, replication, 2]).random(orders.packages.sum())
-        self.may_fly: list[bool] = (draws < params.drone_share).tolist()
-        days = layout.region.demand.days(params)
-        self.conditions = Conditions(params, days, replication, len(orders.packages))
-        self.day = WorkingDay(self, days if params.working_days else None)
-        self._is_nonstop = days is None
+        self._alarm, self._placed = Alarm(self, ORDERS_TURN), 0
+        self._draw_orders()
+        self.days = layout.region.demand.days(params)
+        self.conditions = Conditions(params, self.days, replication)
+        self.day = WorkingDay(self, self.days if params.working_days else None)
 
-        self.dc = PickUp(self, layout.depot)
+        self.dc = DistributionCentre(self, layout.depot)
         self.tps = [TransshipmentPoint(self, number, place) for number, place in enumerate(layout.tp_places)]
         self.pick_up_at: dict[int, PickUp] = {each.place: each for each in (self.dc, *self.tps)}
         self.trucks: list[Truck] = []  # all that use the roads
+        self.couriers: list[Truck] = []  # those of them that deliver
         self.drones: list[Drone] = []
         self.system = self._set_up(system_class(params.system))
 
-        columns = (orders.placed_min.tolist(), orders.customer.tolist(), orders.packages.tolist())
-        self._coming = deque(map(_ComingOrder, count(), *columns))
-        self._alarm = Alarm(self, ORDERS_TURN)
-        self._await_order()
         self.end_min = inf  # until a replay's last delivery, or the close of the last working day
-        if self._is_nonstop:
+        if self.days is None:
             self.end_min = tick(60 * (params.warmup_h + params.duration_h))
             self.schedule_event(self.finish, at=self.end_min)
 
@@ -120,7 +116,10 @@ class World(Model):
     def record(self) -> Record:
         """What has happened so far. No orders come after the run's end, so nothing after it counts."""
         end = min(self.now, self.end_min)
-        start = min(tick(60 * self.params.warmup_h), end) if self._is_nonstop else 0.0
+        start = min(tick(60 * self.params.warmup_h), end) if self.days is None else 0.0
+        for truck in self.trucks:
+            if truck.is_broken:
+                truck.replan_leg()  # as if it were mended now
         packages = package_columns(self.packages, with_shuttles=len(self.couriers) < len(self.trucks))
         waits = [leg for vehicle in (*self.trucks, *self.drones) for leg in vehicle.wait_so_far()]
         begun = self.legs + waits
@@ -128,14 +127,22 @@ class World(Model):
             forget_after(end, packages)
             begun = [leg for leg in begun if leg.start_min <= end]
         legs, activities = leg_columns(begun)
-        return Record(packages, legs, start, end, activities)
+        outages, storms = self.disturbances.outages(end), tuple(self.disturbances.storms.so_far)
+        outages_if_any = outages if len(outages["kind"]) else None
+        return Record(packages, legs, start, end, activities, outages=outages_if_any, storms=storms)
+
+    def add_vehicles(self, squad: Squad, numbers: range) -> list[Any]:
+        """Make the vehicles of a `squad` that have these `numbers`, at the DC."""
+        vehicle_class = system_class(self.params.system).with_steps(squad.vehicle)
+        made: list[Any] = [vehicle_class(self, number) for number in numbers]
+        (self.trucks if squad.family == "truck" else self.drones).extend(made)
+        self.couriers += made if squad.role == "truck" else []
+        return made
 
     def _set_up(self, system: type[System]) -> System:
         for squad in squads_of(self.params):
-            vehicles: list[Any] = self.trucks if squad.family == "truck" else self.drones
-            vehicle_class = system.with_steps(squad.vehicle)
-            vehicles += [vehicle_class(self, number) for number in squad.numbers]
-        self.couriers = [truck for truck in self.trucks if not truck.resupplies]  # those that deliver
+            self.add_vehicles(squad, squad.numbers)
+        self.disturbances = Disturbances(self)
         self.sector_of = sectors_of(self)
         declared = len(self.trucks), len(self.drones)
         built = system(self)
@@ -152,6 +159,31 @@ class World(Model):
         self.running, self.end_min = False, min(self.end_min, self.now)
         self.watchdog.check_packages()
 
+    def packages_changed(self) -> None:
+        """There are new packages at the DC, or other vehicles for them."""
+        self.system.packages_arrived()
+        if self.dc.calls or self.dc.is_calling:
+            self.dc.load_trucks()
+            self.dc.call_trucks()
+
+    def _take_events(self, scenario: Scenario) -> None:
+        """Go on with this `scenario`, which differs only in events that have not begun."""
+        capacity, self.given, self.params = self.params.drone_capacity, scenario, scenario
+        self.disturbances.set_drone_capacity(capacity)
+        self.disturbances.plan()
+        self._draw_orders()
+
+    def _draw_orders(self) -> None:
+        """Those that are yet to come."""
+        orders = self.layout.region.demand.orders(self.given, self.replication)
+        columns = (orders.placed_min.tolist(), orders.customer.tolist(), orders.packages.tolist())
+        self._coming = deque(islice(map(_ComingOrder, count(), *columns), self._placed, None))
+        # By package number: may a drone take it to the door? Again a stream of its own.
+        draws = np.random.default_rng([self.params.seed, self.replication, 2]).random(orders.packages.sum())
+        self.may_fly: list[bool] = (draws < self.params.drone_share).tolist()
+        self._alarm.clear()
+        self._await_order()
+
     def _await_order(self) -> None:
         if self._coming:
             self._alarm.set(self._coming[0].placed_min, self._place_orders)
@@ -161,7 +193,8 @@ class World(Model):
         while self._coming and self._coming[0].placed_min <= self.now:
             number, _, customer, size = self._coming.popleft()
             order = self.open_orders[number] = Order(self, number, customer, size)
+            self._placed += 1
             self.packages += order.packages
             self.dc.queue += order.packages
         self._await_order()
-        self.system.packages_arrived()
+        self.packages_changed()

@@ -1,6 +1,6 @@
 """A run's tables, and the figures computed from them."""
 
 from ..support.changes import remember
-from . import capacity, result  # noqa: F401
+from . import capacity, disturbance, result  # noqa: F401
 
 remember(__name__)

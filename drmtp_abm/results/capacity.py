@@ -13,6 +13,7 @@ from ..scenario.fleet import VEHICLES, Squad, setting, squads_of
 from ..scenario.own import system_class
 from ..support.units import Arrays, Ints
 from .result import Result
+from .work import worked_legs
 
 ONCE_A_TRIP = [ACTIVITIES.index(activity) for activity in ("parking", "waiting", "charging")]
 
@@ -53,9 +54,10 @@ def _ordered_an_hour(run: Result) -> float:
 def _most_an_hour(run: Result, squad: Squad) -> float:
     """If they never stood idle and always left full, at this run's minutes a trip and minutes a package."""
     record = run._record
-    rows = _of(squad, record.legs["number"]) & (record.legs["vehicle"] == VEHICLES.index(squad.family))
-    rows &= record.legs["start_min"] >= record.start_min
-    legs = {name: column[rows] for name, column in record.legs.items()}
+    legs = worked_legs(record)
+    rows = _of(squad, legs["number"]) & (legs["vehicle"] == VEHICLES.index(squad.family))
+    rows &= legs["start_min"] >= record.start_min
+    legs = {name: column[rows] for name, column in legs.items()}
     minutes = (np.minimum(legs["end_min"], record.end_min) - legs["start_min"]).clip(0)
     trips = _trips(legs, squad)
     # Its part in a package's journey ends at the door, or where it hands the package on.

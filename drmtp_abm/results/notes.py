@@ -9,6 +9,8 @@ import numpy as np
 
 from ..city.layout import Layout
 from ..model.record import Record
+from ..scenario import Scenario
+from ..scenario.fleet import Roster
 from ..support.messages import Caution
 
 MATTERS = 0.03
@@ -30,6 +32,19 @@ def layout_notes(layout: Layout) -> list[str]:
         plain = f"{gap} The search for better places ran out of time."
         notes.append(Caution(f"{gap} Raise siting_time_limit_s to search on.", plain))
     return notes
+
+
+def event_notes(scenario: Scenario) -> list[str]:
+    """Not a refusal, since a study may try one list of events on fleets of many sizes."""
+    trucks = Roster(scenario).on_road if scenario.events else 0
+    return [
+        Caution(
+            f"Event {index + 1} breaks truck {max(event['broken'])}, but the trucks are numbered 0 to "
+            f"{trucks - 1}. A truck that does not exist is ignored."
+        )
+        for index, event in enumerate(scenario.events)
+        if max(event.get("broken", ()), default=-1) >= trucks
+    ]
 
 
 class Unfinished(NamedTuple):

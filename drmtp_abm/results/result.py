@@ -20,7 +20,7 @@ from ..scenario.fleet import Roster
 from ..scenario.scenario import files_of, inputs_of
 from ..support.units import DAY_MIN
 from ..support.writing import Content, Inputs, no_formula, write_files
-from .notes import Unfinished, layout_notes, unfinished, unfinished_notes
+from .notes import Unfinished, event_notes, layout_notes, unfinished, unfinished_notes
 from .stages import stage_minutes
 from .summary import summarise
 
@@ -41,7 +41,9 @@ class Result:
     @cached_property
     def notes(self) -> list[str]:
         """What was read, assumed or dropped, and anything else that the figures do not show."""
-        return layout_notes(self._layout) + unfinished_notes({"": self._unfinished})
+        return (
+            layout_notes(self._layout) + event_notes(self.scenario) + unfinished_notes({"": self._unfinished})
+        )
 
     @cached_property
     def _unfinished(self) -> Unfinished:

@@ -72,6 +72,19 @@ def squads_of(params: Scenario) -> list[Squad]:
     return squads
 
 
+def spares_of(params: Scenario) -> list[Squad]:
+    """The vehicles beyond the scenario's own that its events call up. They are of the system's class."""
+    found = []
+    for family in VEHICLES:
+        if most := max((event.get(f"{family}s", 0) for event in params.events), default=0):
+            squads = [squad for squad in squads_of(params) if squad.family == family]
+            usual = getattr(system_class(params.system), f"{family}_class")
+            alike = [squad for squad in squads if squad.vehicle is usual] or squads[:1]
+            if squads and most > squads[-1].numbers.stop:
+                found.append(alike[0]._replace(numbers=range(squads[-1].numbers.stop, most)))
+    return found
+
+
 def shuttle_of(params: Scenario) -> Squad | None:
     """The road vehicles that supply the TPs, in a fleet that has no drones to do so."""
     squads = [squad for squad in squads_of(params) if squad.numbers]
@@ -81,14 +94,16 @@ def shuttle_of(params: Scenario) -> Squad | None:
 
 
 class Roster:
-    """All the vehicles in one row: those on the roads first, and then those in the air."""
+    """All the vehicles in one row: those on the roads first, and then those in the air. Spares count too."""
 
     def __init__(self, params: Scenario) -> None:
-        squads = sorted(squads_of(params), key=lambda squad: squad.family != "truck")
+        own = sorted(squads_of(params), key=lambda squad: squad.family != "truck")
+        squads = sorted(own + spares_of(params), key=lambda squad: squad.family != "truck")
+        self.own = {name: sum(len(each.numbers) for each in own if each.family == name) for name in VEHICLES}
         self.classes = [squad.vehicle for squad in squads for _ in squad.numbers]
         self.numbers = [number for squad in squads for number in squad.numbers]
         self.on_road = sum(vehicle.family == "truck" for vehicle in self.classes)
-        self.kinds = Counter(vehicle.kind for vehicle in self.classes)
+        self.kinds = Counter(squad.kind for squad in own for _ in squad.numbers)  # without the spares
 
     def index(self, legs: Arrays) -> Ints:
         """The position in that row of each leg's vehicle."""

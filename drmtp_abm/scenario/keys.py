@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..support.messages import InputError
+from .events import Event, Events
 from .kinds import (
     EMBEDDED,
     FITTED,
@@ -339,6 +340,24 @@ class FleetKeys(CostKeys, EnergyKeys, OperationKeys, PolicyKeys):
 
 def title_of(keys: FleetKeys) -> str:
     return str(system_class(keys.system).title)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class EventKeys:
+    events: tuple[Event, ...] = key(
+        (), Events(), "Changes to the run, each from `at_h` to `until_h`.", phrase=("Calm", "Disturbed")
+    )
+    dc_fallback: bool = key(
+        False,
+        Flag(),
+        "While no drone is on duty, the DC calls for trucks as a TP does.",
+        label="Trucks to the DC",
+        phrase=("Trucks wait for drones", "Trucks go to the DC"),
+    )
+    storm_share: float = key(
+        0.0, Number(0, 0.999), "The share of all hours in which storms ground the drones."
+    )
+    storm_h: float = key(4.0, Number(0.01), "Mean length of such a storm.", "h", label="Length of a storm")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -14,7 +14,8 @@ from typing import Any
 from ..support.messages import InputError, did_you_mean
 from ..support.writing import Content, Inputs, write_files
 from . import text
-from .keys import CityKeys, FleetKeys, TimingKeys
+from .events import check_events
+from .keys import CityKeys, EventKeys, FleetKeys, TimingKeys
 from .kinds import FITTED, File, Flag, Number
 from .memory_file import MemoryFile
 from .own import EXTRA_PREFIX, Extra, OwnPolicy
@@ -26,7 +27,7 @@ PLAIN = (str, bytes, int, float, bool, type(None))
 
 
 @dataclasses.dataclass(frozen=True, init=False, repr=False)
-class Scenario(TimingKeys, FleetKeys, CityKeys):
+class Scenario(EventKeys, TimingKeys, FleetKeys, CityKeys):
     """The parameters of a run. Start from `Scenario.load`, and change keys with `replace`.
 
     A scenario never changes. Each key is an attribute, as in `scenario.trucks`.
@@ -46,6 +47,7 @@ class Scenario(TimingKeys, FleetKeys, CityKeys):
         self._check_city()
         self._check_fleet()
         self._check_timing()
+        check_events(self.events, working_days=self.working_days, is_replay=is_replay(self))
 
     @staticmethod
     def load(source: str | os.PathLike[str] = "gothenburg") -> Scenario:
@@ -114,7 +116,7 @@ def is_replay(scenario: Scenario) -> bool:
 
 def is_fixed(scenario: Scenario) -> bool:
     """Whether neither the orders nor the times are drawn at random."""
-    return is_replay(scenario) and not (scenario.travel_cv or scenario.service_cv)
+    return is_replay(scenario) and not (scenario.travel_cv or scenario.service_cv or scenario.storm_share)
 
 
 def load_with(source: str | os.PathLike[str], changes: Mapping[str, Any]) -> Scenario:
@@ -221,6 +223,8 @@ def _checked(name: str, value: Any) -> Any:
         return None
     try:
         return kind.parse(value)
+    except InputError:  # it has a whole message of its own
+        raise
     except ValueError as error:
         shown = repr(value) if isinstance(value, str) else str(value)
         reason = f": {error}" if str(error) else ""

@@ -112,10 +112,10 @@ class Dispatcher:
     def _ask(self, truck: Truck) -> None:
         if not (requests := self.system.requests):
             self.system.idle_trucks.append(truck)
-        elif is_overdue(self.model, requests[0].queue[0]):
+        elif requests[0].number < 0 or is_overdue(self.model, requests[0].queue[0]):  # the DC is no target
             self._send(truck, requests[0])
         else:
-            self.question = Question(truck, tuple(requests))
+            self.question = Question(truck, tuple(tp for tp in requests if tp.number >= 0))
 
     def _send(self, truck: Truck, tp: TransshipmentPoint) -> None:
         self.system.requests.remove(tp)

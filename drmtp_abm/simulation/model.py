@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import inspect
 import numbers
 from functools import cached_property
@@ -16,9 +17,12 @@ from ..model.world import World
 from ..results.result import Result
 from ..results.stages import stays
 from ..scenario import Scenario
-from ..scenario.scenario import need_scenario
+from ..scenario.events import TIMES
+from ..scenario.scenario import identity_of, need_scenario, values_of
 from ..support import memory
-from ..support.messages import InputError, warn
+from ..support.cache import Recent, fingerprint
+from ..support.messages import InputError, positive, warn
+from ..support.units import TICKS_PER_MIN, tick
 from .run import Run
 
 
@@ -61,9 +65,43 @@ class DeliveryModel(World):
         self.run_model()
         return self.result()
 
+    def change(self, *, hours: float | None = None, **changes: Any) -> None:
+        """Let an event begin now, as in `model.change(grounded=True, hours=2)`.
+
+        changes: any that an event can have: grounded, broken, trucks, drones, drone_capacity, traffic, demand
+            and dc_fallback.
+        hours: for how long it holds; by default to the end, or with working days until the next one.
+
+        It takes hold just after this instant. The scenario of `result()` has it, and so repeats the run.
+        """
+        if timed := [name for name in TIMES if name in changes]:
+            raise InputError(
+                f"A change begins now, so it takes no {timed[0]}. Give hours to say for how long."
+            )
+        if self.now >= self.end_min:
+            raise InputError("The run is over, so nothing can change. Make a new model, or raise duration_h.")
+        now, origin, when = (
+            tick(self.now),
+            60 * self.params.warmup_h * (self.days is None),
+            dict[str, float](),
+        )
+        if now < tick(origin):
+            raise InputError(
+                f"Nothing can change during the warm-up, which lasts until minute {origin:g}. "
+                f"Call run_until({origin:g}) first, or set warmup_h = 0."
+            )
+        start = now + 1 / TICKS_PER_MIN
+        if self.days and self.params.working_days:
+            when["day"] = day = self.days.of(np.array([tick(start)])).item()
+            origin = self.days.opens.item(day)
+        if hours is not None:
+            when["until_h"] = (now - origin) / 60 + positive("hours", hours, below=1e6, example="2")
+        event = {"at_h": max(0.0, start - origin) / 60, **when, **changes}
+        self._take_events(self.given.replace(events=[*self.given.events, event]))
+
     def result(self) -> Run:
         """The run so far."""
-        return Run(self.params, self.layout, self.record())
+        return Run(self.given, self.layout, self.record())
 
     @cached_property
     def datacollector(self) -> Collector:
@@ -73,7 +111,7 @@ class DeliveryModel(World):
     @property
     def scenario(self) -> MesaScenario:
         """Mesa's own. SolaraViz resets a model with a new one of the same class, so that carries ours."""
-        ours = {"params": self.params, "replication": self.replication}
+        ours = {"params": self.given, "replication": self.replication}
         return type("Scenario", (MesaScenario,), ours)(rng=self.params.seed)
 
     @scenario.setter
@@ -109,6 +147,32 @@ def simulate(scenario: Scenario, replication: int = 0) -> Run:
         raise memory.ran_out(error, "Use fewer customers or a shorter run") from error
     warn(run.notes)
     return run
+
+
+_warmed_up = Recent[DeliveryModel](4)
+
+
+def rerun(scenario: Scenario) -> Run:
+    """Replication 0. Scenarios that differ only in their events share one warm-up, which saves time."""
+    calm, layout = scenario.replace(events=()), build_layout(scenario)
+
+    def warm_up() -> DeliveryModel:
+        model = DeliveryModel._in_layout(calm, layout, 0)
+        model._skip_empty_steps()
+        if model.days is None and calm.warmup_h > 0.001:
+            model.run_until(60 * calm.warmup_h - 0.01)
+        return model
+
+    if any(map(callable, values_of(calm).values())):  # a user's code may read the events as it starts
+        return DeliveryModel._in_layout(scenario, layout, 0)._run_to_the_end()
+    key = fingerprint(identity_of(calm), id(layout.region), layout.nodes)
+    model = _warmed_up.get(key, warm_up)
+    # What is over never changes again, so the copies can share it.
+    over = [leg for leg in model.legs if leg.end_min < model.now]
+    over_too = [package for package in model.packages if package.state == "delivered"]
+    model = copy.deepcopy(model, {id(each): each for each in (*over, *over_too, *model._coming)})
+    model._take_events(scenario)
+    return model._run_to_the_end()
 
 
 class Collector(LazyCollector):

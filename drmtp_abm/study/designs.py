@@ -155,7 +155,7 @@ class Trials:
         }
 
     def shortened(self, scenario: Scenario, effort: RunSize) -> Scenario:
-        if is_replay(scenario) or effort.run_packages == math.inf:
+        if is_replay(scenario) or scenario.events or effort.run_packages == math.inf:
             return scenario
         cycle = math.lcm(len(scenario.hourly_demand or [1]), len(scenario.hourly_traffic or [1]))
         unit = scenario.day_h if scenario.working_days else cycle

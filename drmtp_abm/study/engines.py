@@ -29,10 +29,11 @@ RULES = (
     "city/flights.py",
     "routing/plan.py",
     "scenario/energy.py",
+    "scenario/events.py",
     "scenario/fleet.py",
     "support/units.py",
 )
-TWIN_OF = "6c69e3e87ae5de77788feb3a85ba1b8b"
+TWIN_OF = "9b436bf071ffdbd3c8f02f1dff34d7a4"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {
@@ -61,6 +62,7 @@ FREE_KEYS = {
     # These matter only to a battery_kwh, a policy or a system that is itself not free.
     *("battery_usable", "battery_safety", "battery_swap_s", "charge_kw", "patience_min", "drone_share"),
     *("extra", "sectors", "min_load", "max_wait_min", "cutoff_h", "opens_at", "wind_from_deg"),
+    *("dc_fallback", "storm_h"),
 }
 
 

@@ -17,7 +17,7 @@ from ..city.layout import Layout, build_layout
 from ..city.region import build_region
 from ..city.tps import check_limits
 from ..model.guards import check_policies
-from ..results.notes import Unfinished, layout_notes, unfinished_notes
+from ..results.notes import Unfinished, event_notes, layout_notes, unfinished_notes
 from ..results.result import Result
 from ..routing.jit import has_numba
 from ..scenario import Scenario
@@ -198,7 +198,7 @@ class Runner:
                 has_numba()  # if not, it is said here, and not by every worker
             with in_scenario(name if several else ""):
                 layout = self.layout(case.scenario)
-                case.notes = layout_notes(layout)
+                case.notes = layout_notes(layout) + event_notes(case.scenario)
                 if case.engine == "mesa" and several and not case.rows:
                     check_policies(case.scenario)
             # Nobody can tell all that a user's code depends on: other modules, files, the clock.
@@ -280,6 +280,7 @@ def _checked_size(scenario: Scenario) -> tuple[int, int]:
 
 def _layout_key(scenario: Scenario) -> str:
     ignored = ("trucks", "drones", "seed", "warmup_h", "duration_h", "extra", "drone_share", *POLICIES)
+    ignored += ("events", "dc_fallback", "storm_share", "storm_h")
     shuttle = shuttle_of(scenario)  # whose speed and prices may be in `extra`
     return repr((identity_of(scenario, *ignored), shuttle and (shuttle, scenario.extra)))
 

@@ -199,7 +199,7 @@ class Look(NamedTuple):
 class FleetLooks(Roster):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        own = [kind for kind in self.kinds if kind not in VEHICLES]
+        own = [kind for kind in dict.fromkeys(each.kind for each in self.classes) if kind not in VEHICLES]
         self.looks = [
             Look(each.kind, each.symbol, own.index(each.kind) if each.kind in own else -1)
             for each in self.classes

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import deque
+from collections.abc import MutableSequence
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -42,6 +43,7 @@ class System(CopiesExactly):
     needs_drones: ClassVar[bool] = False
     flies_to_door: ClassVar[bool] = False
     drones_ride: ClassVar[bool] = False
+    can_fall_back: ClassVar[bool] = False  # by `dc_fallback`
     truck_class: ClassVar[type[Truck]] = Truck
     drone_class: ClassVar[type[Drone]] = Drone
     # Steps that the system needs of its vehicles. They are added to any class that lacks them.
@@ -119,6 +121,47 @@ class System(CopiesExactly):
     def send_home(self, truck: Truck) -> None:
         """A working day has no more packages for this `truck`, which is idle away from the DC."""
         truck.drive(self.model.dc.place, then=truck.rest)
+
+    # Duty, which events change.
+
+    def idle_lists(self) -> list[MutableSequence[Any]]:
+        """Where vehicles wait for work. One that goes off duty is taken out, and reports again afterwards."""
+        return [self.idle_drones, self.model.dc.line]
+
+    def is_idle(self, vehicle: Vehicle) -> bool:
+        """Whether the `vehicle` has no work, though it may be waiting for a larger load."""
+        if vehicle in self.model.dc.line and not self._rests_at_dc(vehicle):  # the DC has called it
+            return False
+        if any(vehicle in idle for idle in self.idle_lists()):
+            return vehicle.leg is None or vehicle.is_waiting
+        in_line = any(vehicle in pick_up.line for pick_up in self.model.pick_up_at.values())
+        return not (vehicle.leg or vehicle.cargo or in_line)
+
+    def ends_round(self, vehicle: Vehicle, parked: bool) -> bool:
+        """Whether the `vehicle`, which is free or has `parked`, would now idle or join the DC's line."""
+        if vehicle.family == "truck" and self._rests_at_dc(vehicle):
+            return parked and vehicle.place == self.model.dc.place
+        return not parked
+
+    def comes_on_duty(self, vehicle: Any) -> None:
+        """The `vehicle` acts as if it had just come free where it stands."""
+        if vehicle.family == "drone":
+            self.drone_free(vehicle)
+        elif self._rests_at_dc(vehicle) and vehicle.place == self.model.dc.place:
+            self.truck_parked(vehicle)
+        else:
+            self.truck_free(vehicle)
+
+    def truck_mended(self, truck: Truck) -> None:
+        """This `truck` goes on. It may have been waiting for its turn."""
+        self.model.pick_up_at.get(truck.place, self.model.dc).load_trucks()
+
+    def request_withdrawn(self, pick_up: PickUp) -> bool:
+        """This `pick_up` needs no truck after all. Tells whether none had been sent yet."""
+        return False
+
+    def _rests_at_dc(self, truck: Vehicle) -> bool:
+        return truck.resupplies or not (self.uses_tps or self.needs_drones)
 
     # A help in answering them.
 

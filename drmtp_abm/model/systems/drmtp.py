@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import MutableSequence
 from functools import partial
 from operator import attrgetter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..places import TransshipmentPoint
 from ..policies import choose_load, choose_request, choose_truck
@@ -20,7 +21,7 @@ class DroneResupply(System):
     """Drones fly packages from the DC to the TPs. A TP calls a truck, which delivers them and waits there."""
 
     title = "Drone resupply"
-    uses_tps = uses_drones = needs_drones = True
+    uses_tps = uses_drones = needs_drones = can_fall_back = True
 
     def __init__(self, model: World) -> None:
         super().__init__(model)
@@ -67,4 +68,13 @@ class DroneResupply(System):
     def truck_home(self, truck: Truck) -> None:
         """This `truck` was sent home, and has reached the DC."""
         truck.rest()
-        self.truck_free(truck)
+        if not truck.stands_down():
+            self.truck_free(truck)
+
+    def idle_lists(self) -> list[MutableSequence[Any]]:
+        return [*super().idle_lists(), self.idle_trucks]
+
+    def request_withdrawn(self, pick_up: Any) -> bool:
+        if was_waiting := pick_up in self.requests:
+            self.requests.remove(pick_up)
+        return was_waiting

@@ -17,6 +17,7 @@ from ..orders import Package
 from ..places import PickUp
 from ..policies import choose_route
 from ..truck import Truck
+from ..vehicle import Vehicle
 from .base import System
 
 if TYPE_CHECKING:
@@ -98,7 +99,13 @@ class SuppliedTruck(Truck):
 
     def meet(self) -> None:
         drone, nodes = self.stops[0].drone, self.model.layout.nodes
-        if drone and drone.is_waiting and drone.meeting is self.stops[0] and self.is_waiting:
+        if (
+            drone
+            and drone.is_waiting
+            and drone.meeting is self.stops[0]
+            and self.is_waiting
+            and not self.is_broken
+        ):
             if nodes[self.place] == nodes[self.model.dc.place]:
                 cast(Rendezvous, self.model.system).bays.join(self)
             else:
@@ -124,11 +131,12 @@ class Bays(PickUp):
 
     def join(self, truck: Truck) -> None:
         if truck not in self.line:
-            super().join(truck)
+            self.line.append(truck)
+        self.load_trucks()
 
     def load_trucks(self) -> None:
-        while self.line and self.free_bays:
-            truck = cast(SuppliedTruck, self.line.popleft())
+        while self.free_bays and (ready := [truck for truck in self.line if not truck.is_broken]):
+            self.line.remove(truck := cast(SuppliedTruck, ready[0]))
             truck.bay, self.free_bays = self, self.free_bays - 1
             truck.take_over()
 
@@ -161,8 +169,9 @@ class Rendezvous(System):
         """The oldest package goes to the truck that suits it best, with the others that suit that truck."""
         model = self.model
         while model.queue and self.idle_drones:
-            offers = [self.offer(truck) for truck in self.trucks]
-            waiting = model.queue[: model.params.drone_capacity * len(self.trucks)]
+            if not (offers := {truck.number: self.offer(truck) for truck in self.trucks if truck.on_duty}):
+                return
+            waiting = model.queue[: model.params.drone_capacity * len(offers)]
             best = self.best_trucks(offers, waiting)
             load = [package for package, truck in zip(waiting, best, strict=True) if truck == best[0]]
             truck, stops = self.trucks[best[0]], offers[best[0]]
@@ -178,6 +187,13 @@ class Rendezvous(System):
     def truck_free(self, truck: Truck) -> None:
         if isinstance(truck, SuppliedTruck) and truck.is_booked:  # during a break of its own
             truck.await_drone()
+
+    def ends_round(self, vehicle: Vehicle, parked: bool) -> bool:
+        is_booked = isinstance(vehicle, SuppliedTruck) and vehicle.is_booked
+        return super().ends_round(vehicle, parked) and not is_booked
+
+    def truck_mended(self, truck: Truck) -> None:
+        cast(SuppliedTruck, truck).meet()
 
     def day_opens(self) -> None:
         super().day_opens()
@@ -213,14 +229,14 @@ class Rendezvous(System):
                 break
         return stops[best:]
 
-    def best_trucks(self, offers: list[list[Stop]], packages: list[Package]) -> list[int]:
+    def best_trucks(self, offers: dict[int, list[Stop]], packages: list[Package]) -> list[int]:
         """For each of the `packages`, the number of the truck with which it adds least to all delivery times.
 
-        `offers` holds the result of `offer` for each truck.
+        `offers` holds the result of `offer` for each truck on duty.
         """
         model, rows = self.model, []
         take_off = model.now + model.params.handling_s / 60
-        for number, stops in enumerate(offers):
+        for number, stops in offers.items():
             late = max(0.0, take_off + self.flight_min[stops[0].place] - stops[0].ready_min)
             held_up, idled = late * len(stops), max(0.0, model.now - stops[-1].ready_min)
             for n, stop in enumerate(stops, 1):  # the package would come after this stop
@@ -247,7 +263,8 @@ class Rendezvous(System):
         # Nobody will miss a truck for as long as it has stood idle. Otherwise a remote one is never used.
         added = leave + there + busy * behind + np.maximum(busy - spare, 0) * LATER_ORDERS
         if self.teams > 1:
-            added[truck % self.teams != self.team_of[customers]] = np.inf
+            is_own = truck % self.teams == self.team_of[customers]
+            added[~is_own & is_own.any(axis=0)] = np.inf  # with none of its own on duty, any will do
         return truck[added.argmin(axis=0), 0].tolist()
 
     def book(self, drone: SupplyDrone, truck: SuppliedTruck, stops: list[Stop], load: list[Package]) -> None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple, cast
+from math import inf
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from ...scenario.energy import can_fly
 from ..drone import Drone
@@ -32,7 +33,7 @@ class CarriedDrone(Drone):
 
     @property
     def state(self) -> str:
-        return self.leg.activity if self.leg else "riding"
+        return "riding" if super().state == "idle" else super().state
 
     @property
     def position(self) -> tuple[float, float]:
@@ -61,7 +62,7 @@ class CarriedDrone(Drone):
 
     def report_free(self) -> None:
         self.wait()
-        if self.truck.place == self.place and self.truck.state != "driving":
+        if self.truck.place == self.place and not (self.truck.leg and self.truck.leg.activity == "driving"):
             self.truck.take_aboard()
 
 
@@ -81,6 +82,7 @@ class Carrier(Truck):
         super().park()
 
     def report_parked(self) -> None:
+        self.fetch_spares()
         if self.all_aboard(or_later=self.report_parked):
             super().report_parked()
 
@@ -98,6 +100,11 @@ class Carrier(Truck):
             if drone.leg is None:
                 drone.place = to
 
+    def fetch_spares(self) -> None:
+        """A spare drone waits at the DC until its truck is there."""
+        for drone in self.drones if self.place == self.model.dc.place else ():
+            drone.ready_min = self.model.now if drone.ready_min == inf else drone.ready_min
+
     def all_aboard(self, or_later: Step) -> bool:
         """If a drone is still out, wait for it."""
         if any(drone.leg for drone in self.drones):
@@ -110,6 +117,7 @@ class Carrier(Truck):
         for drone in self.drones:
             if drone.is_waiting:
                 drone.stop_waiting()
+                drone.rest()
                 drone.ready_min = self.model.now + drone.renew_energy() / 60
         if self.after_waiting and not any(drone.leg for drone in self.drones):
             self.stop_waiting()
@@ -127,7 +135,7 @@ class Carrier(Truck):
 
     def plan_sorties(self) -> dict[CarriedDrone, list[Package]]:
         """Take off the route, for each drone that is ready, the customer who shortens the tour most."""
-        ready = [drone for drone in self.drones if drone.ready_min <= self.model.now + 1e-9]
+        ready = [drone for drone in self.drones if drone.on_duty and drone.ready_min <= self.model.now + 1e-9]
         if not ready:
             return {}
         loads: dict[int, list[Package]] = {}
@@ -193,6 +201,21 @@ class TruckLaunched(TruckOnly):
 
     def __init__(self, model: World) -> None:
         super().__init__(model)
-        for drone in cast(list[CarriedDrone], model.drones):
-            drone.truck = cast(Carrier, model.trucks[drone.number % len(model.trucks)])
-            drone.truck.drones.append(drone)
+        self.idle_drones.clear()  # they ride, and do not wait at the DC
+        self.carriers = cast(list[Carrier], list(model.trucks))  # spare trucks carry none
+        for drone in model.drones:
+            self.put_on_its_truck(drone)
+
+    def put_on_its_truck(self, drone: Any) -> None:
+        """This `drone` belongs to one truck for good."""
+        drone.truck = self.carriers[drone.number % len(self.carriers)]
+        drone.truck.drones.append(drone)
+
+    def comes_on_duty(self, vehicle: Any) -> None:
+        if vehicle.family == "truck":
+            super().comes_on_duty(vehicle)
+        elif not hasattr(vehicle, "truck"):  # a spare
+            self.put_on_its_truck(vehicle)
+            vehicle.place, vehicle.ready_min = vehicle.truck.place, inf
+            if not vehicle.truck.cargo and vehicle.truck.leg is None:
+                vehicle.truck.fetch_spares()

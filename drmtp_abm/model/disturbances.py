@@ -1,0 +1,208 @@
+"""Events and storms as they happen: who is on duty, what has broken down, and what else is in force."""
+
+from __future__ import annotations
+
+import copy
+from collections import deque
+from dataclasses import dataclass
+from math import inf
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..scenario.events import timeline
+from ..scenario.fleet import VEHICLES, spares_of
+from ..support.units import Arrays, tick
+from .mesa_adapter import CLOSING_TURN, EVENTS_TURN, Alarm
+from .record import OUTAGES
+
+if TYPE_CHECKING:
+    from .vehicle import Vehicle
+    from .world import World
+
+
+@dataclass(slots=True)
+class Outage:
+    """A time for which a vehicle does no work: one of `OUTAGES`."""
+
+    kind: str
+    start_min: float
+    end_min: float = inf
+
+
+class Storms:
+    """Storms and calms take turns at random. Every system and design meets the same ones."""
+
+    def __init__(self, model: World) -> None:
+        share, storm_min = model.params.storm_share, 60 * model.params.storm_h
+        self.rng = np.random.default_rng([model.params.seed, model.replication, 5])
+        self.mean_min = {True: storm_min, False: storm_min * (1 - share) / (share or 1)}
+        self.is_raging = bool(share) and self.rng.random() >= share  # until it turns, at time 0
+        self.next_turn = 0.0 if share else inf
+        self.so_far: list[tuple[float, float]] = []
+
+    def turn(self, now: float) -> None:
+        while self.next_turn <= now:
+            self.is_raging = not self.is_raging
+            self.next_turn = tick(now + self.rng.exponential(self.mean_min[self.is_raging]))
+            self.so_far += [(now, self.next_turn)] * self.is_raging
+
+
+class Disturbances:
+    """It alone knows what is to come. The agents learn of a change when it takes hold."""
+
+    def __init__(self, model: World) -> None:
+        self.model, self.storms = model, Storms(model)
+        self.in_force: dict[str, Any] = {}
+        self._own = {"trucks": len(model.trucks), "drones": len(model.drones)}
+        self._alarm, self._review = Alarm(model, EVENTS_TURN), Alarm(model, CLOSING_TURN)
+        self._last_min = -inf
+        self.plan()
+
+    def plan(self) -> None:
+        """Read the scenario's events, as far as they have not happened."""
+        model = self.model
+        changes = timeline(model.given, model.days and model.days.opens)
+        self._coming = deque(change for change in changes if change[0] > self._last_min)
+        self._await_change()
+
+    @property
+    def may_yet_help(self) -> bool:
+        """Whether vehicles that stand now may get to work again."""
+        return bool(self._coming) or self.storms.is_raging
+
+    def _await_change(self) -> None:
+        self._alarm.clear()
+        if (minute := min(self._coming[0][0] if self._coming else inf, self.storms.next_turn)) < inf:
+            self._alarm.set(minute, self._take_hold)
+
+    def _take_hold(self) -> None:
+        """All the changes of one instant come together, and only then does any vehicle act."""
+        model = self.model
+        self._last_min = model.now
+        self.storms.turn(model.now)
+        if self._coming and self._coming[0][0] <= model.now:
+            self.in_force = self._coming.popleft()[1]
+        self._await_change()
+
+        self.set_drone_capacity(self.in_force.get("drone_capacity", model.given.drone_capacity))
+        self._set_duty()
+        mended = self._set_trucks_going()
+        falls_back = self.in_force.get("dc_fallback", model.given.dc_fallback) and model.system.can_fall_back
+        falls_back = (
+            falls_back and model.system.uses_drones and not any(drone.on_duty for drone in model.drones)
+        )
+        if not falls_back:
+            model.dc.stop_calling()
+        self._settle()
+        for truck in mended:
+            model.system.truck_mended(truck)
+        model.dc.is_calling = falls_back
+        model.packages_changed()
+        if model.day.is_closing:
+            model.day.look_again()
+
+    def set_drone_capacity(self, capacity: int) -> None:
+        """In `params`, so that a user's policy goes by it as ours do."""
+        model = self.model
+        if capacity != model.params.drone_capacity:
+            model.params = copy.copy(model.given)
+            object.__setattr__(model.params, "drone_capacity", capacity)
+            model.__dict__.pop("max_load_to", None)
+
+    def _set_duty(self) -> None:
+        model = self.model
+        wanted = {name: self.in_force.get(name, own) for name, own in self._own.items()}
+        if self.in_force.get("grounded") or self.storms.is_raging:
+            wanted["drones"] = 0
+        for squad in spares_of(model.given) if any(wanted[name] > self._own[name] for name in wanted) else ():
+            there = len(model.trucks if squad.family == "truck" else model.drones)
+            for spare in model.add_vehicles(squad, range(there, wanted[f"{squad.family}s"])):
+                spare.outages.append(Outage("absent", 0.0, model.now))
+                spare.must_report = True
+        for vehicle in (*model.drones, *model.trucks):
+            is_broken = vehicle.family == "truck" and vehicle.number in self.in_force.get("broken", ())
+            vehicle.on_duty = vehicle.number < wanted[f"{vehicle.family}s"] and not is_broken
+
+    def _set_trucks_going(self) -> list[Any]:
+        """Stop those that break down, and let the others' legs end as they now must. Gives those mended."""
+        model, mended = self.model, []
+        is_new_pace = model.conditions.set_traffic(model.now, self.in_force.get("traffic", 1.0))
+        for truck in model.trucks:
+            is_broken, was_broken = truck.number in self.in_force.get("broken", ()), truck.is_broken
+            if is_broken != was_broken:
+                truck.is_broken = is_broken
+                self._note(truck, "broken", is_broken)
+                mended += [truck] * was_broken
+            if is_broken != was_broken or is_new_pace:
+                truck.replan_leg()
+        return mended
+
+    # Duty. A vehicle that is off duty finishes its round, and then it stands.
+
+    def stand_if_done(self, vehicle: Vehicle, parked: bool) -> bool:
+        """For a `vehicle` that is off duty, and is about to report. It does so when it is on duty again."""
+        if is_done := vehicle.is_standing or self.model.system.ends_round(vehicle, parked):
+            vehicle.must_report = True
+            self._stand(vehicle)
+        return is_done
+
+    def look_again(self) -> None:
+        """A vehicle has stopped, and may have to stand. Look when all have acted at this instant."""
+        if not self._review.is_set:
+            self._review.set(self.model.now, self._settle)
+
+    def turns_down(self, vehicle: Vehicle, to: int) -> bool:
+        """A user's system may give work to a vehicle that stands. It then gets that work back."""
+        model = self.model
+        if not vehicle.is_standing or not (vehicle.cargo or to in model.layout.tp_places):
+            return False
+        packages, vehicle.cargo, vehicle.must_report = vehicle.cargo, [], True
+        model.pick_up_at.get(vehicle.place, model.dc).put_back(packages)
+        model.schedule_event(model.pick_up_at.get(to, model.dc).call_again, after=0)
+        return True
+
+    def _settle(self) -> None:
+        system, vehicles = self.model.system, (*self.model.drones, *self.model.trucks)
+        for vehicle in vehicles:
+            if vehicle.on_duty and vehicle.is_standing:
+                vehicle.is_standing = False
+                self._note(vehicle, "standing", False)
+            elif not (vehicle.on_duty or vehicle.is_standing) and system.is_idle(vehicle):
+                for idle in system.idle_lists():
+                    if vehicle in idle:
+                        idle.remove(vehicle)
+                        vehicle.must_report = True
+                vehicle.stop_waiting()
+                self._stand(vehicle)
+        for vehicle in vehicles:
+            if vehicle.on_duty and vehicle.must_report and not vehicle.has_next_step:
+                vehicle.must_report = False
+                system.comes_on_duty(vehicle)
+
+    def _stand(self, vehicle: Vehicle) -> None:
+        if not vehicle.is_standing:
+            vehicle.is_standing = True
+            self._note(vehicle, "standing", True)
+
+    def _note(self, vehicle: Vehicle, kind: str, begins: bool) -> None:
+        if begins:
+            vehicle.outages.append(Outage(kind, self.model.now))
+        else:
+            next(each for each in reversed(vehicle.outages) if each.kind == kind).end_min = self.model.now
+
+    def outages(self, end: float) -> Arrays:
+        """For the record of a run up to `end`."""
+        model = self.model
+        found = [(v.family, v.number, each) for v in (*model.trucks, *model.drones) for each in v.outages]
+        for squad in spares_of(model.given):
+            there = len(model.trucks if squad.family == "truck" else model.drones)
+            found += [(squad.family, n, Outage("absent", 0.0)) for n in range(there, squad.numbers.stop)]
+        found = [row for row in found if row[2].start_min <= end]
+        return {
+            "vehicle": np.array([VEHICLES.index(family) for family, _, _ in found], int),
+            "number": np.array([number for _, number, _ in found], int),
+            "kind": np.array([OUTAGES.index(each.kind) for *_, each in found], int),
+            "start_min": np.array([each.start_min for *_, each in found], float),
+            "end_min": np.array([min(each.end_min, end) for *_, each in found], float),
+        }
