@@ -62,7 +62,7 @@ def run_side(side: Path, store: Path, only: str, data: Path | None) -> dict[str,
 def differences(other: Any, this: Any, path: str, added: set[str]) -> Iterator[str]:
     """A line for each field that differs. The fields that only `this` has go into `added`."""
     if isinstance(other, dict) and isinstance(this, dict):
-        added.update(f"{path}/{key}" for key in this if key not in other)
+        added.update(key for key in this if key not in other)
         yield from (f"{path}/{key} has gone" for key in other if key not in this)
         shared = [key for key in other if key in this]
         for key in shared:
@@ -94,8 +94,8 @@ def report(other: dict[str, Any], this: dict[str, Any]) -> int:
             failed += 1
             more = [f"and {len(lines) - SHOWN} more"] if len(lines) > SHOWN else []
             print(f"FAILS {name}", *lines[:SHOWN], *more, sep="\n    ")
-    for path in sorted(added):
-        print(f"added {path}")
+    if added:
+        print("Only here:", ", ".join(sorted(added)))
     refused = sum("refused" in result for result in this.values())
     print(f"{len(this)} cases, of which {refused} are refusals: {failed} fail; {len(added)} additions.")
     return failed

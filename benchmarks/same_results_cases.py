@@ -307,11 +307,11 @@ def one_km_apart(problem: Any, opened: Any, sites: gpd.GeoDataFrame) -> None:
             problem += opened[a] + opened[b] <= 1
 
 
-# Version 0.2.0 failed to call these, for trucks or for drones.
+# Version 0.2.0 left out some or all calls of these.
 SKIPPED = {
     "drone_direct": "fly_home",
     "truck_launched": "load fly_out fly_home report_free",
-    "rendezvous": "go_to_pick_up load set_off report_free truck_parked truck_free",
+    "rendezvous": "go_to_pick_up load set_off go_on report_free truck_parked truck_free",
 }
 
 

@@ -19,13 +19,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ..model.record import ACTIVITIES, Record
+from ..model.record import ACTIVITIES, OUTAGES, Record
+from ..results.disturbance import Spell, spells
 from ..results.result import Result
 from ..results.stages import STAGES, stays
 from ..results.wording import TIME
+from ..results.work import worked_legs
 from ..scenario.fleet import Roster
 from ..support.messages import InputError
-from ..support.units import Floats, Ints
+from ..support.units import Arrays, Floats, Ints
 from .figure import LABEL_PT, TICK_PT, new_figure, palette
 from .maps import dot_area, draw_ground, draw_hubs, frame, wait_colours
 from .theme import WAIT_STOPS_MIN
@@ -35,6 +37,7 @@ WIDTH, HEIGHT = 5.2, 5.4  # of a panel, in inches: two fill the app's page with 
 UNSTABLE = "Unstable: the backlog keeps growing"
 
 MOST_LABELS = 15
+MOST_EVENTS_NAMED = 3
 BAR = 0.72  # of a row's height
 
 NO_DELIVERIES = "Nothing is delivered\nin the time measured"
@@ -83,6 +86,36 @@ class Panels:
         for figure in self.figures if keys else ():
             figure.legend(keys.values(), keys, loc="outside lower center", ncols=ncols, labelspacing=0.25)
 
+    def mark_events(self, line: float) -> None:
+        """A band for each event and storm that is in view, with the names of the first few above the rest.
+
+        `line` is the room for one name, as a share of a panel's height.
+        """
+        lines = max(self._mark_spells(ax, spells(run)) for run, ax in self)
+        for ax in self.axes if lines else ():
+            bottom, top = ax.get_ylim()
+            ax.set_ylim(bottom, top + (top - bottom) * lines * line / (1 - lines * line))
+
+    def _mark_spells(self, ax: Axes, found: list[Spell]) -> int:
+        (low, high), colour = ax.get_xlim(), self.colours["alarm"]
+        starts: dict[str, float] = {}  # a daily event is named once
+        for spell in found:
+            if (start := max(low, spell.start_min / 60)) < (end := min(high, spell.end_min / 60)):
+                ax.axvspan(start, end, color=colour, alpha=0.09, lw=0, zorder=0)
+                ax.axvline(start, color=colour, lw=0.8, zorder=0)
+                starts.setdefault(textwrap.shorten(spell.text, 24, placeholder="…"), start)
+        for row, (text, start) in enumerate(list(starts.items())[:MOST_EVENTS_NAMED]):
+            fits = start < low + (high - low) * (1 - len(text) / 42)
+            where = (
+                (start, 1),
+                (3 if fits else -3, -2 - 14 * row),
+                ("data", "axes fraction"),
+                "offset points",
+            )
+            font: dict[str, Any] = {"size": TICK_PT, "color": colour, "ha": "left" if fits else "right"}
+            ax.annotate(text, *where, va="top", **font).set_in_layout(False)
+        return min(len(starts), MOST_EVENTS_NAMED)
+
     def say_empty(self, ax: Axes, reason: str) -> None:
         ax.set(xticks=[], yticks=[])
         font = {"size": LABEL_PT, "color": self.colours["muted"], "backgroundcolor": self.colours["page"]}
@@ -110,13 +143,18 @@ def span_h(record: Record, start_h: float | None, hours: float) -> tuple[float, 
 def draw_gantt(
     ax: Axes, record: Record, roster: Roster, span: tuple[float, float], colours: dict[str, Any]
 ) -> None:
-    legs, names, trucks = record.legs, roster.names(), roster.on_road
+    legs, names, trucks = worked_legs(record), roster.names(), roster.on_road
     step = ceil(len(names) / MOST_LABELS)
     rows = np.arange(len(names)) + (np.arange(len(names)) >= trucks) * (step - 0.5)  # a gap before the drones
     row = rows[roster.index(legs)]
     start, end = legs["start_min"] / 60, legs["end_min"] / 60
-    top, bottom = row - BAR / 2, row + BAR / 2
-    corners = np.array([[start, start, end, end], [top, bottom, bottom, top]]).T
+    corners = _bars(legs, row)
+    if outages := record.outages:
+        within = (outages["end_min"] > 60 * span[0]) & (outages["start_min"] < 60 * span[1])
+        for kind, label, colour in (("standing", "Off duty", "rule"), ("broken", "Broken", "alarm")):
+            if (bars := within & (outages["kind"] == OUTAGES.index(kind))).any():
+                boxes = _bars(outages, rows[roster.index(outages)])[bars]
+                ax.add_collection(PolyCollection(boxes, fc=colours[colour], lw=0, label=label))
     shown = (end > span[0]) & (start < span[1]) & (end > start)
     empty = (legs["load"] == 0) & (legs["km"] > 0)
     for number, activity in enumerate(record.activities):
@@ -134,6 +172,12 @@ def draw_gantt(
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.tick_params("y", length=0, labelcolor=colours["ink"])
     ax.grid(visible=False)
+
+
+def _bars(table: Arrays, row: Floats) -> Floats:
+    """The corners of a bar for each of its times."""
+    start, end, top, bottom = table["start_min"] / 60, table["end_min"] / 60, row - BAR / 2, row + BAR / 2
+    return np.array([[start, start, end, end], [top, bottom, bottom, top]]).T
 
 
 def _colour(activity: str, number: int, colours: dict[str, Any]) -> str:
@@ -217,6 +261,7 @@ def gantt(
     span = span_h(runs[-1]._record, start_h, hours)
     for run, ax in panels:
         draw_gantt(ax, run._record, Roster(run.scenario), span, panels.colours)
+    panels.mark_events(0.06)
     panels.legend(3)
     return panels.figures
 
@@ -250,6 +295,7 @@ def queues(runs: Sequence[Result], *, dark: bool = False, apart: bool = False) -
         ax.set_ylim(0, most)
     for strip in strips:
         strip.set_clim(0, max(1, *(other.get_array().max() for other in strips)))
+    panels.mark_events(0.1)
     panels.legend(2)
     return panels.figures
 

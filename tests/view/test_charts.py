@@ -185,3 +185,28 @@ def test_two_runs_have_the_same_bins_and_scales(pair, name):
 def test_only_a_run_can_be_drawn_against_another(day):
     with pytest.raises(InputError, match="against must be a run"):
         day.plot_stages(against=day.scenario)
+
+
+@pytest.mark.parametrize("chart", [dr.Run.plot_queues, dr.Run.plot_gantt])
+def test_charts_over_time_show_the_events(tmp_path, chart):
+    events = [{"at_h": 0.1, "until_h": 0.2, "broken": [0]}, {"at_h": 9, "grounded": True}]
+    run = dr.simulate(town(tmp_path, orders=[(3, 0, 1)], system="truck_only", events=events))
+    ax = chart(run).axes[0]
+    assert [text.get_text() for text in ax.texts] == ["Truck 0 broken"]
+    [band] = [patch for patch in ax.patches if patch.get_alpha()]
+    assert (band.get_x(), band.get_width()) == pytest.approx((0.1, 0.1))
+
+
+def test_a_breakdown_is_cut_out_of_its_bar(tmp_path):
+    events = [{"at_h": 0.05, "until_h": 0.15, "broken": [0]}]
+    ax = (
+        dr.simulate(town(tmp_path, orders=[(3, 0, 1)], system="truck_only", events=events))
+        .plot_gantt()
+        .axes[0]
+    )
+    minutes = {
+        each.get_label(): [60 * path.get_extents().intervalx for path in each.get_paths()]
+        for each in ax.collections
+    }
+    assert np.ravel(minutes["Driving"]).tolist() == pytest.approx([1, 3, 9, 13])
+    assert np.ravel(minutes["Broken"]).tolist() == pytest.approx([3, 9])
