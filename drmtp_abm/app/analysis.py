@@ -33,11 +33,11 @@ CHARTS: dict[str, Callable[..., list[Any]]] = {
 def draw(request: tuple[Stage, str, bool], progress: Reporter) -> list[tuple[str, ...]]:
     stage, chart, dark = request
     runs = []
-    for number, scenario in enumerate(stage.sides):
-        progress(number, len(stage.sides))
+    for number, scenario in enumerate(stage.maps):
+        progress(number, len(stage.maps))
         runs.append(quick_run(scenario))
     images = map(as_image, CHARTS[chart](runs, dark=dark, apart=True))  # on the same bins and scales
-    return list(zip(stage.titles, map(wording.fleet, stage.sides), images, strict=True))
+    return list(zip(stage.titles, map(wording.fleet, stage.maps), images, strict=True))
 
 
 @solara.component
@@ -63,7 +63,7 @@ def Analysis(stage: Stage, dark: bool, visible: bool) -> None:
 def tables(stage: Stage) -> bytes:
     """What `drmtp run --out` saves, in a folder for each side."""
     files: dict[str, bytes] = {}
-    for side, scenario in zip(_side_names(stage), stage.sides, strict=True):
+    for side, scenario in zip(_side_names(stage), stage.maps, strict=True):
         with tempfile.TemporaryDirectory() as folder:
             quick_run(scenario).save(folder)
             saved = {
@@ -95,7 +95,7 @@ def _offers(stage: Stage, clip: Clip, notes: Any) -> list[tuple[str, str, Callab
         ("This day, as a page that plays offline", "day.html", lambda: page(clip, notes.current)),
         ("Tables of the whole run", "tables.zip", lambda: tables(stage)),
     ]
-    for side, scenario in zip(_side_names(stage), stage.sides, strict=True):
+    for side, scenario in zip(_side_names(stage), stage.maps, strict=True):
         files, label = scenario_files(scenario), f"{side} scenario".strip().capitalize()
         if len(files) == 1:
             offers.append((label, "scenario.toml", partial(files.__getitem__, "scenario.toml")))
@@ -105,4 +105,4 @@ def _offers(stage: Stage, clip: Clip, notes: Any) -> list[tuple[str, str, Callab
 
 
 def _side_names(stage: Stage) -> tuple[str, ...]:
-    return ("left", "right") if len(stage.sides) > 1 else ("",)
+    return ("left", "right") if len(stage.maps) > 1 else ("",)

@@ -22,7 +22,7 @@ from . import links
 from .jobs import Reporter, use_job
 from .lesson import CONTROLS, SIDES
 from .parts import Choices, Heading, Menu, Slider, Status, Tag
-from .runs import Runs
+from .runs import Runs, questions
 from .stage import Edit, Stage
 from .watch import use_runs
 
@@ -45,8 +45,9 @@ def WhatIf(stage: Stage, edit: Edit) -> None:
     chosen, set_chosen = solara.use_state("Both")
     start = stage.first[-1]
     solara.use_effect(lambda: set_chosen("Both"), [stage.take])
-    only = {"Left": 0, "Right": 1}.get(chosen) if len(stage.sides) > 1 else None
-    sides = stage.sides if only is None else stage.sides[only : only + 1]
+    racing = len(stage.sides) > 1 and not stage.fork
+    only = {"Left": 0, "Right": 1}.get(chosen) if racing else None
+    sides = stage.maps if only is None else stage.sides[only : only + 1]
 
     def change(**keys: Any) -> None:
         edit(lambda stage: stage.change(only, **keys))
@@ -58,8 +59,9 @@ def WhatIf(stage: Stage, edit: Edit) -> None:
     with Tag("section", ""):
         with Tag("div", "heading-row"):
             Heading("What if")
-            if len(stage.sides) > 1:
+            if racing:
                 Choices("Sides to change", ["Left", "Both", "Right"], chosen, set_chosen)
+        Tag("p", "hint", "These run the whole day again.")
         sliders("trucks", "drones", "tps")
         Demand(start, stage.sides[-1], lambda iat_min: change(iat_min=iat_min))
 
@@ -76,7 +78,8 @@ def WhatIf(stage: Stage, edit: Edit) -> None:
             Conditions(start, sides, change)
         if more == FOLDS[0]:
             sliders("drone_capacity", "drone_speed_kmh", "truck_speed_kmh", "seed")
-            Sides(stage, edit)
+            if not stage.fork:
+                Sides(stage, edit)
 
 
 @solara.component
@@ -129,6 +132,12 @@ def KeySlider(key: str, start: Scenario, sides: Sequence[Scenario], change: Call
     text = " | ".join(dict.fromkeys(f"{value:g}" for value in values))
     span = (min(low, *values), max(high, int(1.5 * getattr(start, key)), *values), step)
     return Slider(label, values[-1], span, text, lambda value: change(**{key: value}), disabled=not using)
+
+
+def Fallback(scenario: Scenario, change: Callable[..., None]) -> Any:
+    options = KEYS["dc_fallback"].metadata["phrase"]
+    now = options[scenario.dc_fallback]
+    return Choices("With no drones", options, now, lambda chosen: change(dc_fallback=chosen == options[1]))
 
 
 def _uses(scenario: Scenario, key: str) -> bool:
@@ -211,7 +220,8 @@ def YourLayout(shown: Stage, edit: Edit) -> None:
     mine = next((side for side in reversed(moved) if side.placed_tps), None)
     layouts = (mine, mine.replace(placed_tps=None)) if mine else None
     scores = use_job(objectives, layouts)
-    yours, best = use_runs(mine, delay_s=0.3), use_runs(layouts[1] if layouts else None)
+    asked = questions(layouts, warm=shown.warm) if layouts else (None, None)
+    yours, best = use_runs(asked[0], delay_s=0.3), use_runs(asked[1])
     with Tag("section", "duel" if moved else "away"):
         with Tag("div", "heading-row"):
             Heading("Your layout")
@@ -236,7 +246,8 @@ class Try(NamedTuple):
 
 def try_of(stage: Stage, runs: Sequence[Runs]) -> Try:
     metric = stage.lesson.metric if stage.lesson else TIME
-    return Try(links.write(stage), _changes_made(stage), " | ".join(each.figure(metric) for each in runs))
+    label = _changes_made(stage) + ", forked" * bool(stage.fork)
+    return Try(links.write(stage), label, " | ".join(each.figure(metric) for each in runs))
 
 
 def with_try(tries: Sequence[Try], new: Try) -> list[Try]:

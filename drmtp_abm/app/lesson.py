@@ -19,7 +19,7 @@ from ..scenario.own import system_class
 from ..scenario.scenario import merge, with_paths
 from ..support.messages import InputError, did_you_mean
 from ..view.words import amount, app_scale, differences
-from .runs import Runs
+from .runs import Question, Runs, questions
 from .uploads import the_toml, with_files
 
 ASK, WATCH, VERDICT, CHALLENGE = STEPS = ("ask", "watch", "verdict", "challenge")
@@ -83,6 +83,11 @@ class Lesson:
     @property
     def scenarios(self) -> tuple[Scenario, ...]:
         return (*self.sides, self.reference[1]) if self.reference else self.sides
+
+    @property
+    def questions(self) -> list[Question]:
+        """What many runs are asked of each of its scenarios."""
+        return questions(self.scenarios)
 
     def right_guess(self, left: Runs, right: Runs) -> int:
         percent = 100 * right.change_from(left, self.metric).mean
@@ -221,7 +226,7 @@ def _guesses(entries: list[Any]) -> tuple[Guess, ...]:
 def _challenge(entries: Any, sides: tuple[Scenario, ...]) -> LessonChallenge:
     table = _Table(entries, "The challenge", "text", "side", "controls", "target", "budget", "solution")
     side, controls = SIDES.index(table.choose("side", SIDES, "right")), table.take("controls", list)
-    allowed = [*CONTROLS, "placed_tps"]
+    allowed = [*CONTROLS, "placed_tps", "dc_fallback"]
     if not controls or any(key not in allowed for key in controls):
         raise InputError(f"The challenge has controls = {controls!r}. List some of {', '.join(allowed)}.")
     solution = table.take("solution", dict, {})

@@ -44,6 +44,7 @@ def write(stage: Stage) -> str:
         base = min(BASES, key=lambda name: len(differences(Scenario.load(name), start)))
         query = {"base": base, **dict(_changes("start.", start, Scenario.load(base)))}
         query |= {"race": "no" * (len(stage.sides) == 1), "day": "" if stage.warm else "empty"}
+        query["fork"] = stage.fork
         before = (as_system(start, BASELINE), start)[-len(stage.sides) :]
     changes = [dict(_changes("", *pair)) for pair in zip(stage.sides, before, strict=True)]
     query |= (shared := {key: value for key, value in changes[0].items() if changes[-1].get(key) == value})
@@ -62,6 +63,8 @@ def read(address: str, home: Stage) -> Stage:
     name, base = query.pop("lesson", None), query.pop("base", None)
     step, guess = query.pop("step", ASK), query.pop("guess", "")
     race, warm = query.pop("race", "") != "no", query.pop("day", "") != "empty"
+    if (fork := query.pop("fork", "")) not in ("", *SIDES):
+        raise InputError(f"This link has fork={fork}. Give fork=left or fork=right.")
     if base is not None and base not in BASES:
         raise InputError(f"A link starts no download. Its base must be one of {', '.join(BASES)}.")
     layers: dict[str, dict[str, Any]] = {layer: {} for layer in ("start", "", *SIDES)}
@@ -86,7 +89,7 @@ def read(address: str, home: Stage) -> Stage:
     sides = tuple(_with(side, layers[""] | layers[which]) for which, side in pairs)
     # A left side with a DC of its own was opened with it, and has nothing to restore.
     first = stage.first if sides[0].depot == sides[1].depot else (sides[0], stage.first[1])
-    stage = replace(stage, sides=sides, first=first)
+    stage = replace(stage, sides=sides, first=first, fork="" if stage.lesson else fork)
     return stage if race or stage.lesson else stage.with_left(None)
 
 

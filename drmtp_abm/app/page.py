@@ -23,6 +23,7 @@ from .experiments import Experiments
 from .jobs import Job, use_job
 from .lesson import ASK, VERDICT, built_in
 from .parts import Browser, Choices, Tag, Toasts
+from .runs import SETTLE_S, prepare_for_events
 from .solo import Solo
 from .stage import Edit, Stage
 from .teaching import Lessons, Strip, Verdict
@@ -56,11 +57,17 @@ def Page() -> None:
     solara.use_effect(lambda: open_tab(WATCH) if wanted.step == ASK else None, [wanted.take])
 
     # Work on a side stops as soon as it is changed, to let the new day through.
-    sides = [side if side in wanted.sides else None for side in shown.sides] if shown else [None]
+    sides = [side if side in wanted.questions else None for side in shown.questions] if shown else [None]
     jobs = [use_runs(sides[0] if len(sides) > 1 else None, 0.02), use_runs(sides[-1])][-len(sides) :]
     settled = shown == wanted
     runs = [job.value for job in jobs if job.value] if settled and all(job.value for job in jobs) else []
     notes = [{"figure": "?"} if shown and shown.conceals else many_runs_note(job) for job in jobs]
+
+    use_job(
+        prepare_for_events,
+        (wanted.maps, wanted.warm) if settled and not wanted.lesson else None,
+        delay_s=SETTLE_S / 2,
+    )
 
     tries, set_tries = solara.use_state(list[Try]())
     latest = try_of(wanted, runs) if runs and not wanted.conceals and wanted.step != VERDICT else None
@@ -117,16 +124,18 @@ def Page() -> None:
                         Strip(wanted, runs, edit)
                 with Tag("div", "maps"):
                     if shown and day.value:
-                        Watch(day.value, notes, shown.step, presenting, session.refusals, wants_dark, edit)
+                        Watch(
+                            day.value, notes, shown, settled, presenting, session.refusals, wants_dark, edit
+                        )
                     if settled and wanted.step == VERDICT:
-                        Verdict(wanted, runs)
+                        Verdict(wanted, runs, day.value.clip.damage() if day.value else "")
             Toasts(day, session.problem, session.set_problem)
             with Tag("div", "" if tab == ANALYSIS else "away"):
                 if shown and ANALYSIS in opened:
                     Analysis(shown, dark, tab == ANALYSIS)
             with Tag("div", "" if tab == EXPERIMENTS else "away"):
                 if EXPERIMENTS in opened:
-                    Experiments(wanted.sides[-1], dark, same_watch)
+                    Experiments(wanted.sides[-1].replace(events=wanted.first[-1].events), dark, same_watch)
             with Tag("div", "" if tab == CITY else "away"):
                 if CITY in opened:
                     City(wanted, edit, dark, tab == CITY, lambda: open_tab(WATCH))

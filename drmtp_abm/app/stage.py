@@ -14,7 +14,8 @@ from ..scenario.own import BASELINE, system_class
 from ..study.variants import unused
 from ..support.messages import InputError
 from ..view.words import titles_of
-from .lesson import ASK, CHALLENGE, WATCH, Lesson
+from .lesson import ASK, CHALLENGE, SIDES, WATCH, Lesson
+from .runs import Question, questions
 
 type Edit = Callable[[Callable[[Stage], Stage]], None]  # takes a change to make to the newest stage
 
@@ -26,6 +27,7 @@ class Stage:
     sides: tuple[Scenario, ...] = ()
     first: tuple[Scenario, ...] = ()  # each side as it was opened
     warm: bool = True
+    fork: str = ""  # "left" or "right": the maps show that side alone, without its events and with them
     lesson: Lesson | None = None
     step: str = ""  # of the lesson
     guess: int | None = None
@@ -34,9 +36,27 @@ class Stage:
     lessons: tuple[Lesson, ...] = ()  # and with these
 
     @property
+    def maps(self) -> tuple[Scenario, ...]:
+        """What the maps show."""
+        side = self.sides[self.side_on_map(1)] if self.fork else None
+        return (side.replace(events=()), side) if side else self.sides
+
+    def side_on_map(self, number: int) -> int:
+        return min(SIDES.index(self.fork), len(self.sides) - 1) if self.fork else number
+
+    def forked(self) -> Stage:
+        """The right side, unless only the left has events."""
+        return replace(self, fork=SIDES[bool(self.sides[-1].events or not self.sides[0].events)])
+
+    @property
+    def questions(self) -> list[Question]:
+        """What many runs are asked of each map."""
+        return questions(self.maps, warm=self.warm)
+
+    @property
     def titles(self) -> tuple[str, ...]:
         labels = self.lesson.labels if self.lesson else ("", "")
-        return tuple(label or title for label, title in zip(labels, titles_of(self.sides), strict=False))
+        return tuple(label or title for label, title in zip(labels, titles_of(self.maps), strict=False))
 
     @property
     def conceals(self) -> bool:

@@ -14,7 +14,7 @@ from ..scenario.keys import title_of
 from ..scenario.memory_file import MemoryFile
 from ..scenario.scenario import values_of
 from ..view.words import app_label, margin
-from .controls import KeySlider
+from .controls import Fallback, KeySlider
 from .lesson import ASK, CHALLENGE, CONTROLS, SIDES, VERDICT, WATCH, Lesson, upload_lesson
 from .parts import Heading, Picker, Tag
 from .runs import Runs
@@ -123,6 +123,8 @@ def Challenge(stage: Stage, runs: Sequence[Runs], edit: Edit) -> None:
         for key in challenge.controls:
             if key in CONTROLS:
                 KeySlider(key, lesson.sides[side], [stage.sides[side]], change)
+            elif key == "dc_fallback":
+                Fallback(stage.sides[side], change)
     with Tag("div", "standing"):
         Tag("p", "won" if won else "", line, role="status")
         Tag("button", "more", "Start again", on_click=start_again)
@@ -136,11 +138,12 @@ def decided(runs: Sequence[Runs]) -> bool:
 
 
 @solara.component
-def Verdict(stage: Stage, runs: Sequence[Runs]) -> None:
+def Verdict(stage: Stage, runs: Sequence[Runs], damage: str) -> None:
+    """`damage` says what the events cost on the day that was shown."""
     lesson = stage.lesson
     assert lesson
     label, reference = lesson.reference or ("", None)
-    third, metric = use_runs(reference).value, lesson.metric
+    third, metric = use_runs(lesson.questions[-1] if reference else None).value, lesson.metric
     with Tag("section", "verdict-card", role="status", aria_label="Verdict"):
         if not decided(runs):
             Tag("h2", "", "Running many times…")
@@ -156,6 +159,8 @@ def Verdict(stage: Stage, runs: Sequence[Runs]) -> None:
             for side, title, each in results:
                 _result(side, title, each, metric, most)
         Tag("p", "why", lesson.explanation)
+        if damage:
+            Tag("p", "", f"{damage} That was the day on the maps.")
         fewest = min((each for *_, each in results), key=lambda each: len(each.table))
         Tag("p", "hint", f"{app_label(metric)}, from at least {fewest.counted}. ± gives the 95% interval.")
 

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial, reduce
 from typing import Any
 
 import solara
 
 from ..results.wording import TIME
-from ..scenario import Point, Scenario
+from ..scenario import Point
 from ..support.cache import Recent
 from ..view.clip import Clip
 from ..view.player import Player
 from ..view.scene import pack_maps, pack_scene
 from ..view.words import interval, margin, overload_warning
+from . import acts
 from .jobs import Job, Reporter, use_job
-from .runs import Runs, many_runs, simulate_day
+from .runs import Question, Runs, many_runs, simulate_day
 from .stage import Edit, Stage
 
 THEMES = {None: "auto", True: "dark", False: "light"}  # the player's, by whether the page is dark
@@ -33,7 +35,7 @@ class Day:
 
 def day_of(stage: Stage) -> tuple[Any, ...]:
     """All of a stage that its day depends on."""
-    return stage.sides, stage.warm, stage.titles, stage.take
+    return stage.maps, stage.warm, stage.titles, stage.take
 
 
 def prepare_day(request: tuple[Any, ...], progress: Reporter) -> Day:
@@ -44,10 +46,10 @@ def prepare_day(request: tuple[Any, ...], progress: Reporter) -> Day:
     return Day(clip, _maps.get(key, lambda: pack_maps(clip)), pack_scene(clip, take))
 
 
-def use_runs(scenario: Scenario | None, delay_s: float = 0) -> Job[Runs]:
-    """A job whose value is about this scenario, and never about the one before."""
-    job = use_job(many_runs, scenario, delay_s=delay_s)
-    return job if job.asked == scenario else Job(error=job.error, busy=True)
+def use_runs(question: Question | None, delay_s: float = 0) -> Job[Runs]:
+    """A job whose value answers this question, and never the one before."""
+    job = use_job(many_runs, question, delay_s=delay_s)
+    return job if job.asked == question else Job(error=job.error, busy=True)
 
 
 def many_runs_note(job: Job[Runs]) -> dict[str, str]:
@@ -60,16 +62,19 @@ def many_runs_note(job: Job[Runs]) -> dict[str, str]:
     if math.isnan(found.mean):
         text = caption = "nothing is delivered"
     elif not runs.stable:
-        text = caption = "the delay grows without end"
+        text = caption = (
+            "some packages are still waiting long after" if runs.of_the_day else "the delay grows without end"
+        )
     else:
         remark = ", without the slowest" * runs.without_slowest
         text = interval(found, TIME) + " (95% interval)" * (len(runs.table) > 1) + remark
         caption = f"{margin(found, TIME)} · mean of {runs.counted}{remark}".strip(" ·")
+    may_warn = not (runs.short or runs.of_the_day)  # one day cannot tell that a fleet is too small
     return {
         "text": f"Mean of {runs.counted}: {text}",
         "figure": runs.figure(),
         "caption": caption,
-        "warning": "" if runs.short else overload_warning(means | {"stable": runs.stable}, runs.scenario),
+        "warning": overload_warning(means | {"stable": runs.stable}, runs.scenario) if may_warn else "",
     }
 
 
@@ -77,20 +82,29 @@ def many_runs_note(job: Job[Runs]) -> dict[str, str]:
 def Watch(
     day: Day,
     notes: list[dict[str, str]],
-    step: str,
+    shown: Stage,
+    settled: bool,
     large: bool,
     refusals: int,
     dark: solara.Reactive[bool | None],
     edit: Edit,
 ) -> None:
     """While `dark` is None, the player follows the browser's preference and reports it."""
+    taken, answered = solara.use_reactive(0.0), solara.use_ref(0.0)  # the ids of the player's acts
+    if settled:
+        answered.current = taken.value
+
+    def acted(wishes: list[dict[str, Any]]) -> None:
+        if new := [wish for wish in wishes if wish["id"] > taken.peek()]:
+            edit(lambda stage: reduce(partial(acts.act, day.clip), new, stage))
+            taken.value = new[-1]["id"]
 
     def moved(move: dict[str, Any]) -> None:
         point = Point(round(move["lat"], 6), round(move["lon"], 6))
         if "zone" in move:
-            edit(lambda stage: stage.move_zone(move["side"], move["zone"], point))
+            edit(lambda stage: stage.move_zone(stage.side_on_map(move["side"]), move["zone"], point))
         else:
-            edit(lambda stage: stage.move(move["side"], move["hub"], point))
+            edit(lambda stage: stage.move(stage.side_on_map(move["side"]), move["hub"], point))
 
     def turned(turn: dict[str, Any]) -> None:
         edit(lambda stage: stage.turned(turn["by"]) if stage.step == turn["step"] else stage)
@@ -104,7 +118,10 @@ def Watch(
         editable=True,
         refusals=refusals,
         on_move=moved,
-        step=step,
+        offer=acts.offer(shown),
+        on_acts=acted,
+        answered=answered.current,
+        step=shown.step,
         on_turn=turned,
         large=large,
     )

@@ -116,7 +116,11 @@ def day_span(run: Result, minute: float) -> tuple[float, float]:
 
 def one_day(run: Result, minute: float) -> Result:
     """The run, measured over that day alone."""
-    start, end = day_span(run, minute)
+    return measured_over(run, *day_span(run, minute))
+
+
+def measured_over(run: Result, start: float, end: float) -> Result:
+    """The run, as if it were measured from one minute and stopped at another."""
     packages = {name: column.copy() for name, column in run._record.packages.items()}
     forget_after(end, packages)
     packages = {name: column[np.isfinite(packages["placed_min"])] for name, column in packages.items()}

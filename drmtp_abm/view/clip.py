@@ -9,12 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ..results.disturbance import Spell, damage, spells
 from ..results.result import Result, day_span, one_day, time_of_day
 from ..scenario.kinds import Number
 from ..scenario.scenario import inputs_of
 from ..support.messages import InputError
 from ..support.writing import protect, whole_file
-from .words import run_note, titles_of
+from .words import differ_in_events, run_note, titles_of
 
 LONGEST_REPLAY_H = 24
 
@@ -35,6 +36,28 @@ class Clip:
     def clock_min(self) -> float | None:
         """In a working day, the time of day at which it starts."""
         return time_of_day(self.runs[-1], self.start_min) if self.runs[-1].scenario.working_days else None
+
+    def event_hour(self, minute: float) -> float:
+        """A minute of the clip, as the `at_h` of an event."""
+        run = self.runs[-1]
+        if run.scenario.working_days:
+            return (self.start_min + minute - day_span(run, self.start_min + 1e-6)[0]) / 60
+        is_replay = run._layout.region.demand.replay is not None
+        return (self.start_min - (0 if is_replay else 60 * run.scenario.warmup_h) + minute) / 60
+
+    def spells(self, run: Result) -> list[Spell]:
+        """Those that hold at some time in the clip."""
+        return [
+            each for each in spells(run) if each.start_min < self.end_min and each.end_min > self.start_min
+        ]
+
+    def damage(self) -> str:
+        """If the two runs differ in nothing but events, what that costs the side which has more of them."""
+        if not differ_in_events([run.scenario for run in self.runs]) or not any(map(self.spells, self.runs)):
+            return ""
+        calm, run = sorted(self.runs, key=lambda run: len(run.scenario.events))
+        words = damage(run, calm, self.start_min, self.end_min).words()
+        return f"{self.titles[self.runs.index(run)]}: {words[0].lower()}{words[1:]}"
 
     def outcome(self, run: Result) -> list[tuple[str, str]]:
         """The result of the working day that the clip ends with, if it does."""

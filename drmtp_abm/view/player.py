@@ -22,7 +22,9 @@ JS = Path(__file__).parent / "js"
 IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+\.js)";\n', re.MULTILINE)
 LOOK = {"light": theme.LIGHT, "dark": theme.DARK, "waitStops": theme.WAIT_STOPS_MIN, "credit": theme.CREDIT}
 LOOK |= {"shapes": SHAPES, "figures": FIGURES}
-STYLE = "\n".join((JS / name).read_text(encoding="utf-8") for name in ("player.css", "lesson.css"))
+STYLE = "\n".join(
+    (JS / name).read_text(encoding="utf-8") for name in ("player.css", "lesson.css", "events.css")
+)
 
 
 def bundle(entry: str) -> str:
@@ -58,6 +60,9 @@ class Player(anywidget.AnyWidget):
     refusals = traitlets.Int().tag(sync=True)  # a change puts a dropped hub back
     step = traitlets.Unicode().tag(sync=True)  # of a lesson: ask, watch, verdict or challenge
     turn = traitlets.Dict().tag(sync=True)  # asks to go from a `step` on or back `by` one
+    offer = traitlets.Dict(None, allow_none=True).tag(sync=True)  # what may change from now on; see levers.js
+    acts = traitlets.List(traitlets.Dict()).tag(sync=True)  # such changes, until they are answered
+    answered = traitlets.Float().tag(sync=True)  # the `id` of the last one that the scene takes account of
     large = traitlets.Bool(False).tag(sync=True)  # for a projector; the notes need a `figure` and a `caption`
 
     def __repr__(self) -> str:

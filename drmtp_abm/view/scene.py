@@ -6,23 +6,24 @@ import json
 import struct
 from collections.abc import Sequence
 from functools import cache
-from math import inf
+from math import inf, isfinite
 from typing import Any
 
 import numpy as np
 
 from ..city.layout import Layout
 from ..city.roads import Roads
-from ..model.conditions import Traffic
-from ..model.record import ACTIVITIES, Record
+from ..model.record import ACTIVITIES, OUTAGES, Record
+from ..results.disturbance import traffic_of
 from ..results.result import Result
 from ..results.stages import stage_table
 from ..scenario.fleet import VEHICLES
+from ..scenario.text import literal
 from ..support.cache import fingerprint
 from ..support.units import DAY_MIN, Arrays, Floats
 from .clip import Clip
 from .plane import Plane, closed_areas, rings, shores, zones
-from .theme import RULES, FleetLooks, bay, pile_steps
+from .theme import RULES, FleetLooks, event_kind, pile_steps
 from .words import balance, sentence, subtitle
 
 COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
@@ -76,6 +77,7 @@ def scene_of(clip: Clip) -> dict[str, Any]:
         "city": fingerprint(days[0]["map"], clip.runs[0]._layout.region.customers),
         "sameOrders": len(orders) == 1,
         "clock": clip.clock_min,
+        "damage": clip.damage(),
     }
 
 
@@ -126,7 +128,7 @@ def _day(run: Result, title: str, clip: Clip) -> dict[str, Any]:
         "sentence": sentence(scenario),
         "balance": balance(run),
         "rules": RULES | {"pileSteps": np.array(pile_steps()), "markKinds": KINDS},
-        "bays": [bay(vehicle) for vehicle in range(len(fleet.looks))],
+        "bays": fleet.bays(),
         "marks": marked | {edge: marked[edge] - clip.start_min for edge in ("start", "end")},
         "map": layout.region.roads.key,
         "ground": fingerprint(
@@ -146,8 +148,11 @@ def _day(run: Result, title: str, clip: Clip) -> dict[str, Any]:
         "closed": _closed(run, plane),
         "wind": _wind(scenario.wind_kmh, scenario.wind_from_deg) if scenario.wind_kmh else None,
         "traffic": _traffic(run, clip),
+        "spells": _spells(run, clip),
+        "outages": _outages(run, fleet, clip),
         "outcome": clip.outcome(run),
         "trucks": fleet.on_road,
+        "carriers": fleet.own["truck"],
         "names": fleet.names(),
         "looks": [look._asdict() for look in fleet.looks],
         "dronesRide": fleet.drones_ride,
@@ -179,14 +184,16 @@ def _wind(kmh: float, degrees: float) -> dict[str, Any]:
 
 def _traffic(run: Result, clip: Clip) -> dict[str, Any] | None:
     """When the speed changes, the normal minutes that a truck would have driven by then, and a sign."""
-    if not run.scenario.hourly_traffic:
+    hourly = bool(run.scenario.hourly_traffic)
+    if not hourly and not any("traffic" in event for event in run.scenario.events):
         return None
-    traffic = Traffic(run.scenario, run._layout.region.demand.days(run.scenario))
+    traffic = traffic_of(run)
     times, driven = traffic.progress(max(0, clip.start_min - DAY_MIN), clip.end_min + DAY_MIN)
     percents = [round(100 * (traffic.hour_at(time)[0] - 1)) for time in times[:-1]]
     return {
         "time": np.subtract(times, clip.start_min),
         "driven": np.array(driven),
+        "hourly": hourly,
         "percents": percents,
         "texts": [_traffic_sign(percent) for percent in percents],
     }
@@ -196,6 +203,33 @@ def _traffic_sign(percent: int) -> str:
     if not percent:
         return "Traffic: normal"
     return f"Traffic: drives {abs(percent)}% {'longer' if percent > 0 else 'shorter'}"
+
+
+def _spells(run: Result, clip: Clip) -> list[dict[str, Any]]:
+    """`event` is the text by which the app knows an event. A random storm has none."""
+    return [
+        _span(start, end, clip)
+        | {"text": text, "kind": event_kind(changes), "changes": changes}
+        | {"event": None if number is None else literal(run.scenario.events[number])}
+        for start, end, number, text, changes in clip.spells(run)
+    ]
+
+
+def _outages(run: Result, fleet: FleetLooks, clip: Clip) -> list[list[dict[str, Any]]]:
+    """For each vehicle, the times at which it is absent, standing or broken."""
+    found: list[list[dict[str, Any]]] = [[] for _ in fleet.looks]
+    if table := run._record.outages:
+        columns = (fleet.index(table), table["kind"], table["start_min"], table["end_min"])
+        for vehicle, kind, start, end in zip(*(column.tolist() for column in columns), strict=True):
+            if start <= clip.end_min + DAY_MIN and end > clip.start_min - DAY_MIN:
+                found[vehicle].append(_span(start, end, clip) | {"kind": OUTAGES[kind]})
+    return found
+
+
+def _span(start: float, end: float, clip: Clip) -> dict[str, Any]:
+    """A hair early, so that rounding cannot hide what begins where the clock stands. JSON has no infinity."""
+    origin = clip.start_min + 1e-5
+    return {"start": max(start - origin, -DAY_MIN), "end": end - origin if isfinite(end) else None}
 
 
 def _packages(packages: Arrays, clip: Clip) -> Arrays:
@@ -320,7 +354,7 @@ def marks(
                 found.append((took_off.get(who, start), end, MEETING, who, truck, place))
                 found.append((start, end + RULES["parcelMin"], MET, who, truck, place))
         if fleet.drones_ride and who >= fleet.on_road:
-            truck = (who - fleet.on_road) % fleet.on_road
+            truck = (who - fleet.on_road) % fleet.own["truck"]
             found.append((start, end, HANDOVER if activity == "launching" else TIE, truck, who, place))
             if not load:
                 found.append((start, end, MEETING, who, HUB, place))

@@ -6,6 +6,7 @@ downwards, and lengths are in its units.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
 from math import ceil, cos, pi, sin, sqrt
 from typing import Any, NamedTuple
@@ -37,6 +38,12 @@ LIGHT: dict[str, Any] = {
     "zones": ["#0077bb", "#009988", "#aa3377", "#8a7a12", "#5a4fb0", "#33aadd", "#117733", "#777777"],
     "series": ["#d55e00", "#0b63c5", "#009e73", "#aa3377", "#8a7a12"],  # sides of a race, lines of a chart
     "stages": {"dc": "#8c96a3", "air": "#0b63c5", "tp": "#e69f00", "truck": "#1c2530"},
+    "events": {
+        **{"grounded": "#3b4a8c", "demand": "#a1268f", "traffic": "#b34700", "broken": "#b3261e"},
+        **{"dc_fallback": "#00706b", "fleet": "#5d6875"},
+    },
+    "jam": ["#d7301f", "#e8603c", "#eea07c", "#e3c8b8"],  # in place of `roads`
+    "storm": {"gloom": "#34436b", "rain": "#ffffff", "bolt": "#ffd83d", "clouds": ["#4a5573", "#2b334a"]},
 }
 
 DARK: dict[str, Any] = {
@@ -59,6 +66,12 @@ DARK: dict[str, Any] = {
     "zones": ["#5ab0f0", "#3fc7b0", "#e084bd", "#cfc05a", "#a39bf2", "#8fdcf7", "#6cc47f", "#b0b0b0"],
     "series": ["#ff9552", "#62b4ff", "#3fc7a0", "#e084bd", "#cfc05a"],
     "stages": {"dc": "#75808e", "air": "#62b4ff", "tp": "#f0b03c", "truck": "#e9edf2"},
+    "events": {
+        **{"grounded": "#a9b8ff", "demand": "#f29be4", "traffic": "#ffab70", "broken": "#ffb4ab"},
+        **{"dc_fallback": "#5fd6cf", "fleet": "#9aa6b4"},
+    },
+    "jam": ["#ff5a3d", "#d14e36", "#8f4636", "#573d3b"],
+    "storm": {"gloom": "#3d4c86", "rain": "#cfdcff", "bolt": "#ffd83d", "clouds": ["#7783a8", "#525d80"]},
 }
 
 MARKERS = "osD^vP"  # Matplotlib's, for the lines of a chart
@@ -79,6 +92,7 @@ RULES: dict[str, Any] = {
     "easing": 45,  # so near to a hub, a vehicle begins to move aside into its bay
     "hover": 22,  # of a drone at a customer, above any truck that it meets there
     "seat": (8, -15),  # between the drones on one truck, and from the truck to them
+    "offDutyAlpha": 0.35,
     "metRing": 27,
     "below": {"truck": 19, "drone": -20},  # from a vehicle to the words about it
     "parcel": 5.5,
@@ -91,6 +105,11 @@ FIGURES = {  # those that run under a map, each with its label and its explanati
     "km": ("Truck km", "Kilometres driven by all trucks so far"),
 }
 EXACT_PILE, TALLEST_PILE = 21, 32  # parcels, and rows
+
+
+def event_kind(changes: Mapping[str, Any]) -> str:
+    """The name of an event's colour and icon."""
+    return next((kind for kind in LIGHT["events"] if changes.get(kind)), "fleet")
 
 
 def css_variables(colours: dict[str, Any]) -> str:
@@ -159,6 +178,12 @@ SHAPES = {
     **{f"empty {name}": parts("page") for name, parts in _VEHICLES.items()},
     "arrow": [Part([_closed(22.5, 0, 16, -4, 17.2, 0, 16, 4)], "body", "page", 2.5)],
     "meeting": [Part([_DIAMOND], None, "page", 5), Part([_DIAMOND], None, "meet", 2.5)],
+    "breakdown": [
+        Part([(0, 0, 21)], "page", "alarm", 8),
+        Part([_closed(0, -46, 14, -21, -14, -21)], None, "page", 7),
+        Part([_closed(0, -46, 14, -21, -14, -21)], "alarm", "alarm", 3),
+        Part([(0, -38, 0, -30), (0, -24.6, 0, -24.5)], None, "page", 3.2),
+    ],
     "parcel": [Part([_box(-4, -4, 4, 4)], "cargo", "ink", 2.4)],
     "dc": [Part([_closed(-15, 12, -15, -5, 0, -14, 15, -5, 15, 12)], "ink", "page", 4)],
 }
@@ -205,3 +230,9 @@ class FleetLooks(Roster):
             for each in self.classes
         ]
         self.drones_ride: bool = system_class(scenario.system).drones_ride
+
+    def bays(self) -> list[tuple[float, float]]:
+        """A vehicle has the same bay with spare trucks as without."""
+        own = self.own["truck"]
+        trucks = [n if n < own else own - 1 - n for n in range(self.on_road)]
+        return [bay(n) for n in (*trucks, *range(own, own + len(self.looks) - self.on_road))]

@@ -15,6 +15,7 @@ from ..results.result import Result
 from ..results.statistics import Estimate
 from ..results.wording import quantity
 from ..scenario import EMBEDDED, KEYS, PRESETS, SYSTEMS, Scenario
+from ..scenario.events import describe
 from ..scenario.keys import title_of
 from ..scenario.own import system_class
 from ..scenario.scenario import value_of
@@ -119,6 +120,9 @@ def phrase(key: str, scenario: Scenario) -> str:
     is_number = isinstance(value, int | float)
     if about["counts"]:
         return count(value, about["counts"])
+    if key == "events":
+        named = list(dict.fromkeys(map(describe, value))) or ["Calm day"]
+        return " + ".join(named) if len(named) < 3 else count(len(value), "event")
     if isinstance(about["phrase"], tuple):
         return about["phrase"][bool(value)]
     if about["phrase"] and is_number:
@@ -140,6 +144,12 @@ def differences(one: Scenario, other: Scenario) -> list[str]:
     """The keys in which they differ, with those that say most first."""
     telling = dict.fromkeys([*TELLING.split(), *KEYS])
     return [key for key in telling if getattr(one, key) != getattr(other, key)]
+
+
+def differ_in_events(sides: Sequence[Scenario]) -> bool:
+    """In events or in `dc_fallback`, and in nothing else."""
+    keys = differences(sides[0], sides[-1])
+    return bool(keys) and {"events", "dc_fallback"}.issuperset(keys)
 
 
 def titles_of(sides: Sequence[Scenario]) -> list[str]:

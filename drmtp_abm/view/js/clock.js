@@ -8,8 +8,10 @@ const SPEEDS = [10, 30, 60, 120, 300, 600, 1200]; // times real time
 export class Clock {
   time = 0; // minutes into the day
   minutes = 1;
+  limit = Infinity; // it waits here for a day that is being changed
 
-  constructor(onChange) {
+  /** `marks` lie along the scrubber. */
+  constructor(onChange, marks) {
     this.onChange = onChange;
     this.button = iconButton("pause", "Pause", () => this.toggle());
     this.button.classList.add("dr-play");
@@ -19,7 +21,7 @@ export class Clock {
     const options = SPEEDS.map((speed) => h("option", { value: speed }, `${speed}×`));
     this.speeds = h("select.speed", { "aria-label": "Speed", onchange: () => this.setSpeed(Number(this.speeds.value)) }, ...options);
     this.setSpeed(120);
-    this.element = h("div.transport", {}, this.button, h("div.time", {}, this.now, this.length), this.scrubber, this.speeds);
+    this.element = h("div.transport", {}, this.button, h("div.time", {}, this.now, this.length), h("div.track", {}, marks, this.scrubber), this.speeds);
     this.play(true);
   }
 
@@ -54,7 +56,7 @@ export class Clock {
   }
 
   advance(seconds) {
-    this.time = Math.min(this.minutes, this.time + (seconds * this.speed) / 60);
+    this.time = Math.min(this.minutes, Math.max(this.limit, this.time), this.time + (seconds * this.speed) / 60);
     if (this.time === this.minutes) this.play(false);
   }
 

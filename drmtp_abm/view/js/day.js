@@ -15,6 +15,7 @@ export class Day {
 
   constructor(data, streets, clock) {
     Object.assign(this, data, { streets, clock });
+    for (const span of [...this.spells, ...this.outages.flat()]) span.end ??= Infinity;
     this.vehicles = range(0, this.names.length);
     [this.doneBy, this.marksOverBy] = [this.packages.delivered, this.marks.end].map(latestSoFar);
   }
@@ -22,6 +23,15 @@ export class Day {
   /** A minute of the clip as people read it: the time of day, or else the time since the start. */
   timeText(minute) {
     return clockText(minute, this.clock);
+  }
+
+  spanText({ start, end }) {
+    return `from ${this.timeText(start)} ${end < Infinity ? `to ${this.timeText(end)}` : "on"}`;
+  }
+
+  /** The events that hold, in the order in which they began. */
+  spellsAt(time) {
+    return this.spells.filter(({ start, end }) => start <= time && time < end);
   }
 
   isTruck(vehicle) {
@@ -59,33 +69,40 @@ export class Day {
     return line.x.length ? line : line.add(this.x[from], this.y[from], 0).add(this.x[to], this.y[to], 1);
   }
 
-  /** Which of the traffic's spells this time is in. */
-  spellAt(time) {
+  /** Which stretch of even traffic this time is in. */
+  stretchAt(time) {
     return clamp(firstAbove(this.traffic.time, time), 1, this.traffic.time.length - 1) - 1;
   }
 
-  /** How far a vehicle has come along a leg. A truck's speed changes with the traffic of the hour. */
+  /** How far a vehicle has come along a leg. A truck's speed changes with the traffic, and is nil while it is broken. */
   #shareOf(vehicle, leg, time) {
     const { time: times, driven } = this.traffic ?? {};
     const progress = (minute) => {
       if (!times || !this.isTruck(vehicle)) return minute;
-      const n = this.spellAt(minute);
+      const n = this.stretchAt(minute);
       return driven[n] + ((minute - times[n]) * (driven[n + 1] - driven[n])) / (times[n + 1] - times[n]);
     };
-    const start = progress(this.legs.start[leg]);
-    return (progress(time) - start) / (progress(this.legs.end[leg]) - start);
+    const start = this.legs.start[leg];
+    const stops = this.outages[vehicle].filter(({ kind }) => kind === "broken");
+    const covered = (until) => {
+      const between = (from, to) => progress(clamp(to, start, until)) - progress(clamp(from, start, until));
+      return stops.reduce((sum, stop) => sum - between(stop.start, stop.end), between(start, until));
+    };
+    return covered(time) / (covered(this.legs.end[leg]) || 1);
   }
 
+  /** Its `outage` is "absent", "standing" or "broken", if it has one. */
   vehicleAt(vehicle, time) {
+    const outage = this.outages[vehicle].findLast(({ start, end }) => start <= time && time < end)?.kind;
     const { end, origin, destination, activity, load, km } = this.legs;
     const leg = this.legAt(vehicle, time);
     const busy = leg >= 0 && time < end[leg];
     if (!busy && this.dronesRide && !this.isTruck(vehicle)) {
-      const truck = this.vehicleAt((vehicle - this.trucks) % this.trucks, time);
-      return { ...truck, vehicle, leg, activity: "riding", unusual: false, load: 0, moving: false, rides: truck.vehicle };
+      const truck = this.vehicleAt((vehicle - this.trucks) % this.carriers, time);
+      return { ...truck, vehicle, leg, outage, activity: "riding", unusual: false, load: 0, moving: false, rides: truck.vehicle };
     }
     const to = leg < 0 ? this.depot : destination[leg];
-    const state = { vehicle, leg, from: to, to, x: this.x[to], y: this.y[to], heading: 0, moving: false };
+    const state = { vehicle, leg, outage, from: to, to, x: this.x[to], y: this.y[to], heading: 0, moving: false };
     state.activity = busy ? this.activities[activity[leg]] : "idle";
     state.unusual = busy && activity[leg] >= this.usualActivities; // the system's own, such as a break
     state.load = busy ? load[leg] : 0;
@@ -174,8 +191,8 @@ export class Day {
 
   #odometer(truck, time) {
     const leg = this.legAt(truck, time);
-    const { start, end, km, kmBefore } = this.legs;
+    const { end, km, kmBefore } = this.legs;
     if (leg < 0) return kmBefore[this.firstLeg[truck]] ?? 0; // the count runs on from one vehicle to the next
-    return kmBefore[leg] + km[leg] * clamp((time - start[leg]) / (end[leg] - start[leg] || 1), 0, 1);
+    return kmBefore[leg] + km[leg] * (time < end[leg] ? this.#shareOf(truck, leg, time) : 1);
   }
 }

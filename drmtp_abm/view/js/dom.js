@@ -29,6 +29,14 @@ const ICONS = {
   fit: "M5 9V5h4M15 5h4v4M19 15v4h-4M9 19H5v-4",
   close: "M7 7l10 10M17 7L7 17",
   theme: "M19 14a8 8 0 1 1-9-9a7 7 0 0 0 9 9z",
+  fork: "M3 12h5c5 0 4-6 9-6h4M8 12c5 0 4 6 9 6h4",
+  // The kinds of event.
+  grounded: "M7 15a4 4 0 0 1 0-8a5.5 5.5 0 0 1 10.5 1a3.5 3.5 0 0 1 0 7M13 11l-3 5h4l-3 5",
+  demand: "M3 18l6-6l4 4l8-9M15 7h6v6",
+  traffic: "M4 20h16M7 20l4-16h2l4 16M10 10h4M9 15h6",
+  broken: "M12 4l9 16H3zM12 10v4M12 17v.1",
+  dc_fallback: "M4 20V10l8-6l8 6v10zM10 20v-6h4v6",
+  fleet: "M4 8h16M4 16h16M9 5v6M15 13v6",
 };
 
 export function icon(name) {

@@ -3,6 +3,7 @@
 import { h, prepare, setText } from "./dom.js";
 import { gauges } from "./gauges.js";
 import { durationText, range } from "./numbers.js";
+import { shadeSpells } from "./spells.js";
 import { disc, paint } from "./symbols.js";
 
 const SAMPLES = 160;
@@ -44,6 +45,7 @@ export class Figures {
       if (!height) continue; // where there is no room for charts
       const spot = (share, figure) => [3 + share * (width - 6), height - 3 - Math.min(1, figure / top) * (height - 6)];
       const context = prepare(chart, width, height);
+      shadeSpells(context, day.spells, time, (minute) => spot(minute / day.minutes, 0)[0], height - 2, colours);
       paint(context, new Path2D(`M0 ${height - 2.5}H${width}`), null, colours.rule, 1);
       const [path, colour] = [new Path2D(), colours.series[series.length > 1 ? side : 1]];
       series[side].samples.forEach((sample, n) => {

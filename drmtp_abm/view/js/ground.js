@@ -7,15 +7,16 @@ import { disc, paint } from "./symbols.js";
 const SPARE = 0.25; // drawn beyond each edge, as a share of the map's size
 
 export class Ground {
-  draw(day, view, symbols) {
-    const picturing = [day.ground, view.x, view.y, view.scale, view.width, view.height, symbols.colours.land].join();
+  /** In a traffic `jam` the streets are red. */
+  draw(day, view, symbols, jam) {
+    const picturing = [day.ground, view.x, view.y, view.scale, view.width, view.height, symbols.colours.land, jam].join();
     if (picturing === this.picturing) return; // as after most what-ifs
     this.picturing = picturing;
     const [width, height] = [view.width, view.height].map((side) => side + 2 * Math.round(SPARE * side));
     this.drawn = Object.assign(view.shifted([0, 0]), { width, height });
     this.land = symbols.colours.land;
     this.image?.close();
-    this.image = picture(width, height, (context) => drawCity(context, day, this.drawn, symbols), { opaque: true });
+    this.image = picture(width, height, (context) => drawCity(context, day, this.drawn, symbols, jam), { opaque: true });
   }
 
   copyTo(context, view) {
@@ -29,7 +30,7 @@ export class Ground {
   }
 }
 
-function drawCity(context, day, view, symbols) {
+function drawCity(context, day, view, symbols, jam) {
   context.fillStyle = symbols.colours.land;
   context.fillRect(0, 0, view.width, view.height);
   context.save();
@@ -40,7 +41,7 @@ function drawCity(context, day, view, symbols) {
   context.globalAlpha = 1;
   paint(context, outline(day.streets.shores), symbols.colours.water);
   const box = [...view.toGround(0, view.height), ...view.toGround(view.width, 0)];
-  day.streets.draw(context, box, view.scale, symbols.colours.roads);
+  day.streets.draw(context, box, view.scale, symbols.colours[jam ? "jam" : "roads"]);
   context.globalAlpha = 0.45;
   zones.forEach((zone, tp) => paint(context, zone, null, symbols.zoneColour(tp), 1.2 / view.scale));
   if (day.closed.length) symbols.closed(context, outline(day.closed.flatMap(({ rings }) => rings)), box, 1 / view.scale);

@@ -1,9 +1,10 @@
 // The card that looks inside a vehicle, a hub, a customer or a package.
 
-import { h, iconButton, setText } from "./dom.js";
+import { h, icon, iconButton, setText } from "./dom.js";
 import { capital, clamp, countText, durationText, firstAbove, range } from "./numbers.js";
 
 const MOST_CHIPS = 6;
+const OUTAGE_WORDS = { absent: "not yet on duty", standing: "off duty", broken: "broken down" };
 
 function describeVehicle(day, { vehicles, open, time }, id) {
   const state = vehicles[id];
@@ -15,7 +16,7 @@ function describeVehicle(day, { vehicles, open, time }, id) {
   return {
     title: day.vehicleName(id),
     lines: [
-      capital(`${state.activity} ${where}`),
+      capital(`${OUTAGE_WORDS[state.outage] ?? state.activity} ${state.outage && state.moving ? "on the way " : ""}${where}`),
       state.load ? `Carries ${countText(state.load, "package")}` : "Empty",
       stops.length ? `Route: ${next.join(", ")}${more}; done at ${day.timeText(day.legs.end[plan.at(-1)])}` : "",
     ],
@@ -83,7 +84,9 @@ export class Inspector {
     this.pane = pane;
     [this.title, this.lines, this.extra] = [h("strong"), range(0, 3).map(() => h("p")), h("div")];
     const header = h("header", {}, this.title, iconButton("close", "Close", () => pane.select(null)));
-    this.element = h("aside.card", { hidden: "", "aria-label": "Details" }, header, ...this.lines, this.extra);
+    const onclick = () => pane.player.levers.breakOrMend(pane.side, pane.selection.id);
+    this.breaker = h("button.lever", { type: "button", "data-kind": "broken", onclick }, icon("broken"), h("span"));
+    this.element = h("aside.card", { hidden: "", "aria-label": "Details" }, header, this.breaker, ...this.lines, this.extra);
   }
 
   update(day, snapshot, selection) {
@@ -97,6 +100,14 @@ export class Inspector {
     if (content !== this.content) this.extra.replaceChildren(...(stages ? timeline(stages) : this.#chips(day, packages)));
     this.content = content;
     this.extra.style.setProperty("--progress", progress ?? 0);
+    this.#offerBreakdown(day, selection);
+  }
+
+  #offerBreakdown(day, { kind, id }) {
+    const { side, player: { levers } } = this.pane;
+    const offered = kind === "vehicle" && day.isTruck(id) && levers.sidesWith("broken").includes(side);
+    this.breaker.hidden = !offered || levers.now >= day.minutes;
+    if (offered) setText(this.breaker.lastChild, levers.breakdown(side, id).length ? "Mend it now" : "Break down now");
   }
 
   #chips(day, packages) {

@@ -22,6 +22,7 @@ export function drawLinks(painter) {
 export function drawEvents(painter) {
   const { context, colours, size, symbols, snapshot, day, crowded } = painter;
   for (const { kind, giver, taker, place, start, end } of snapshot.marks) {
+    if ([giver, taker].some((vehicle) => snapshot.vehicles[vehicle]?.outage === "broken")) continue;
     const age = snapshot.time - start;
     const [from, to] = [giver, taker].map((vehicle) => painter.spots[vehicle] ?? painter.spot(place));
     if (kind === "handover") {

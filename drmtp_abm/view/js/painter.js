@@ -22,7 +22,9 @@ export class Painter {
     if (!this.crowded) this.trails();
     if (selection) this.route(selection);
     this.customers();
-    this.ripples();
+    this.ripples(this.day.deliveries.time, this.day.deliveries.customer, this.colours.done, 1);
+    const rush = this.day.spellsAt(this.snapshot.time).some(({ changes }) => changes.demand > 1);
+    if (rush) this.ripples(this.day.packages.placed, this.day.packages.customer, this.colours.events.demand, 2);
     drawLinks(this);
     if (editable) this.zoneHandles(dragged?.kind === "zone" ? dragged : null);
     this.hubs(dragged?.kind === "hub" ? dragged : null, () => {
@@ -49,7 +51,7 @@ export class Painter {
   trails() {
     const { context, day } = this;
     const [tracks, flights] = [new Path2D(), new Path2D()];
-    for (const { vehicle, leg, share } of this.snapshot.vehicles.filter((state) => state.moving)) {
+    for (const { vehicle, leg, share } of this.snapshot.vehicles.filter((state) => state.moving && !state.outage)) {
       const behind = share - day.rules.trailMin / (day.legs.end[leg] - day.legs.start[leg]);
       if (day.isTruck(vehicle)) this.trace(tracks, leg, behind, share);
       else this.trace(flights, leg, share, 1, { backwards: true }); // so that the dots stand still
@@ -75,14 +77,13 @@ export class Painter {
     }
   }
 
-  /** A ring spreads from each delivery. */
-  ripples() {
-    const { time, customer } = this.day.deliveries;
-    const [now, { rippleMin, ripple }] = [this.snapshot.time, this.rules];
+  /** A ring spreads from each delivery and, in a rush, a `scale` times larger one from each order. */
+  ripples(time, customer, colour, scale) {
+    const [now, rippleMin, { ripple }] = [this.snapshot.time, scale * this.rules.rippleMin, this.rules];
     for (let n = firstAbove(time, now - rippleMin); n < time.length && time[n] <= now; n++) {
       const age = (now - time[n]) / rippleMin;
       this.context.globalAlpha = 0.8 * (1 - age);
-      paint(this.context, disc(...this.spot(customer[n]), (ripple[0] + ripple[1] * age) * this.size), null, this.colours.done, 2);
+      paint(this.context, disc(...this.spot(customer[n]), (ripple[0] + ripple[1] * age * scale) * this.size), null, colour, 2 * scale);
     }
     this.context.globalAlpha = 1;
   }
@@ -120,10 +121,14 @@ export class Painter {
 
   vehicles() {
     const size = this.size * (this.crowded ? this.rules.shrink.crowd : 1);
-    for (const state of this.snapshot.vehicles) {
+    const bottomFirst = ["standing", undefined, "broken"].flatMap((each) => this.snapshot.vehicles.filter(({ outage }) => outage === each));
+    for (const state of bottomFirst) {
       const [x, y] = this.spots[state.vehicle];
       const scale = "rides" in state ? this.rules.shrink.rider * size : size;
+      this.context.globalAlpha = state.outage === "standing" ? this.rules.offDutyAlpha : 1;
+      if (state.outage === "broken") this.symbols.breakdown(this.context, x, y, scale);
       this.symbols.vehicle(this.context, this.day.looks[state.vehicle], x, y, state, scale);
+      this.context.globalAlpha = 1;
       if (state.unusual && !this.crowded) this.symbols.caption(this.context, state.activity, x, y + this.rules.below.truck * scale, scale);
       this.targets.push({ kind: "vehicle", id: state.vehicle, x, y, radius: 14 * scale });
     }
@@ -135,7 +140,7 @@ export class Painter {
     if ("rides" in state) {
       const [x, y] = this.vehicleSpot(this.snapshot.vehicles[state.rides]);
       const [apart, down] = day.rules.seat;
-      return [x + apart * size * (Math.floor((state.vehicle - day.trucks) / day.trucks) - 1), y + down * size];
+      return [x + apart * size * (Math.floor((state.vehicle - day.trucks) / day.carriers) - 1), y + down * size];
     }
     const [x, y] = this.view.toScreen(state.x, state.y);
     const nearness = (places) => {

@@ -1,5 +1,6 @@
 // One side of the player: a heading, a map with its card, and the figures.
 
+import { symbolSize } from "./camera.js";
 import { h, iconButton, prepare, setText } from "./dom.js";
 import { Figures } from "./figures.js";
 import { listenToKeys, listenToPointer } from "./gestures.js";
@@ -8,8 +9,10 @@ import { Inspector } from "./inspector.js";
 import { firstAbove, range } from "./numbers.js";
 import { Painter } from "./painter.js";
 import { Signs } from "./signs.js";
+import { drawStorm } from "./storm.js";
 
 const BEFORE_ANY_ORDER = -1e9;
+const STORM_FADES_S = 0.5;
 
 export class Pane {
   ground = new Ground();
@@ -18,6 +21,7 @@ export class Pane {
   targets = [];
   selection = null;
   dragged = null;
+  jam = false;
 
   constructor(player, side) {
     Object.assign(this, { player, side, figures: new Figures(player.look.figures) });
@@ -47,10 +51,11 @@ export class Pane {
   }
 
   show(day, colour) {
-    // A package keeps its number from one day to the next, but not its row.
+    // From one day to the next a package keeps its number, and a vehicle its name, but neither keeps its row.
     const { kind, id } = this.selection ?? {};
-    const ids = { vehicle: day.vehicles, hub: day.hubs, customer: day.customers, zone: range(0, day.closed.length) }[kind];
+    const ids = { hub: day.hubs, customer: day.customers, zone: range(0, day.closed.length) }[kind];
     if (kind === "package") this.selection = this.player.samePackage(this.day, id, day);
+    else if (kind === "vehicle" && day.names.includes(this.day.names[id])) this.selection = { kind, id: day.names.indexOf(this.day.names[id]) };
     else if (!ids?.includes(id)) this.selection = null;
     [this.day, this.dragged] = [day, null];
     this.signs.show(day);
@@ -68,7 +73,7 @@ export class Pane {
   }
 
   drawGround() {
-    this.ground.draw(this.day, this.view, this.player.symbols);
+    this.ground.draw(this.day, this.view, this.player.symbols, this.jam);
   }
 
   draw(time) {
@@ -76,8 +81,21 @@ export class Pane {
     // Under a lesson's question, the piles left by the warm-up would give the answer away.
     this.snapshot = day.snapshot(this.player.step === "ask" ? BEFORE_ANY_ORDER : time);
     const context = prepare(this.canvas, view.width, view.height, { opaque: true });
+    const spells = day.spellsAt(this.snapshot.time);
+    const jam = spells.findLast(({ changes }) => "traffic" in changes)?.changes.traffic > 1;
+    if (jam !== this.jam) this.ground.draw(day, view, this.player.symbols, (this.jam = jam));
     this.ground.copyTo(context, view);
+    const storm = spells.findLast(({ changes }) => changes.grounded);
+    if (storm) this.#drawStorm(context, storm, time);
     this.targets = new Painter(context, day, view, this.player.symbols, this.snapshot).draw(this.selection, this.dragged, this.player.editable);
+  }
+
+  #drawStorm(context, { start, end }, time) {
+    const { clock, camera, symbols, stillness } = this.player;
+    const lively = clock.playing && !stillness.matches;
+    const strength = lively ? Math.min(1, (60 * Math.min(time - start, end - time)) / clock.speed / STORM_FADES_S) : 1;
+    if (lively) this.rained = performance.now() / 1000;
+    drawStorm(context, camera, symbolSize(camera), symbols.colours, strength, this.rained ?? 0);
   }
 
   /** The text changes less often than the map: it could not be read any faster. */
@@ -130,7 +148,8 @@ export class Pane {
 
   selectNext(step) {
     const of = (kind, ids) => ids.map((id) => ({ kind, id }));
-    const all = [...of("hub", this.day.hubs), ...this.targets.filter(({ kind }) => kind === "zone"), ...of("vehicle", this.day.vehicles), ...of("customer", [...this.snapshot.waiting.keys()])];
+    const present = this.day.vehicles.filter((id) => this.snapshot.vehicles[id].outage !== "absent");
+    const all = [...of("hub", this.day.hubs), ...this.targets.filter(({ kind }) => kind === "zone"), ...of("vehicle", present), ...of("customer", [...this.snapshot.waiting.keys()])];
     const now = all.findIndex(({ kind, id }) => kind === this.selection?.kind && id === this.selection.id);
     this.select(all.at(now < 0 ? Math.min(0, step) : (now + step) % all.length));
   }

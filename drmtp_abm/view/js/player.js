@@ -5,9 +5,12 @@ import { Clock } from "./clock.js";
 import { Day } from "./day.js";
 import { h, iconButton } from "./dom.js";
 import { sampleFigures } from "./figures.js";
+import { Fork } from "./fork.js";
 import { listenToPage } from "./gestures.js";
 import { legend } from "./legend.js";
+import { Levers } from "./levers.js";
 import { Pane } from "./pane.js";
+import { Spells } from "./spells.js";
 import { Streets } from "./streets.js";
 import { Symbols } from "./symbols.js";
 import { unpack } from "./unpack.js";
@@ -20,13 +23,15 @@ class Player {
   panes = [];
   maps = new Map();
   writtenAt = -Infinity;
+  stillness = matchMedia("(prefers-reduced-motion: reduce)");
 
   constructor(model, parent) {
     Object.assign(this, { model, look: model.get("look"), editable: model.get("editable") });
     this.camera = new Camera(() => this.viewMoved());
-    this.clock = new Clock(() => this.redraw());
+    [this.levers, this.spells, this.fork] = [new Levers(this), new Spells(this), new Fork()];
+    this.clock = new Clock(() => this.redraw(), this.spells.element);
     [this.sides, this.legend] = [h("div.sides"), h("div.legend")];
-    this.element = h("div.player", {}, this.sides, this.clock.element, this.legend);
+    this.element = h("div.player", {}, this.sides, this.fork.element, this.clock.element, this.levers.element, this.legend);
     this.element.player = this; // for the browser's console, and for tests
     parent.append(this.element);
     if (!this.editable) {
@@ -41,6 +46,8 @@ class Player {
       notes: () => this.annotate(),
       step: () => this.cue(),
       large: () => this.setSize(),
+      offer: () => this.redraw(),
+      answered: () => this.levers.answered(model.get("answered")),
       refusals: () => this.panes.forEach((pane) => pane.letGo()),
     });
     for (const [name, listener] of this.listeners) model.on(`change:${name}`, listener);
@@ -76,6 +83,9 @@ class Player {
     }
     this.panes.forEach((pane, side) => pane.show(days[side], days.length > 1 ? side : 1));
     this.series = days.map(sampleFigures);
+    this.spells.show(days);
+    this.fork.show(scene.damage);
+    this.levers.element.hidden = !this.levers.offer;
     this.clock.setLength(days[0].minutes, scene.clock);
     const before = this.scene;
     this.scene = scene;
@@ -92,7 +102,7 @@ class Player {
     if (!fresh && !this.step) return;
     if (this.step === "watch") this.clock.setSpeed(LESSON_SPEED);
     this.clock.seek(this.step === "verdict" ? Infinity : 0);
-    const mayStart = this.step === "watch" || !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    const mayStart = this.step === "watch" || !this.stillness.matches;
     this.clock.play(mayStart && this.step !== "ask" && this.step !== "verdict");
     this.select(null, null);
   }
@@ -116,9 +126,9 @@ class Player {
     this.dark = dark;
     const colours = this.look[dark ? "dark" : "light"];
     this.symbols = new Symbols(colours, this.look);
-    const { series, stages } = colours;
+    const { series, stages, events } = colours;
     const named = (prefix, values) => Object.entries(values).map(([name, value]) => [prefix + name, value]);
-    for (const [name, value] of [...named("", colours), ...named("series-", series), ...named("stage-", stages)]) {
+    for (const [name, value] of [...named("", colours), ...named("series-", series), ...named("stage-", stages), ...named("event-", events)]) {
       if (typeof value === "string") this.element.style.setProperty(`--dr-${name}`, value);
     }
     this.element.style.colorScheme = dark ? "dark" : "light";
@@ -182,11 +192,17 @@ class Player {
       this.unwritten = true;
     }
     if (this.stale || (this.unwritten && now - this.writtenAt > TEXT_EVERY_MS)) {
-      this.clock.show();
-      for (const pane of this.panes) pane.write(this.clock.time);
+      this.#write(this.clock.time);
       [this.writtenAt, this.unwritten] = [now, false];
     }
     this.stale = this.moved = false;
+  }
+
+  #write(time) {
+    this.clock.show();
+    for (const part of [this.levers, this.spells]) part.update();
+    for (const pane of this.panes) pane.write(time);
+    if (this.scene.damage) this.fork.update(this.panes.map((pane) => pane.day), this.series, time, this.symbols.colours, this.step === "watch");
   }
 
   /** In a lesson, Play answers the question, and the end of the day brings the verdict. */

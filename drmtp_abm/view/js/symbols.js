@@ -63,7 +63,7 @@ export class Symbols {
   }
 
   /** A drone turns to its heading. A truck would be hard to know on its side, so it has an arrow instead. */
-  vehicle(context, { symbol, tint }, x, y, { heading, load, moving }, size) {
+  vehicle(context, { symbol, tint }, x, y, { heading, load, moving, outage }, size) {
     if (!moving) [x, y] = [Math.round(x), Math.round(y)]; // which is sharper
     const { own, page, truck, drone } = this.colours;
     const isTruck = symbol !== "drone";
@@ -75,7 +75,7 @@ export class Symbols {
       sprite.scale(mirror * size, size);
       this.#shape(sprite, shape, ink);
     };
-    if (isTruck && moving) this.#glide(context, x, y, 50 * size, `arrow ${tint} ${turn}`, turned("arrow", turn, 1));
+    if (isTruck && moving && !outage) this.#glide(context, x, y, 50 * size, `arrow ${tint} ${turn}`, turned("arrow", turn, 1));
     const body = turned(`${load ? "loaded" : "empty"} ${symbol}`, isTruck ? 0 : turn, facing);
     this.#glide(context, x, y, 34 * size, `${symbol} ${tint} ${load > 0} ${isTruck ? facing : turn}`, body);
     if (!load || size < 0.7) return;
@@ -98,6 +98,15 @@ export class Symbols {
       sprite.scale(scale, scale);
       paint(sprite, box, this.colours.page, this.colours.cargo, 3.5);
       label(sprite, text, 0, 0.8, 12, this.colours.ink);
+    });
+  }
+
+  /** Behind a truck: a red disc, with a warning triangle above it. */
+  breakdown(context, x, y, size) {
+    this.#stamp(context, x, y, 104 * size, `breakdown ${size}`, (sprite) => {
+      sprite.scale(size, size);
+      this.#shape(sprite, "breakdown");
+      label(sprite, "Broken", 0, 32, 14, this.colours.alarm, { halo: this.colours.page });
     });
   }
 
