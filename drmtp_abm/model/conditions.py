@@ -157,11 +157,11 @@ class WorkingDay:
         )
         if self._all_loaded:
             for truck in model.trucks:
-                if truck.leg is None and truck.place != model.dc.place and not truck.is_broken:
+                if truck.leg is None and truck.place != model.dc.place and not truck._duty.is_broken:
                     model.system.send_home(truck)
         if self._days or model.open_orders:
             return
-        is_stranded = any(truck.is_broken and truck.place != model.dc.place for truck in model.trucks)
+        is_stranded = any(truck._duty.is_broken and truck.place != model.dc.place for truck in model.trucks)
         if not (is_stranded or any(vehicle.has_next_step for vehicle in (*model.trucks, *model.drones))):
             model.finish()
         elif not self._clock.is_set:  # in case a user's vehicle never rests

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +28,23 @@ class Outage:
     kind: str
     start_min: float
     end_min: float = inf
+
+
+@dataclass(slots=True)
+class Duty:
+    """Whether a vehicle may work. One that is off duty finishes its round, and then it stands."""
+
+    is_on: bool = True  # it may take new work
+    is_standing: bool = False
+    is_broken: bool = False  # it is then off duty too
+    must_report: bool = False  # to the system, when it is on duty again
+    outages: list[Outage] = field(default_factory=list)
+
+    def note(self, kind: str, begins: bool, now: float) -> None:
+        if begins:
+            self.outages.append(Outage(kind, now))
+        else:
+            next(each for each in reversed(self.outages) if each.kind == kind).end_min = now
 
 
 class Storms:
@@ -62,7 +79,7 @@ class Disturbances:
     def plan(self) -> None:
         """Read the scenario's events, as far as they have not happened."""
         model = self.model
-        changes = timeline(model.given, model.days and model.days.opens)
+        changes = timeline(model.given_params, model.order_days and model.order_days.opens)
         self._coming = deque(change for change in changes if change[0] > self._last_min)
         self._await_change()
 
@@ -85,12 +102,14 @@ class Disturbances:
             self.in_force = self._coming.popleft()[1]
         self._await_change()
 
-        self.set_drone_capacity(self.in_force.get("drone_capacity", model.given.drone_capacity))
+        self.set_drone_capacity(self.in_force.get("drone_capacity", model.given_params.drone_capacity))
         self._set_duty()
         mended = self._set_trucks_going()
-        falls_back = self.in_force.get("dc_fallback", model.given.dc_fallback) and model.system.can_fall_back
         falls_back = (
-            falls_back and model.system.uses_drones and not any(drone.on_duty for drone in model.drones)
+            self.in_force.get("dc_fallback", model.given_params.dc_fallback) and model.system.can_fall_back
+        )
+        falls_back = (
+            falls_back and model.system.uses_drones and not any(drone._duty.is_on for drone in model.drones)
         )
         if not falls_back:
             model.dc.stop_calling()
@@ -106,7 +125,7 @@ class Disturbances:
         """In `params`, so that a user's policy goes by it as ours do."""
         model = self.model
         if capacity != model.params.drone_capacity:
-            model.params = copy.copy(model.given)
+            model.params = copy.copy(model.given_params)
             object.__setattr__(model.params, "drone_capacity", capacity)
             model.__dict__.pop("max_load_to", None)
 
@@ -115,35 +134,37 @@ class Disturbances:
         wanted = {name: self.in_force.get(name, own) for name, own in self._own.items()}
         if self.in_force.get("grounded") or self.storms.is_raging:
             wanted["drones"] = 0
-        for squad in spares_of(model.given) if any(wanted[name] > self._own[name] for name in wanted) else ():
+        for squad in (
+            spares_of(model.given_params) if any(wanted[name] > self._own[name] for name in wanted) else ()
+        ):
             there = len(model.trucks if squad.family == "truck" else model.drones)
             for spare in model.add_vehicles(squad, range(there, wanted[f"{squad.family}s"])):
-                spare.outages.append(Outage("absent", 0.0, model.now))
-                spare.must_report = True
+                spare._duty.outages.append(Outage("absent", 0.0, model.now))
+                spare._duty.must_report = True
         for vehicle in (*model.drones, *model.trucks):
             is_broken = vehicle.family == "truck" and vehicle.number in self.in_force.get("broken", ())
-            vehicle.on_duty = vehicle.number < wanted[f"{vehicle.family}s"] and not is_broken
+            vehicle._duty.is_on = vehicle.number < wanted[f"{vehicle.family}s"] and not is_broken
 
     def _set_trucks_going(self) -> list[Any]:
         """Stop those that break down, and let the others' legs end as they now must. Gives those mended."""
         model, mended = self.model, []
         is_new_pace = model.conditions.set_traffic(model.now, self.in_force.get("traffic", 1.0))
         for truck in model.trucks:
-            is_broken, was_broken = truck.number in self.in_force.get("broken", ()), truck.is_broken
+            is_broken, was_broken = truck.number in self.in_force.get("broken", ()), truck._duty.is_broken
             if is_broken != was_broken:
-                truck.is_broken = is_broken
-                self._note(truck, "broken", is_broken)
+                truck._duty.is_broken = is_broken
+                truck._duty.note("broken", is_broken, model.now)
                 mended += [truck] * was_broken
             if is_broken != was_broken or is_new_pace:
                 truck.replan_leg()
         return mended
 
-    # Duty. A vehicle that is off duty finishes its round, and then it stands.
+    # Standing, and coming back.
 
     def stand_if_done(self, vehicle: Vehicle, parked: bool) -> bool:
         """For a `vehicle` that is off duty, and is about to report. It does so when it is on duty again."""
-        if is_done := vehicle.is_standing or self.model.system.ends_round(vehicle, parked):
-            vehicle.must_report = True
+        if is_done := vehicle._duty.is_standing or self.model.system.ends_round(vehicle, parked):
+            vehicle._duty.must_report = True
             self._stand(vehicle)
         return is_done
 
@@ -155,9 +176,9 @@ class Disturbances:
     def turns_down(self, vehicle: Vehicle, to: int) -> bool:
         """A user's system may give work to a vehicle that stands. It then gets that work back."""
         model = self.model
-        if not vehicle.is_standing or not (vehicle.cargo or to in model.layout.tp_places):
+        if not vehicle._duty.is_standing or not (vehicle.cargo or to in model.layout.tp_places):
             return False
-        packages, vehicle.cargo, vehicle.must_report = vehicle.cargo, [], True
+        packages, vehicle.cargo, vehicle._duty.must_report = vehicle.cargo, [], True
         model.pick_up_at.get(vehicle.place, model.dc).put_back(packages)
         model.schedule_event(model.pick_up_at.get(to, model.dc).call_again, after=0)
         return True
@@ -165,37 +186,33 @@ class Disturbances:
     def _settle(self) -> None:
         system, vehicles = self.model.system, (*self.model.drones, *self.model.trucks)
         for vehicle in vehicles:
-            if vehicle.on_duty and vehicle.is_standing:
-                vehicle.is_standing = False
-                self._note(vehicle, "standing", False)
-            elif not (vehicle.on_duty or vehicle.is_standing) and system.is_idle(vehicle):
+            if vehicle._duty.is_on and vehicle._duty.is_standing:
+                vehicle._duty.is_standing = False
+                vehicle._duty.note("standing", False, self.model.now)
+            elif not (vehicle._duty.is_on or vehicle._duty.is_standing) and system.is_idle(vehicle):
                 for idle in system.idle_lists():
                     if vehicle in idle:
                         idle.remove(vehicle)
-                        vehicle.must_report = True
+                        vehicle._duty.must_report = True
                 vehicle.stop_waiting()
                 self._stand(vehicle)
         for vehicle in vehicles:
-            if vehicle.on_duty and vehicle.must_report and not vehicle.has_next_step:
-                vehicle.must_report = False
+            if vehicle._duty.is_on and vehicle._duty.must_report and not vehicle.has_next_step:
+                vehicle._duty.must_report = False
                 system.comes_on_duty(vehicle)
 
     def _stand(self, vehicle: Vehicle) -> None:
-        if not vehicle.is_standing:
-            vehicle.is_standing = True
-            self._note(vehicle, "standing", True)
-
-    def _note(self, vehicle: Vehicle, kind: str, begins: bool) -> None:
-        if begins:
-            vehicle.outages.append(Outage(kind, self.model.now))
-        else:
-            next(each for each in reversed(vehicle.outages) if each.kind == kind).end_min = self.model.now
+        if not vehicle._duty.is_standing:
+            vehicle._duty.is_standing = True
+            vehicle._duty.note("standing", True, self.model.now)
 
     def outages(self, end: float) -> Arrays:
         """For the record of a run up to `end`."""
         model = self.model
-        found = [(v.family, v.number, each) for v in (*model.trucks, *model.drones) for each in v.outages]
-        for squad in spares_of(model.given):
+        found = [
+            (v.family, v.number, each) for v in (*model.trucks, *model.drones) for each in v._duty.outages
+        ]
+        for squad in spares_of(model.given_params):
             there = len(model.trucks if squad.family == "truck" else model.drones)
             found += [(squad.family, n, Outage("absent", 0.0)) for n in range(there, squad.numbers.stop)]
         found = [row for row in found if row[2].start_min <= end]

@@ -147,7 +147,7 @@ class Watchdog:
         """Steps that take no time and call each other would fill the memory while the clock stands still."""
         model = self.model
         if model.now < self._checked_min + 1:
-            last = Counter((leg.vehicle, leg.number, leg.activity) for leg in model.legs[-1000:])
+            last = Counter((leg.vehicle, leg.number, leg.activity) for leg in model.logbook[-1000:])
             family, number, activity = last.most_common(1)[0][0]
             raise self._error(
                 f"never ends: at minute {model.now:,.1f} the clock stands still, while {family} {number} "
@@ -155,23 +155,23 @@ class Watchdog:
                 "let it rest."
             )
         self._checked_min = model.now
-        self.next_check = len(model.legs) + self._many_legs()
+        self.next_check = len(model.logbook) + self._many_legs()
 
     def check_progress(self) -> None:
         """For a run that lasts until its last delivery, once no more orders are to come."""
         model = self.model
         if len(model.open_orders) != self._progress[0]:
-            self._progress = (len(model.open_orders), model.now, len(model.legs))
+            self._progress = (len(model.open_orders), model.now, len(model.logbook))
         _, since, legs = self._progress
         days = (model.now - since) / DAY_MIN
-        in_circles = days > 2 and len(model.legs) - legs > self._many_legs()
+        in_circles = days > 2 and len(model.logbook) - legs > self._many_legs()
         # A system may plan an event of its own for some days ahead.
         vehicles = (*model.trucks, *model.drones)
-        at_rest = days > 30 and not any(each.has_next_step and not each.is_broken for each in vehicles)
+        at_rest = days > 30 and not any(each.has_next_step and not each._duty.is_broken for each in vehicles)
         if (in_circles or at_rest) and model.open_orders and not model.disturbances.may_yet_help:
             self.check_packages()
             left = self._undelivered()
-            if at_rest and not all(vehicle.on_duty for vehicle in vehicles):
+            if at_rest and not all(vehicle._duty.is_on for vehicle in vehicles):
                 raise self._stopped_by_events(left)
             why = "The vehicles go on without delivering" if in_circles else "No vehicle has a next step"
             where = "at the DC" if left[0].holder is None else f"with {left[0].holder!r}"
@@ -210,7 +210,7 @@ class Watchdog:
             if "until_h" not in event and event.keys() & {"grounded", "broken", "trucks", "drones"}
         ]
         may_fall_back = self.model.system.can_fall_back and not self.model.dc.is_calling
-        may_fall_back &= not any(drone.on_duty for drone in self.model.drones)
+        may_fall_back &= not any(drone._duty.is_on for drone in self.model.drones)
         return InputError(
             f"The run can never finish: {len(left):,} of its packages wait for vehicles that never come "
             f"back, because of {' and '.join(endless)}. Give such events an until_h"

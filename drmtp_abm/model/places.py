@@ -47,7 +47,7 @@ class PickUp:
 
     def load_trucks(self) -> None:
         while self.line and self.free_bays and (offered := self.model.system.for_trucks(self)):
-            for truck in (truck for truck in self.line if not truck.is_broken):
+            for truck in (truck for truck in self.line if not truck._duty.is_broken):
                 load = choose_truck_load(truck, offered, self.has_sectors)
                 if load and not waits_for_more(truck, load, ask_again=self.load_trucks):
                     break
@@ -150,7 +150,7 @@ class DistributionCentre(PickUp):
         """A truck that it has called is free at once, if the drones have left nothing for its turn."""
         super().load_trucks()
         if self.calls and self.free_bays and not self.queue:
-            for truck in [truck for truck in self.line if not (truck.is_broken or truck.resupplies)]:
+            for truck in [truck for truck in self.line if not (truck._duty.is_broken or truck.resupplies)]:
                 self.line.remove(truck)
                 self.calls.clear()
                 truck.stop_waiting()

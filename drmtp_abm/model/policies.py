@@ -39,6 +39,9 @@ MOST_PER_TRUCK = 1.5
 SHORTEST_WAIT_MIN = 1 / 60  # or a policy could ask for ever shorter ones, and stop the clock
 
 
+# The policies.
+
+
 def fifo(drone: Drone, queue: Sequence[Package]) -> list[Package]:
     """The paper's rule: the oldest package, and the next ones for the same TP."""
     load, tp, capacity = [], queue[0].tp, drone.model.params.drone_capacity
@@ -60,7 +63,7 @@ def lookahead(drone: Drone, queue: Sequence[Package]) -> list[Package]:
     model, loads = drone.model, _loads(drone, queue)
     if len(loads) == 1:
         return loads[0]
-    outlooks = [(truck, *truck.outlook()) for truck in model.couriers if _will_be_free(truck)]
+    outlooks = [(truck, *truck.outlook()) for truck in model.delivering_trucks if _will_be_free(truck)]
 
     def minutes_per_package(load: list[Package]) -> float:
         tp = model.tps[load[0].tp].place
@@ -131,13 +134,13 @@ def min_load(vehicle: Truck | Drone, load: Sequence[Package]) -> float:
 
 def outlooks_of_others(truck: Truck) -> list[tuple[Truck, float, int]]:
     """The trucks that are on a tour, each with the minutes until it ends, and the place."""
-    others = (each for each in truck.model.couriers if each is not truck)
+    others = (each for each in truck.model.delivering_trucks if each is not truck)
     return [(each, *each.outlook()) for each in others if each.cargo and _will_be_free(each)]
 
 
 def _will_be_free(truck: Truck) -> bool:
     """At a time and a place that can be told now."""
-    return truck.on_duty and truck.state != "loading"
+    return truck._duty.is_on and truck.state != "loading"
 
 
 def _loads(drone: Drone, queue: Sequence[Package]) -> list[list[Package]]:
@@ -146,6 +149,9 @@ def _loads(drone: Drone, queue: Sequence[Package]) -> list[list[Package]]:
     for package in queue:
         by_tp.setdefault(package.tp, []).append(package)
     return [load[: drone.model.max_load_to[drone.model.tps[tp].place]] for tp, load in by_tp.items()]
+
+
+# Sectors.
 
 
 def sectors_of(model: World) -> list[int]:
@@ -166,7 +172,7 @@ def _usual_count(model: World, customers: Ints) -> int:
     More sectors make tours more compact, but each then waits longer for its truck.
     """
     layout, weight = model.layout, model.layout.region.demand.weight
-    trucks = len(model.couriers) * weight[customers].sum() / weight.sum()
+    trucks = len(model.delivering_trucks) * weight[customers].sum() / weight.sum()
     sample, tp = customers[:: 1 + len(customers) // 500], layout.customer_tp[customers[0]]
     pick_up = layout.depot if tp < 0 else layout.tp_places[tp]
     apart, away = layout.minutes[np.ix_(sample, sample)].mean(), layout.minutes[pick_up, sample].mean()
@@ -179,6 +185,9 @@ def by_sector(packages: Sequence[Package]) -> list[list[Package]]:
     for package in packages:
         piles.setdefault(package.sector, []).append(package)
     return list(piles.values())
+
+
+# Asking the scenario's policies, so that nothing is passed over for ever.
 
 
 def choose_load(drone: Drone, queue: list[Package]) -> list[Package]:
@@ -245,7 +254,7 @@ def waits_for_more(vehicle: Truck | Drone, load: list[Package], ask_again: Step)
         if minutes > 0:
             vehicle.wait_until(tick(min(latest, model.now + max(minutes, SHORTEST_WAIT_MIN))), then=ask_again)
             return True
-    if vehicle.is_waiting:
+    if vehicle.has_open_wait:
         vehicle.stop_waiting()
     return False
 

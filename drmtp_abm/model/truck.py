@@ -83,7 +83,7 @@ class Truck(Vehicle):
             self.set_off()
 
     def set_off(self) -> None:
-        self.plan_tour()
+        self._plan_tour()
         self.go_on()
         if self.bay:
             self.bay.leave(self)
@@ -105,7 +105,7 @@ class Truck(Vehicle):
 
     # Driving and bookkeeping.
 
-    def plan_tour(self) -> None:
+    def _plan_tour(self) -> None:
         self.sign_for(self.cargo)
         if not self.resupplies:
             self.cargo.sort(key=attrgetter("number"))  # so that ties go to the lowest package number

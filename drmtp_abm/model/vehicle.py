@@ -13,12 +13,12 @@ import numpy as np
 from ..support.messages import InputError
 from ..support.units import Floats, tick
 from .copying import CopiesExactly
+from .disturbances import Duty, Outage
 from .mesa_adapter import Alarm, Step
 from .orders import Package
 from .record import Leg
 
 if TYPE_CHECKING:
-    from .disturbances import Outage
     from .places import TransshipmentPoint
     from .world import World
 
@@ -49,10 +49,7 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
         self.cargo: list[Package] = []
         self.leg: Leg | None = None  # None while idle
         self.due_min = 0.0  # when that leg ends by the normal times, which is all that a policy may know
-        # `disturbances` sets these. One that is off duty finishes its round, and then it stands.
-        self.on_duty, self.is_standing, self.is_broken = True, False, False
-        self.must_report = False  # to the system, when it is on duty again
-        self.outages: list[Outage] = []
+        self._duty = Duty()
         self._minutes = 0.0  # that its leg takes, in normal traffic and with no breakdown
         self._replanned: Leg | None = None
         self._alarm = Alarm(model, self.first_turn + number / 1e6)
@@ -63,9 +60,9 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
 
     @property
     def state(self) -> str:
-        if self.is_broken:
+        if self._duty.is_broken:
             return "broken"
-        return self.leg.activity if self.leg else "off_duty" if self.is_standing else "idle"
+        return self.leg.activity if self.leg else "off_duty" if self._duty.is_standing else "idle"
 
     @property
     def position(self) -> tuple[float, float]:
@@ -86,7 +83,7 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
         return self._alarm.is_set
 
     @property
-    def is_waiting(self) -> bool:
+    def has_open_wait(self) -> bool:
         """Whether it stands, and does not know yet for how long."""
         return self.leg is not None and self.leg.end_min == inf
 
@@ -142,7 +139,7 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
             raise InputError(f"{self!r} cannot spend {60 * minutes} s on {activity!r}. Give a time from 0.")
         if not callable(then):
             raise self._no_step(then)
-        if not self.on_duty and model.disturbances.turns_down(self, to):
+        if not self._duty.is_on and model.disturbances.turns_down(self, to):
             return
         end = self.due_min = tick(now + minutes)
         if model.conditions.vary:
@@ -152,11 +149,11 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
             end = now
         self.leg = Leg(self.family, self.number, activity, now, end, self.place, to, km, len(self.cargo))
         self.place, self._minutes = to, minutes
-        model.legs.append(self.leg)
+        model.logbook.append(self.leg)
         self._alarm.set(end, then)
-        if self.is_broken:
+        if self._duty.is_broken:
             self.replan_leg()
-        if len(model.legs) > model.watchdog.next_check:
+        if len(model.logbook) > model.watchdog.next_check:
             model.watchdog.check_pace()
 
     def stay_longer(self, seconds: float, then: Step) -> None:
@@ -173,16 +170,16 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
         if not self._alarm.is_set:
             return
         leg, now = self.leg, self.model.now
-        if leg and not self.is_waiting:
+        if leg and not self.has_open_wait:
             left = max(0.0, self._minutes - self._minutes_done())
             self._replanned, leg.end_min = (
                 leg,
                 max(now, tick(self.model.conditions.end_of(leg.activity, now, left))),
             )
-            if self._alarm.time == inf and not self.is_broken:  # just mended
+            if self._alarm.time == inf and not self._duty.is_broken:  # just mended
                 self.due_min += now - max([leg.start_min, *(each.start_min for each in self._breakdowns())])
-        end = leg.end_min if leg and not self.is_waiting else max(now, self._wait_end)
-        self._alarm.move_to(inf if self.is_broken else end)
+        end = leg.end_min if leg and not self.has_open_wait else max(now, self._wait_end)
+        self._alarm.move_to(inf if self._duty.is_broken else end)
 
     def _minutes_done(self) -> float:
         """Of its leg."""
@@ -195,7 +192,9 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
     def _breakdowns(self) -> list[Outage]:
         """During its leg."""
         assert self.leg
-        return [each for each in self.outages if each.kind == "broken" and each.end_min > self.leg.start_min]
+        return [
+            each for each in self._duty.outages if each.kind == "broken" and each.end_min > self.leg.start_min
+        ]
 
     def wait(self) -> None:
         """Stand until something calls `stop_waiting`. Only then is the leg known, and recorded."""
@@ -209,11 +208,11 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
             raise InputError(f"{self!r} cannot wait until minute {minute}. Give a minute of the run.")
         if not callable(then):
             raise self._no_step(then)
-        if not self.is_waiting:
+        if not self.has_open_wait:
             self.wait()
         self._alarm.clear()
         self._after_waiting, self._wait_end = then, max(minute, self.model.now)
-        self._alarm.set(inf if self.is_broken else self._wait_end, self._give_up_waiting)
+        self._alarm.set(inf if self._duty.is_broken else self._wait_end, self._give_up_waiting)
 
     def _give_up_waiting(self) -> None:
         self.stop_waiting()
@@ -222,31 +221,31 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
     def wait_so_far(self) -> list[Leg]:
         """The wait under way as a leg that ends now, if there is one and it has taken any time."""
         leg, now = self.leg, self.model.now
-        if leg and self.is_waiting and leg.start_min < now:
+        if leg and self.has_open_wait and leg.start_min < now:
             return [replace(leg, end_min=now)]
         return []
 
     def stop_waiting(self) -> None:
-        if not self.is_waiting:
+        if not self.has_open_wait:
             self.check_free("stopping")
-        self.model.legs += self.wait_so_far()
+        self.model.logbook += self.wait_so_far()
         self.leg = None
         self._alarm.clear()
 
     def rest(self) -> None:
         """Be idle, until the system has work for it."""
-        if self._alarm.is_set and not self.is_waiting:
+        if self._alarm.is_set and not self.has_open_wait:
             raise self._busy("resting")
         self.leg = None
         if self.model.day.is_closing:
             self.model.day.look_again()
-        if not self.on_duty or self.must_report:
+        if not self._duty.is_on or self._duty.must_report:
             self.model.disturbances.look_again()
 
     def stands_down(self, *, parked: bool = False) -> bool:
         """Whether it is off duty, and its round ends now that it is free or has `parked`. It then stands."""
-        self.must_report = False
-        return not self.on_duty and self.model.disturbances.stand_if_done(self, parked)
+        self._duty.must_report = False
+        return not self._duty.is_on and self.model.disturbances.stand_if_done(self, parked)
 
     # A refusal comes before any change, so the run can go on after it.
 

@@ -44,30 +44,32 @@ class World(Model):
         # The orders have a stream of their own, so drawing from this one cannot change them.
         super().__init__(rng=np.random.SeedSequence([params.seed, replication, 1]))
         check_policies(params)
-        self.given = params  # `params` is the same, but for a `drone_capacity` that an event has changed
+        self.given_params = (
+            params  # `params` is the same, but for a `drone_capacity` that an event has changed
+        )
         self.params, self.layout, self.replication = params, layout, replication
         self.packages: list[Package] = []  # all so far, by number
         self.open_orders: dict[int, Order] = {}
-        self.legs: list[Leg] = []  # all so far, in the order in which they were recorded
+        self.logbook: list[Leg] = []  # all so far, in the order in which they were recorded
         self.watchdog, self.own_routing = Watchdog(self), OwnRouting(params.routing)
         self._alarm, self._placed = Alarm(self, ORDERS_TURN), 0
         self._draw_orders()
-        self.days = layout.region.demand.days(params)
-        self.conditions = Conditions(params, self.days, replication)
-        self.day = WorkingDay(self, self.days if params.working_days else None)
+        self.order_days = layout.region.demand.days(params)
+        self.conditions = Conditions(params, self.order_days, replication)
+        self.day = WorkingDay(self, self.order_days if params.working_days else None)
 
         self.dc = DistributionCentre(self, layout.depot)
         self.tps = [TransshipmentPoint(self, number, place) for number, place in enumerate(layout.tp_places)]
         self.pick_up_at: dict[int, PickUp] = {each.place: each for each in (self.dc, *self.tps)}
         self.trucks: list[Truck] = []  # all that use the roads
-        self.couriers: list[Truck] = []  # those of them that deliver
+        self.delivering_trucks: list[Truck] = []  # those of them that deliver
         self.drones: list[Drone] = []
         self.system = self._set_up(system_class(params.system))
 
-        self.end_min = inf  # until a replay's last delivery, or the close of the last working day
-        if self.days is None:
-            self.end_min = tick(60 * (params.warmup_h + params.duration_h))
-            self.schedule_event(self.finish, at=self.end_min)
+        self.run_end_min = inf  # until a replay's last delivery, or the close of the last working day
+        if self.order_days is None:
+            self.run_end_min = tick(60 * (params.warmup_h + params.duration_h))
+            self.schedule_event(self.finish, at=self.run_end_min)
 
     @property
     def queue(self) -> list[Package]:
@@ -92,8 +94,8 @@ class World(Model):
     def run_model(self) -> None:
         """Run to the end: of the window, of the last working day, or of a replay's last delivery."""
         self._skip_empty_steps()
-        while self.now < self.end_min:
-            self.run_until(self.now + 60 if self.end_min == inf else self.end_min)
+        while self.now < self.run_end_min:
+            self.run_until(self.now + 60 if self.run_end_min == inf else self.run_end_min)
             if self.running and not self._coming:
                 self.watchdog.check_progress()
 
@@ -110,19 +112,21 @@ class World(Model):
         order.remove()
         if self.day.is_closing:
             self.day.look_again()
-        elif self.end_min == inf and not (self._coming or self.open_orders or self.params.working_days):
+        elif self.run_end_min == inf and not (self._coming or self.open_orders or self.params.working_days):
             self.finish()
 
     def record(self) -> Record:
         """What has happened so far. No orders come after the run's end, so nothing after it counts."""
-        end = min(self.now, self.end_min)
-        start = min(tick(60 * self.params.warmup_h), end) if self.days is None else 0.0
+        end = min(self.now, self.run_end_min)
+        start = min(tick(60 * self.params.warmup_h), end) if self.order_days is None else 0.0
         for truck in self.trucks:
-            if truck.is_broken:
+            if truck._duty.is_broken:
                 truck.replan_leg()  # as if it were mended now
-        packages = package_columns(self.packages, with_shuttles=len(self.couriers) < len(self.trucks))
+        packages = package_columns(
+            self.packages, with_shuttles=len(self.delivering_trucks) < len(self.trucks)
+        )
         waits = [leg for vehicle in (*self.trucks, *self.drones) for leg in vehicle.wait_so_far()]
-        begun = self.legs + waits
+        begun = self.logbook + waits
         if self.now > end:
             forget_after(end, packages)
             begun = [leg for leg in begun if leg.start_min <= end]
@@ -136,7 +140,7 @@ class World(Model):
         vehicle_class = system_class(self.params.system).with_steps(squad.vehicle)
         made: list[Any] = [vehicle_class(self, number) for number in numbers]
         (self.trucks if squad.family == "truck" else self.drones).extend(made)
-        self.couriers += made if squad.role == "truck" else []
+        self.delivering_trucks += made if squad.role == "truck" else []
         return made
 
     def _set_up(self, system: type[System]) -> System:
@@ -156,7 +160,7 @@ class World(Model):
         return built
 
     def finish(self) -> None:
-        self.running, self.end_min = False, min(self.end_min, self.now)
+        self.running, self.run_end_min = False, min(self.run_end_min, self.now)
         self.watchdog.check_packages()
 
     def packages_changed(self) -> None:
@@ -168,14 +172,14 @@ class World(Model):
 
     def _take_events(self, scenario: Scenario) -> None:
         """Go on with this `scenario`, which differs only in events that have not begun."""
-        capacity, self.given, self.params = self.params.drone_capacity, scenario, scenario
+        capacity, self.given_params, self.params = self.params.drone_capacity, scenario, scenario
         self.disturbances.set_drone_capacity(capacity)
         self.disturbances.plan()
         self._draw_orders()
 
     def _draw_orders(self) -> None:
         """Those that are yet to come."""
-        orders = self.layout.region.demand.orders(self.given, self.replication)
+        orders = self.layout.region.demand.orders(self.given_params, self.replication)
         columns = (orders.placed_min.tolist(), orders.customer.tolist(), orders.packages.tolist())
         self._coming = deque(islice(map(_ComingOrder, count(), *columns), self._placed, None))
         # By package number: may a drone take it to the door? Again a stream of its own.

@@ -88,7 +88,7 @@ class Dispatcher:
 
     def _later(self, usual: Callable[..., None], ours: Callable[..., None], who: object) -> None:
         """When the present event is over, and before any other."""
-        if self.model.now >= self.model.end_min:  # nothing is left to decide
+        if self.model.now >= self.model.run_end_min:  # nothing is left to decide
             usual(who)
             return
         if not self._pause.is_set:
@@ -150,7 +150,7 @@ class DispatchEnv(Env):
         self.observation_space = gymnasium.spaces.Box(
             0, np.tile(HIGHEST, len(self.targets)), dtype=np.float32
         )
-        self._is_cut_short = bool(truncate) and self.model.end_min < inf
+        self._is_cut_short = bool(truncate) and self.model.run_end_min < inf
         self._next_replication = 0
         self._dispatcher: Dispatcher | None = None
 
@@ -229,7 +229,7 @@ class DispatchEnv(Env):
         }
 
     def _new_hours(self) -> float:
-        now, since = min(self.model.time, self.model.end_min), self._charged_until
+        now, since = min(self.model.time, self.model.run_end_min), self._charged_until
         packages = self._open + self.model.packages[self._seen :]
         self._open = [package for package in packages if isnan(package.delivered_min)]
         self._seen, self._charged_until = len(self.model.packages), now

@@ -78,11 +78,11 @@ class DeliveryModel(World):
             raise InputError(
                 f"A change begins now, so it takes no {timed[0]}. Give hours to say for how long."
             )
-        if self.now >= self.end_min:
+        if self.now >= self.run_end_min:
             raise InputError("The run is over, so nothing can change. Make a new model, or raise duration_h.")
         now, origin, when = (
             tick(self.now),
-            60 * self.params.warmup_h * (self.days is None),
+            60 * self.params.warmup_h * (self.order_days is None),
             dict[str, float](),
         )
         if now < tick(origin):
@@ -91,17 +91,17 @@ class DeliveryModel(World):
                 f"Call run_until({origin:g}) first, or set warmup_h = 0."
             )
         start = now + 1 / TICKS_PER_MIN
-        if self.days and self.params.working_days:
-            when["day"] = day = self.days.of(np.array([tick(start)])).item()
-            origin = self.days.opens.item(day)
+        if self.order_days and self.params.working_days:
+            when["day"] = day = self.order_days.of(np.array([tick(start)])).item()
+            origin = self.order_days.opens.item(day)
         if hours is not None:
             when["until_h"] = (now - origin) / 60 + positive("hours", hours, below=1e6, example="2")
         event = {"at_h": max(0.0, start - origin) / 60, **when, **changes}
-        self._take_events(self.given.replace(events=[*self.given.events, event]))
+        self._take_events(self.given_params.replace(events=[*self.given_params.events, event]))
 
     def result(self) -> Run:
         """The run so far."""
-        return Run(self.given, self.layout, self.record())
+        return Run(self.given_params, self.layout, self.record())
 
     @cached_property
     def datacollector(self) -> Collector:
@@ -111,7 +111,7 @@ class DeliveryModel(World):
     @property
     def scenario(self) -> MesaScenario:
         """Mesa's own. SolaraViz resets a model with a new one of the same class, so that carries ours."""
-        ours = {"params": self.given, "replication": self.replication}
+        ours = {"params": self.given_params, "replication": self.replication}
         return type("Scenario", (MesaScenario,), ours)(rng=self.params.seed)
 
     @scenario.setter
@@ -159,7 +159,7 @@ def rerun(scenario: Scenario) -> Run:
     def warm_up() -> DeliveryModel:
         model = DeliveryModel._in_layout(calm, layout, 0)
         model._skip_empty_steps()
-        if model.days is None and calm.warmup_h > 0.001:
+        if model.order_days is None and calm.warmup_h > 0.001:
             model.run_until(60 * calm.warmup_h - 0.01)
         return model
 
@@ -168,7 +168,7 @@ def rerun(scenario: Scenario) -> Run:
     key = fingerprint(identity_of(calm), id(layout.region), layout.nodes)
     model = _warmed_up.get(key, warm_up)
     # What is over never changes again, so the copies can share it.
-    over = [leg for leg in model.legs if leg.end_min < model.now]
+    over = [leg for leg in model.logbook if leg.end_min < model.now]
     over_too = [package for package in model.packages if package.state == "delivered"]
     model = copy.deepcopy(model, {id(each): each for each in (*over, *over_too, *model._coming)})
     model._take_events(scenario)

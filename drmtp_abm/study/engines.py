@@ -33,7 +33,7 @@ RULES = (
     "scenario/fleet.py",
     "support/units.py",
 )
-TWIN_OF = "9b436bf071ffdbd3c8f02f1dff34d7a4"
+TWIN_OF = "ba2339e742a4491bdb80c25678fa1baa"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

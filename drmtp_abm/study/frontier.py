@@ -245,6 +245,9 @@ def frontier(
     return Frontier(search, names, shares, runner.input_notes())
 
 
+# The search.
+
+
 class Score(NamedTuple):
     cost: float
     loss: float  # lower is better, and 0.02 is 2% of the time or 2 points of the share on time
@@ -416,6 +419,9 @@ class FrontierSearch:
         ]
 
 
+# Other shares of the packages that may fly to the door.
+
+
 def by_share(search: FrontierSearch) -> dict[tuple[Design, float], pd.DataFrame]:
     """At each share, the fresh runs of each such system's best fleet for the cost of the user's design."""
     assert search.own is not None
@@ -453,6 +459,9 @@ def _fleets(search: FrontierSearch, system: Any, budget: float) -> list[Design]:
         if design.tps == model.tps and space.least_cost(design) + running * design.trucks <= budget
     }
     return list(dict.fromkeys([model, *list(fleets.values())[-MOST_FLEETS:]]))
+
+
+# What it means. A figure between two designs is read off the line that joins them.
 
 
 class SystemFrontier(NamedTuple):

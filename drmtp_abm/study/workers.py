@@ -272,6 +272,9 @@ def _load(path: Path) -> Any:
         return pickle.load(file)
 
 
+# Users' classes and functions travel as they are in this process now.
+
+
 def by_value(thing: object) -> bytes:
     """A function from the user's own module would otherwise travel as its name alone.
 

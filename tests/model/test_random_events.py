@@ -122,9 +122,11 @@ def test_every_package_arrives_and_no_vehicle_works_when_it_may_not(tmp_path, fl
         for each in (*model.trucks, *model.drones):
             now = (each.state, each.position, len(each.cargo))
             assert not (each.state == "off_duty" and each.cargo)
-            if before.get(each, now)[0] == now[0] == "broken" and len(each.outages) == before.get((each, 0)):
+            if before.get(each, now)[0] == now[0] == "broken" and len(each._duty.outages) == before.get(
+                (each, 0)
+            ):
                 assert now[1] == pytest.approx(before[each][1], abs=1e-9)
-            before[each], before[each, 0] = now, len(each.outages)
+            before[each], before[each, 0] = now, len(each._duty.outages)
     model.run_model()
     run = model.result()
     assert run.summary["delivered"] == run.summary["placed"] > 30

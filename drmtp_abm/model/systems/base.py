@@ -133,7 +133,7 @@ class System(CopiesExactly):
         if vehicle in self.model.dc.line and not self._rests_at_dc(vehicle):  # the DC has called it
             return False
         if any(vehicle in idle for idle in self.idle_lists()):
-            return vehicle.leg is None or vehicle.is_waiting
+            return vehicle.leg is None or vehicle.has_open_wait
         in_line = any(vehicle in pick_up.line for pick_up in self.model.pick_up_at.values())
         return not (vehicle.leg or vehicle.cargo or in_line)
 

@@ -25,7 +25,7 @@ class DroneResupply(System):
 
     def __init__(self, model: World) -> None:
         super().__init__(model)
-        self.idle_trucks = list(model.couriers)  # idle longest first
+        self.idle_trucks = list(model.delivering_trucks)  # idle longest first
         self.requests: deque[TransshipmentPoint] = deque()  # with no truck on its way, oldest first
         self.pick_ups = [tp.place for tp in model.tps]
 

@@ -48,7 +48,7 @@ class DroneDirect(TruckOnly):
 
     def for_trucks(self, pick_up: PickUp) -> list[Package]:
         """At `pick_up`, trucks also get what drones cannot manage in their next round, or it piles up."""
-        drones = sum(drone.on_duty for drone in self.model.drones)
+        drones = sum(drone._duty.is_on for drone in self.model.drones)
         kept = set(self.for_drones()[: drones * self.model.params.drone_capacity])
         return [package for package in pick_up.queue if package not in kept]
 

@@ -101,10 +101,10 @@ class SuppliedTruck(Truck):
         drone, nodes = self.stops[0].drone, self.model.layout.nodes
         if (
             drone
-            and drone.is_waiting
+            and drone.has_open_wait
             and drone.meeting is self.stops[0]
-            and self.is_waiting
-            and not self.is_broken
+            and self.has_open_wait
+            and not self._duty.is_broken
         ):
             if nodes[self.place] == nodes[self.model.dc.place]:
                 cast(Rendezvous, self.model.system).bays.join(self)
@@ -121,7 +121,7 @@ class SuppliedTruck(Truck):
         stop.drone.unload()
         self.load(list(stop.drone.cargo))
 
-    def plan_tour(self) -> None:
+    def _plan_tour(self) -> None:
         """The system planned it when it booked the drone."""
         self.sign_for([package for package in self.cargo if package.truck < 0])
 
@@ -135,7 +135,7 @@ class Bays(PickUp):
         self.load_trucks()
 
     def load_trucks(self) -> None:
-        while self.free_bays and (ready := [truck for truck in self.line if not truck.is_broken]):
+        while self.free_bays and (ready := [truck for truck in self.line if not truck._duty.is_broken]):
             self.line.remove(truck := cast(SuppliedTruck, ready[0]))
             truck.bay, self.free_bays = self, self.free_bays - 1
             truck.take_over()
@@ -169,7 +169,9 @@ class Rendezvous(System):
         """The oldest package goes to the truck that suits it best, with the others that suit that truck."""
         model = self.model
         while model.queue and self.idle_drones:
-            if not (offers := {truck.number: self.offer(truck) for truck in self.trucks if truck.on_duty}):
+            if not (
+                offers := {truck.number: self.offer(truck) for truck in self.trucks if truck._duty.is_on}
+            ):
                 return
             waiting = model.queue[: model.params.drone_capacity * len(offers)]
             best = self.best_trucks(offers, waiting)

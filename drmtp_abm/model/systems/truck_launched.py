@@ -115,7 +115,7 @@ class Carrier(Truck):
 
     def take_aboard(self) -> None:
         for drone in self.drones:
-            if drone.is_waiting:
+            if drone.has_open_wait:
                 drone.stop_waiting()
                 drone.rest()
                 drone.ready_min = self.model.now + drone.renew_energy() / 60
@@ -135,7 +135,9 @@ class Carrier(Truck):
 
     def plan_sorties(self) -> dict[CarriedDrone, list[Package]]:
         """Take off the route, for each drone that is ready, the customer who shortens the tour most."""
-        ready = [drone for drone in self.drones if drone.on_duty and drone.ready_min <= self.model.now + 1e-9]
+        ready = [
+            drone for drone in self.drones if drone._duty.is_on and drone.ready_min <= self.model.now + 1e-9
+        ]
         if not ready:
             return {}
         loads: dict[int, list[Package]] = {}

@@ -19,7 +19,7 @@ class TruckOnly(System):
     def __init__(self, model: World) -> None:
         super().__init__(model)
         self.pick_ups = [model.dc.place]
-        model.dc.line += model.couriers
+        model.dc.line += model.delivering_trucks
 
     def packages_arrived(self) -> None:
         self.model.dc.load_trucks()
