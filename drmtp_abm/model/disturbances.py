@@ -176,7 +176,7 @@ class Disturbances:
     def turns_down(self, vehicle: Vehicle, to: int) -> bool:
         """A user's system may give work to a vehicle that stands. It then gets that work back."""
         model = self.model
-        if not vehicle._duty.is_standing or not (vehicle.cargo or to in model.layout.tp_places):
+        if not (vehicle.cargo or to in model.layout.tp_places):
             return False
         packages, vehicle.cargo, vehicle._duty.must_report = vehicle.cargo, [], True
         model.pick_up_at.get(vehicle.place, model.dc).put_back(packages)

@@ -88,9 +88,8 @@ def leg_columns(legs: list[Leg]) -> tuple[Arrays, tuple[str, ...]]:
 
 
 def _columns(things: list[Any], types: dict[str, Any]) -> Arrays:
-    return {
-        name: np.fromiter(map(attrgetter(name), things), kind, len(things)) for name, kind in types.items()
-    }
+    table = np.fromiter(map(attrgetter(*types), things), np.dtype(list(types.items())), len(things))
+    return {name: table[name].copy() for name in types}
 
 
 def forget_after(end: float, packages: Arrays) -> None:

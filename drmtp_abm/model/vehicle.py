@@ -139,7 +139,7 @@ class Vehicle(CopiesExactly, mesa.Agent["World"]):
             raise InputError(f"{self!r} cannot spend {60 * minutes} s on {activity!r}. Give a time from 0.")
         if not callable(then):
             raise self._no_step(then)
-        if not self._duty.is_on and model.disturbances.turns_down(self, to):
+        if self._duty.is_standing and model.disturbances.turns_down(self, to):
             return
         end = self.due_min = tick(now + minutes)
         if model.conditions.vary:

@@ -33,7 +33,7 @@ RULES = (
     "scenario/fleet.py",
     "support/units.py",
 )
-TWIN_OF = "ba2339e742a4491bdb80c25678fa1baa"
+TWIN_OF = "3327f8768828f8c0cc8ba861e80ab86f"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..figure import new_figure
 from ..maps import View, draw_ground
 from ..plane import Plane
 from ..scene import HANDOVER, HUB, MEETING, MET, TIE, WAITING
-from ..theme import RULES, Look, bay, pile_steps
+from ..theme import RULES, Look, pile_steps
 from . import symbols
 from .symbols import COLOURS, stamp
 
@@ -33,6 +34,13 @@ class Pose(NamedTuple):
     leg: int | None = None  # while it moves
     rides: int | None = None  # the truck under a drone
     doing: str = ""  # an activity of the system's own
+    outages: Sequence[str] = ()
+
+
+def _holding(spans: list[dict[str, Any]], minute: float) -> list[dict[str, Any]]:
+    return [
+        each for each in spans if each["start"] <= minute and (each["end"] is None or minute < each["end"])
+    ]
 
 
 class Motion:
@@ -45,7 +53,9 @@ class Motion:
         self._lines: dict[int, tuple[Floats, Floats]] = {}
 
     def poses(self, minute: float) -> list[Pose]:
-        return [self._pose(vehicle, minute) for vehicle in range(len(self.day["looks"]))]
+        poses = (self._pose(vehicle, minute) for vehicle in range(len(self.day["looks"])))
+        outages = ([each["kind"] for each in _holding(own, minute)] for own in self.day["outages"])
+        return [pose._replace(outages=kinds) for pose, kinds in zip(poses, outages, strict=True)]
 
     def along(self, leg: int, minutes: Floats) -> Floats:
         """Where a leg is at each time. Before and after it, that is at its ends."""
@@ -56,8 +66,13 @@ class Motion:
             self._lines[leg] = self.plane.xy(*points.T), passed
         xy, passed = self._lines[leg]
         times = np.concatenate([(self.legs["start"][leg], self.legs["end"][leg]), minutes])
-        if drives and traffic:
-            times = np.interp(times, traffic["time"], traffic["driven"])
+        vehicle = int(self.day["firstLeg"].searchsorted(leg, "right")) - 1
+
+        def driven(at: Floats) -> Floats:
+            return np.interp(at, traffic["time"], traffic["driven"]) if drives and traffic else at
+
+        broken = (each for each in self.day["outages"][vehicle] if each["kind"] == "broken")
+        times = driven(times) - sum(driven(times.clip(each["start"], each["end"])) for each in broken)
         shares = np.interp(times[2:], times[:2], (0, 1))
         return np.transpose([np.interp(shares, passed, axis) for axis in xy.T])
 
@@ -84,9 +99,13 @@ class Motion:
     def signs(self, minute: float) -> list[str]:
         """The wind, the traffic of the hour, and the result of a working day that is over."""
         day, signs = self.day, [self.day["wind"]["text"]] if self.day["wind"] else []
-        if traffic := day["traffic"]:
+        if (traffic := day["traffic"]) and traffic["hourly"]:
             signs.append(traffic["texts"][traffic["time"].searchsorted(minute, "right") - 1])
         return signs + [" ".join(each) for each in day["outcome"] if minute >= day["minutes"]]
+
+    def captions(self, minute: float) -> list[str]:
+        """The events and the storm that hold."""
+        return list(dict.fromkeys(each["text"][:40] for each in _holding(self.day["spells"], minute)))
 
     def figures(self, minutes: Floats) -> dict[str, Floats]:
         """The running figures at each time. The mean of no deliveries is NaN."""
@@ -112,7 +131,7 @@ class Motion:
         to = self.layout.depot if leg < first else legs["destination"].item(leg)
         if leg < first or legs["end"][leg] <= minute:
             if self.day["dronesRide"] and not is_truck:
-                truck = self._pose(rides := vehicle % self.trucks, minute)
+                truck = self._pose(rides := (vehicle - self.trucks) % self.day["carriers"], minute)
                 return Pose(False, truck.xy, truck.ends, rides=rides)
             return Pose(is_truck, self.places[to], (to, to))
         load, km, activity = (legs[name].item(leg) for name in ("load", "km", "activity"))
@@ -218,6 +237,9 @@ class MovingMap:
         for row, text in enumerate(self.motion.signs(minute)):
             sign = symbols.label(text, 15 * self.size, 2)
             stamp(picture, sign, picture.width - sign.width / 2 - 8 * self.size, (15 + 21 * row) * self.size)
+        for row, text in enumerate(self.motion.captions(minute)[:4]):
+            caption = symbols.label(text, 22 * self.size, 3, COLOURS["alarm"])
+            stamp(picture, caption, caption.width / 2 + 8 * self.size, (20 + 27 * row) * self.size)
         return picture
 
     def _on_screen(self, xy: Floats) -> Floats:
@@ -264,8 +286,13 @@ class MovingMap:
         size = self.size * (SHRINK["crowd"] if self.crowded else 1)
         for pose, look, (x, y) in zip(poses, self.motion.day["looks"], spots, strict=True):
             scale = size if pose.rides is None else SHRINK["rider"] * size
+            if "absent" in pose.outages:
+                continue
             stamp(picture, symbols.vehicle(Look(**look), pose.heading, pose.load, scale), x, y)
-            if pose.doing and not self.crowded:
+            if "broken" in pose.outages:
+                label = symbols.label("broken", 12 * size, 2, COLOURS["alarm"])
+                stamp(picture, label, x, y + RULES["below"]["truck"] * size)
+            elif pose.doing and not self.crowded:
                 label = symbols.label(pose.doing[:24], 12 * size, 2)
                 stamp(picture, label, x, y + RULES["below"]["truck"] * size)
 
@@ -273,7 +300,7 @@ class MovingMap:
         """Near a hub a vehicle eases aside into its bay, and at a customer a drone hovers."""
         pose, hubs = poses[number], self.motion.layout.hubs
         if pose.rides is not None:
-            seat = number // self.motion.trucks - 2
+            seat = (number - self.motion.trucks) // self.motion.day["carriers"] - 1
             return self._vehicle_spot(pose.rides, poses) + self.size * np.multiply(RULES["seat"], (seat, 1))
         spot = self._on_screen(pose.xy)
         near = {
@@ -281,4 +308,6 @@ class MovingMap:
         }
         aside = max([0, *(near[end] for end in near if end in hubs)])
         above = max([0, *(near[end] for end in near if end not in hubs and not pose.is_truck)])
-        return spot + self.size * (aside * np.array(bay(number)) - (0, RULES["hover"] * above))
+        return spot + self.size * (
+            aside * np.array(self.motion.day["bays"][number]) - (0, RULES["hover"] * above)
+        )
