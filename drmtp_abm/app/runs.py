@@ -38,7 +38,7 @@ if TYPE_CHECKING:  # the server uses this module before Solara may be imported
     from .jobs import Reporter
 
 LOOK_AHEAD_H = 4  # simulated beyond the day, so that its last tours and packages have an end
-RUN_ON_H = 12  # likewise after a day with events, whose backlog may take that long to clear
+RUN_ON_H = 8  # likewise after a day with events, whose backlog may take that long to clear
 OVERLOADED = "Overloaded"
 BATCHES = {"compiled": (10, 40, 100), "mesa": (4, 10)}  # on Mesa, a hundred runs would take a minute
 DAY_BATCHES = (4, 20)  # single days differ more than whole runs do

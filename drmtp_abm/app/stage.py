@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -35,7 +36,7 @@ class Stage:
     offered: tuple[Scenario, ...] = ()  # the app was started with these, so their systems stay on the menu
     lessons: tuple[Lesson, ...] = ()  # and with these
 
-    @property
+    @cached_property
     def maps(self) -> tuple[Scenario, ...]:
         """What the maps show."""
         side = self.sides[self.side_on_map(1)] if self.fork else None
@@ -48,12 +49,12 @@ class Stage:
         """The right side, unless only the left has events."""
         return replace(self, fork=SIDES[bool(self.sides[-1].events or not self.sides[0].events)])
 
-    @property
+    @cached_property
     def questions(self) -> list[Question]:
         """What many runs are asked of each map."""
         return questions(self.maps, warm=self.warm)
 
-    @property
+    @cached_property
     def titles(self) -> tuple[str, ...]:
         labels = self.lesson.labels if self.lesson else ("", "")
         return tuple(label or title for label, title in zip(labels, titles_of(self.maps), strict=False))
