@@ -23,7 +23,7 @@ from .experiments import Experiments
 from .jobs import Job, use_job
 from .lesson import ASK, VERDICT, built_in
 from .parts import Browser, Choices, Tag, Toasts
-from .runs import SETTLE_S, prepare_for_events
+from .runs import DayShown, prepare_for_events
 from .solo import Solo
 from .stage import Edit, Stage
 from .teaching import Lessons, Strip, Verdict
@@ -56,18 +56,16 @@ def Page() -> None:
 
     solara.use_effect(lambda: open_tab(WATCH) if wanted.step == ASK else None, [wanted.take])
 
-    # Work on a side stops as soon as it is changed, to let the new day through.
-    sides = [side if side in wanted.questions else None for side in shown.questions] if shown else [None]
-    jobs = [use_runs(sides[0] if len(sides) > 1 else None, 0.02), use_runs(sides[-1])][-len(sides) :]
+    # Work on a side stops as soon as it is changed, to let the new day through. With events, all work stops.
     settled = shown == wanted
+    kept = [each for each in wanted.questions if settled or not isinstance(each, DayShown)]
+    sides = [side if side in kept else None for side in shown.questions] if shown else [None]
+    jobs = [use_runs(sides[0] if len(sides) > 1 else None, 0.02), use_runs(sides[-1])][-len(sides) :]
     runs = [job.value for job in jobs if job.value] if settled and all(job.value for job in jobs) else []
     notes = [{"figure": "?"} if shown and shown.conceals else many_runs_note(job) for job in jobs]
 
-    use_job(
-        prepare_for_events,
-        (wanted.maps, wanted.warm) if settled and not wanted.lesson else None,
-        delay_s=SETTLE_S / 2,
-    )
+    may_be_disturbed = settled and not wanted.lesson
+    use_job(prepare_for_events, (wanted.maps, wanted.warm) if may_be_disturbed else None, delay_s=0.5)
 
     tries, set_tries = solara.use_state(list[Try]())
     latest = try_of(wanted, runs) if runs and not wanted.conceals and wanted.step != VERDICT else None
@@ -135,7 +133,7 @@ def Page() -> None:
                     Analysis(shown, dark, tab == ANALYSIS)
             with Tag("div", "" if tab == EXPERIMENTS else "away"):
                 if EXPERIMENTS in opened:
-                    Experiments(wanted.sides[-1].replace(events=wanted.first[-1].events), dark, same_watch)
+                    Experiments(wanted.to_study, dark, same_watch)
             with Tag("div", "" if tab == CITY else "away"):
                 if CITY in opened:
                     City(wanted, edit, dark, tab == CITY, lambda: open_tab(WATCH))

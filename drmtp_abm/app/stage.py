@@ -55,6 +55,12 @@ class Stage:
         return questions(self.maps, warm=self.warm)
 
     @cached_property
+    def to_study(self) -> Scenario:
+        """The right side, without the events that were added to the day shown."""
+        side = self.sides[-1]
+        return side.replace(events=[event for event in side.events if event in self.first[-1].events])
+
+    @cached_property
     def titles(self) -> tuple[str, ...]:
         labels = self.lesson.labels if self.lesson else ("", "")
         return tuple(label or title for label, title in zip(labels, titles_of(self.maps), strict=False))

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 import drmtp_abm as dr
 
-from .driver import MOVING
+from .driver import MOVING, Screen
 
 STORM = "events=[{at_h=1,until_h=3,grounded=true}]"
 PICTURE = """[player.clock.time, player.camera.x, player.camera.y, player.camera.scale,
@@ -79,6 +79,15 @@ def test_a_mark_is_ended_with_the_keyboard_and_removed_with_the_mouse(visit, app
     screen.button("Remove").click()
     expect(marks(screen)).to_have_count(0)
     screen.page.wait_for_url(lambda url: "events" not in url)
+
+
+def test_a_mark_is_removed_by_touch_on_a_phone(browser, app):
+    with browser.new_context(viewport={"width": 390, "height": 844}, has_touch=True) as phone:
+        screen = Screen(phone, f"{app}?{STORM}", reduced_motion="reduce").ready()
+        assert screen.js("player.element.scrollWidth") <= 390
+        marks(screen).tap()
+        screen.button("Remove").tap()
+        expect(marks(screen)).to_have_count(0)
 
 
 def test_a_truck_breaks_down_where_it_is_and_spares_come_from_now_on(screen):

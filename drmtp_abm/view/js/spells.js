@@ -34,11 +34,12 @@ export class Spells {
       const lane = lanes.find(({ to }) => to <= start + 1e-6) ?? lanes[Number(lanes[1].from < lanes[0].from)];
       const from = Math.min(1 - narrowest, Math.max(start, lane.from + narrowest));
       const to = clamp(spell.end / minutes, from + narrowest, 1);
-      Object.assign(lane, { from, to: Math.max(to, lane.to) });
       const label = `${spell.text}, ${days[0].spanText(spell)}`;
       const style = `left: ${100 * from}%; width: ${100 * (to - from)}%; --lane: ${lane.number}`;
       const attributes = { type: "button", title: label, "aria-label": label, "data-kind": spell.kind, style };
-      const button = h("button.spell", { ...attributes, onclick: () => this.open(spell, button) }, icon(spell.kind), spell.text);
+      const button = h("button.spell", { ...attributes, onclick: () => this.open(spell, button) }, icon(spell.kind), h("span", {}, spell.text));
+      if (lane.to > from + 1e-6) lane.button.classList.add(lane.to - to > 0.15 ? "dr-crossed" : "dr-covered");
+      Object.assign(lane, { from, to: Math.max(to, lane.to), button });
       return button;
     });
     this.close();
@@ -47,6 +48,7 @@ export class Spells {
 
   open(spell, button) {
     const { levers, clock } = this.player;
+    if (this.opened?.button === button) return this.close();
     if (!levers.offer || !spell.event) return clock.seek(spell.start);
     const choice = (text, title, action) => {
       const onclick = () => {
