@@ -42,6 +42,7 @@ ANSWERS = {
         ("my_design = cheap", "my_design = city.table.cost_per_day.idxmin()"),
         ("my_frontier = dear", "my_frontier = country"),
     ],
+    "9": [("my_hours = 1.8", "my_hours = 3.2"), ("my_storm_h = 4", "my_storm_h = 1")],
 }
 
 

@@ -29,12 +29,15 @@ ANSWERS = {
     "a-working-day": "Right, by a little",
     "closed-airspace": "It grows a little",
     "a-fair-chance": "About half the time",
+    "a-storm": "Left",
+    "a-two-hour-stop": "It more than doubles",
 }
 
 
 @pytest.fixture(autouse=True)
 def _fewer_runs(monkeypatch):
     monkeypatch.setattr(estimates, "BATCHES", {"compiled": (30,), "mesa": (3,)})
+    monkeypatch.setattr(estimates, "DAY_BATCHES", (8,))
     monkeypatch.setattr(estimates, "SHORT_RUNS", 1)
     monkeypatch.setattr(estimates, "SETTLE_S", 0)
     monkeypatch.setattr(estimates, "cpu_count", lambda: 1)
@@ -42,6 +45,10 @@ def _fewer_runs(monkeypatch):
 
 def runs(scenario, **keys):
     return estimates.many_runs(scenario.replace(**keys), Reporter())
+
+
+def many(sides):
+    return [estimates.many_runs(question, Reporter()) for question in estimates.questions(sides)]
 
 
 def mean(scenario, metric=TIME, **keys):
@@ -56,14 +63,14 @@ def ratio(scenario, baseline, metric=TIME):
 def wins(name, **keys):
     lesson = LESSONS[name]
     sides = Stage().teach(lesson).change(lesson.challenge.side, **keys).sides
-    return lesson.judge(*map(runs, sides))[0]
+    return lesson.judge(*many(sides))[0]
 
 
 @pytest.mark.parametrize("name", LESSONS)
 @pytest.mark.slow
 def test_the_verdict_is_sure_and_the_challenge_can_be_won(name):
     lesson = LESSONS[name]
-    left, right = map(runs, lesson.sides)
+    left, right = many(lesson.sides)
     number = lesson.right_guess(left, right)
     assert lesson.guesses[number].text == ANSWERS[name]
     limits = [-math.inf, *(guess.up_to for guess in lesson.guesses)]
@@ -162,3 +169,33 @@ def test_the_trucks_get_a_fair_chance_at_the_same_cost():
     assert papers == dr.Scenario.load().replace(system="truck_only", trucks=well_run.trucks)
     assert mean(well_run) < 0.7 * mean(papers)
     assert mean(drones) < 0.8 * mean(dr.Scenario.load(), drones=drones.drones)
+
+
+def days(scenario, count=6, **keys):
+    """The mean minutes of the packages that are ordered in the day, on so many days."""
+    runs = (dr.simulate(scenario.replace(duration_h=18, **keys), n).packages for n in range(count))
+    start = 60 * scenario.warmup_h
+    return np.array(
+        [each.delivery_time_min[each.placed_min.between(start, start + 480)].mean() for each in runs]
+    )
+
+
+def test_a_storm_leaves_the_trucks_alone_and_only_a_long_one_is_worth_their_trip_to_the_dc():
+    trucks, drones = LESSONS["a-storm"].sides
+    assert days(trucks, 1) == days(trucks, 1, events=[])
+    assert days(trucks, 3).mean() / days(drones, 3, events=[]).mean() == pytest.approx(3, abs=0.4)
+    assert days(drones, 3, drones=12).min() > LESSONS["a-storm"].challenge.target
+    hour = [drones.events[0] | {"until_h": 2}]
+    assert days(drones, events=hour, dc_fallback=True).mean() > days(drones, events=hour).mean()
+
+
+@pytest.mark.parametrize(("drones", "on_the_board"), [(2, 4.8), (3, 1.8)])
+def test_a_two_hour_stop_and_the_calculation_for_the_board(drones, on_the_board):
+    stopped = LESSONS["a-two-hour-stop"].sides[1].replace(drones=drones, warmup_h=4, duration_h=14)
+    capacity = round(drones * 8 * 60 / (6 + 8 * 40 / 60))
+    assert round(2 * 60 / (capacity - 60), 1) == on_the_board
+    hours, minutes = [], np.arange(4.5 * 60, 18 * 60)
+    for packages in (dr.simulate(stopped, n).packages for n in range(30)):
+        pile = packages.placed_min.searchsorted(minutes) - np.sort(packages.left_dc_min).searchsorted(minutes)
+        hours.append((pile[120:] <= pile[0]).argmax() / 60)  # until it is as small as before the stop
+    assert np.mean(hours) == pytest.approx(on_the_board, rel=0.15)

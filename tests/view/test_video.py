@@ -122,3 +122,14 @@ def test_a_failing_encoder_keeps_the_old_file(day, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="ffmpeg failed"):
         write_video(Clip([day], ["Day"], 0, 5), tmp_path / "day.mp4")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_an_event_has_a_caption_and_a_broken_truck_stays_at_its_spot(tmp_path):
+    events = [{"at_h": 0.05, "until_h": 0.25, "broken": [0], "trucks": 2}]
+    run = dr.simulate(town(tmp_path, orders=[(3, 0, 1)], system="truck_only", events=events))
+    motion = motion_of(run)
+    seen = [(motion.poses(minute), motion.captions(minute)) for minute in (2, 4, 14, 17)]
+    km = [(poses[0].xy - motion.places[run._layout.depot])[0] / 1000 for poses, _ in seen]
+    assert km == pytest.approx([0.5, 1, 1, 2], abs=1e-3)
+    assert [captions for _, captions in seen] == [[], *[["Truck 0 broken, 2 trucks"]] * 2, []]
+    assert [poses[1].outages for poses, _ in seen] == [["absent"], [], [], ["standing"]]

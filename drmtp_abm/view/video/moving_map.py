@@ -239,7 +239,12 @@ class MovingMap:
             stamp(picture, sign, picture.width - sign.width / 2 - 8 * self.size, (15 + 21 * row) * self.size)
         for row, text in enumerate(self.motion.captions(minute)[:4]):
             caption = symbols.label(text, 22 * self.size, 3, COLOURS["alarm"])
-            stamp(picture, caption, caption.width / 2 + 8 * self.size, (20 + 27 * row) * self.size)
+            stamp(
+                picture,
+                caption,
+                caption.width / 2 + 8 * self.size,
+                picture.height - (62 + 27 * row) * self.size,
+            )
         return picture
 
     def _on_screen(self, xy: Floats) -> Floats:
