@@ -60,7 +60,7 @@ class Player(anywidget.AnyWidget):
     refusals = traitlets.Int().tag(sync=True)  # a change puts a dropped hub back
     step = traitlets.Unicode().tag(sync=True)  # of a lesson: ask, watch, verdict or challenge
     turn = traitlets.Dict().tag(sync=True)  # asks to go from a `step` on or back `by` one
-    offer = traitlets.Dict(None, allow_none=True).tag(sync=True)  # what may change from now on; see levers.js
+    offer = traitlets.Any().tag(sync=True)  # what may change from now on, or None; see levers.js
     acts = traitlets.List(traitlets.Dict()).tag(sync=True)  # such changes, until they are answered
     answered = traitlets.Float().tag(sync=True)  # the `id` of the last one that the scene takes account of
     large = traitlets.Bool(False).tag(sync=True)  # for a projector; the notes need a `figure` and a `caption`
