@@ -2,9 +2,11 @@
 
     python benchmarks/operations.py gains [--replications N]
     python benchmarks/operations.py speed
+    python benchmarks/operations.py events
 
 `speed` exits with 1 if a run with every rule takes over twice as long as with none, or ten times the demand
-and fleet over 13 times as long.
+and fleet over 13 times as long. `events` does so if a run with 20 events, or with storms, takes over 1.3
+times as long as with none.
 """
 
 import argparse
@@ -17,6 +19,7 @@ import numpy as np
 import drmtp_abm as dr
 from drmtp_abm.results.statistics import change
 
+SYSTEMS = ("drmtp", "truck_only", "drone_direct", "truck_launched", "rendezvous")
 WORKDAY = dr.Scenario.load("gothenburg-workday")
 RULES = {
     "Truck capacity": {"truck_capacity": WORKDAY.truck_capacity},
@@ -52,13 +55,13 @@ def gains(replications):
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
-def seconds(*cases):
-    """Of processor time for a run of each scenario and number of runs: the median of three rounds.
+def seconds(*cases, turns=3):
+    """Of processor time for a run of each scenario and number of runs: the median of some rounds.
 
     A round that warms the caches comes first. Short runs are repeated, or a quick spell would favour them.
     """
     rounds = []
-    for turn in range(4):
+    for turn in range(1 + turns):
         rounds.append([])
         for scenario, runs in cases:
             began = time.process_time()
@@ -71,7 +74,7 @@ def seconds(*cases):
 def speed():
     """Both sides get the same 80 hours of orders."""
     met = True
-    for system in ("drmtp", "truck_only", "drone_direct", "truck_launched", "rendezvous"):
+    for system in SYSTEMS:
         plain = dr.Scenario.load("gothenburg").replace(system=system, warmup_h=0)
         full = plain.replace(**EVERY_RULE)
         none, every = seconds((plain, 1), (full, 1))
@@ -84,10 +87,40 @@ def speed():
     return met and ten <= 13 * one
 
 
+def events():
+    """Two hours of each kind of change in turn, spread over the 80 hours that are measured."""
+    changes = [
+        {"grounded": True},
+        {"broken": [0, 3]},
+        {"traffic": 2},
+        {"demand": 2},
+        {"trucks": 9, "drones": 6},
+    ]
+    changes += [
+        {"trucks": 4},
+        {"drone_capacity": 3},
+        {"grounded": True, "dc_fallback": True},
+        {"demand": 0.5},
+    ]
+    twenty = [{"at_h": 4 * n, "until_h": 4 * n + 2, **changes[n % len(changes)]} for n in range(20)]
+    ratios = []
+    for system in SYSTEMS:
+        calm = dr.Scenario.load("gothenburg").replace(system=system)
+        cases = (calm, calm.replace(events=twenty), calm.replace(storm_share=0.15))
+        none, *others = seconds(*((case, 1) for case in cases), turns=7)
+        ratios += [each / none for each in others]
+        print(
+            f"{system:<15} {none:.2f} s; 20 events {ratios[-2]:.2f} times that; storms {ratios[-1]:.2f}",
+            flush=True,
+        )
+    return max(ratios) <= 1.3
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("what", choices=["gains", "speed"])
+    parser.add_argument("what", choices=["gains", "speed", "events"])
     parser.add_argument("--replications", type=int, default=20)
     args = parser.parse_args()
     warnings.simplefilter("ignore", dr.ResultWarning)
-    raise SystemExit(gains(args.replications) if args.what == "gains" else not speed())
+    checks = {"speed": speed, "events": events}
+    raise SystemExit(gains(args.replications) if args.what == "gains" else not checks[args.what]())

@@ -81,6 +81,7 @@ class Disturbances:
         model = self.model
         changes = timeline(model.given_params, model.order_days and model.order_days.opens)
         self._coming = deque(change for change in changes if change[0] > self._last_min)
+        self._spares = spares_of(model.given_params)
         self._await_change()
 
     @property
@@ -105,13 +106,7 @@ class Disturbances:
         self.set_drone_capacity(self.in_force.get("drone_capacity", model.given_params.drone_capacity))
         self._set_duty()
         mended = self._set_trucks_going()
-        falls_back = (
-            self.in_force.get("dc_fallback", model.given_params.dc_fallback) and model.system.can_fall_back
-        )
-        falls_back = (
-            falls_back and model.system.uses_drones and not any(drone._duty.is_on for drone in model.drones)
-        )
-        if not falls_back:
+        if not (falls_back := self._falls_back()):
             model.dc.stop_calling()
         self._settle()
         for truck in mended:
@@ -129,14 +124,19 @@ class Disturbances:
             object.__setattr__(model.params, "drone_capacity", capacity)
             model.__dict__.pop("max_load_to", None)
 
+    def _falls_back(self) -> bool:
+        """Whether the DC calls for trucks."""
+        model, system = self.model, self.model.system
+        is_wanted = self.in_force.get("dc_fallback", model.params.dc_fallback)
+        no_drone = system.uses_drones and not any(drone._duty.is_on for drone in model.drones)
+        return is_wanted and system.can_fall_back and no_drone
+
     def _set_duty(self) -> None:
         model = self.model
         wanted = {name: self.in_force.get(name, own) for name, own in self._own.items()}
         if self.in_force.get("grounded") or self.storms.is_raging:
             wanted["drones"] = 0
-        for squad in (
-            spares_of(model.given_params) if any(wanted[name] > self._own[name] for name in wanted) else ()
-        ):
+        for squad in self._spares:
             there = len(model.trucks if squad.family == "truck" else model.drones)
             for spare in model.add_vehicles(squad, range(there, wanted[f"{squad.family}s"])):
                 spare._duty.outages.append(Outage("absent", 0.0, model.now))
@@ -212,7 +212,7 @@ class Disturbances:
         found = [
             (v.family, v.number, each) for v in (*model.trucks, *model.drones) for each in v._duty.outages
         ]
-        for squad in spares_of(model.given_params):
+        for squad in self._spares:
             there = len(model.trucks if squad.family == "truck" else model.drones)
             found += [(squad.family, n, Outage("absent", 0.0)) for n in range(there, squad.numbers.stop)]
         found = [row for row in found if row[2].start_min <= end]

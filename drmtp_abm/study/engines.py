@@ -33,7 +33,7 @@ RULES = (
     "scenario/fleet.py",
     "support/units.py",
 )
-TWIN_OF = "3327f8768828f8c0cc8ba861e80ab86f"
+TWIN_OF = "94a7685d6689c40d5beeae19c7c371fe"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {
