@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import drmtp_abm as dr
+from tests.conftest import ROOT
 from tests.towns import town, xy
 
 
@@ -290,3 +291,10 @@ def test_events_are_frozen_and_saved_and_swept(tmp_path):
     study = dr.sweep(scenario, events=[[], scenario.events], replications=2, workers=1)
     assert list(study.engines.values()) == ["compiled", "mesa"]
     assert study.table["mean_delivery_h"][2] == dr.simulate(scenario).summary["mean_delivery_h"]
+
+
+def test_a_stored_scenario_with_every_kind_of_change_opens():
+    scenario = dr.Scenario.load(ROOT / "tests" / "samples" / "events-1.toml")
+    assert scenario.events[1] == {"at_h": 2.5, "until_h": 3.5, "day": 1, "broken": (0, 3), "traffic": 1.5}
+    assert [len(each) for each in scenario.events] == [4, 5, 5]
+    assert (scenario.storm_share, scenario.storm_h) == (0.1, 3)
