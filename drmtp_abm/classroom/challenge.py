@@ -14,6 +14,7 @@ from ..city.region import build_region
 from ..results.summary import fixed_cost_per_day
 from ..results.wording import FIGURES, TIME
 from ..scenario import KEYS, Scenario, text
+from ..scenario.events import refusal
 from ..scenario.fleet import Fleet, fleet_of, squads_of
 from ..scenario.keys import POLICIES, FleetKeys
 from ..scenario.kinds import Choice, Flag, Kind, Number, Text
@@ -232,6 +233,11 @@ def _one_day(keys: dict[str, Any]) -> Scenario:
         raise InputError("A challenge is scored on working days. Remove working_days = false.")
     if is_replay(scenario):
         raise InputError("A replayed history has no unseen days for the final. Add fit_orders = true.")
+    for index, event in enumerate(scenario.events):
+        if "day" in event:
+            raise refusal(
+                index, event, "names a day, but a challenge runs each day by itself. Leave day out."
+            )
     return scenario.replace(duration_h=scenario.day_h)
 
 

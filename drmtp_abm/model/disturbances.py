@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import copy
 from collections import deque
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from math import inf
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..scenario.events import timeline
+from ..scenario.events import spans, timeline
 from ..scenario.fleet import VEHICLES, spares_of
-from ..support.units import Arrays, tick
+from ..support.units import DAY_MIN, Arrays, tick
 from .mesa_adapter import CLOSING_TURN, EVENTS_TURN, Alarm
 from .record import OUTAGES
 
@@ -71,7 +73,7 @@ class Disturbances:
     def __init__(self, model: World) -> None:
         self.model, self.storms = model, Storms(model)
         self.in_force: dict[str, Any] = {}
-        self._own = {"trucks": len(model.trucks), "drones": len(model.drones)}
+        self._own = {"truck": len(model.trucks), "drone": len(model.drones)}
         self._alarm, self._review = Alarm(model, EVENTS_TURN), Alarm(model, CLOSING_TURN)
         self._last_min = -inf
         self.plan()
@@ -79,7 +81,8 @@ class Disturbances:
     def plan(self) -> None:
         """Read the scenario's events, as far as they have not happened."""
         model = self.model
-        changes = timeline(model.given_params, model.order_days and model.order_days.opens)
+        self._spans = spans(model.given_params, model.order_days and model.order_days.opens)
+        changes = timeline(model.given_params, self._spans)
         self._coming = deque(change for change in changes if change[0] > self._last_min)
         self._spares = spares_of(model.given_params)
         self._await_change()
@@ -97,6 +100,8 @@ class Disturbances:
     def _take_hold(self) -> None:
         """All the changes of one instant come together, and only then does any vehicle act."""
         model = self.model
+        if model.now > model.run_end_min:  # the clock may go on beyond the end
+            return
         self._last_min = model.now
         self.storms.turn(model.now)
         if self._coming and self._coming[0][0] <= model.now:
@@ -131,19 +136,25 @@ class Disturbances:
         no_drone = system.uses_drones and not any(drone._duty.is_on for drone in model.drones)
         return is_wanted and system.can_fall_back and no_drone
 
+    def _wanted(self, changes: Mapping[str, Any], family: str) -> int:
+        """So many are on duty, unless they are broken."""
+        if family == "drone" and (changes.get("grounded") or self.storms.is_raging):
+            return 0
+        return changes.get(f"{family}s", self._own[family])
+
+    def _is_on_duty(self, changes: Mapping[str, Any], family: str, number: int) -> bool:
+        is_broken = family == "truck" and number in changes.get("broken", ())
+        return number < self._wanted(changes, family) and not is_broken
+
     def _set_duty(self) -> None:
         model = self.model
-        wanted = {name: self.in_force.get(name, own) for name, own in self._own.items()}
-        if self.in_force.get("grounded") or self.storms.is_raging:
-            wanted["drones"] = 0
         for squad in self._spares:
             there = len(model.trucks if squad.family == "truck" else model.drones)
-            for spare in model.add_vehicles(squad, range(there, wanted[f"{squad.family}s"])):
+            for spare in model.add_vehicles(squad, range(there, self._wanted(self.in_force, squad.family))):
                 spare._duty.outages.append(Outage("absent", 0.0, model.now))
                 spare._duty.must_report = True
         for vehicle in (*model.drones, *model.trucks):
-            is_broken = vehicle.family == "truck" and vehicle.number in self.in_force.get("broken", ())
-            vehicle._duty.is_on = vehicle.number < wanted[f"{vehicle.family}s"] and not is_broken
+            vehicle._duty.is_on = self._is_on_duty(self.in_force, vehicle.family, vehicle.number)
 
     def _set_trucks_going(self) -> list[Any]:
         """Stop those that break down, and let the others' legs end as they now must. Gives those mended."""
@@ -206,20 +217,39 @@ class Disturbances:
             vehicle._duty.is_standing = True
             vehicle._duty.note("standing", True, self.model.now)
 
-    def outages(self, end: float) -> Arrays:
-        """For the record of a run up to `end`."""
-        model = self.model
-        found = [
-            (v.family, v.number, each) for v in (*model.trucks, *model.drones) for each in v._duty.outages
+    # The record.
+
+    def outages(self, end: float) -> Arrays | None:
+        """Of a run up to `end`."""
+        model, vehicles = self.model, (*self.model.trucks, *self.model.drones)
+        rows = [
+            (vehicle.family, vehicle.number, each.kind, each.start_min, min(each.end_min, end))
+            for vehicle in vehicles
+            for each in vehicle._duty.outages
         ]
         for squad in self._spares:
             there = len(model.trucks if squad.family == "truck" else model.drones)
-            found += [(squad.family, n, Outage("absent", 0.0)) for n in range(there, squad.numbers.stop)]
-        found = [row for row in found if row[2].start_min <= end]
+            rows += [
+                (squad.family, n, "absent", 0.0, end + DAY_MIN) for n in range(there, squad.numbers.stop)
+            ]
+        for start, stop, changes in self._rest_of_the_day(end) if model.order_days else ():
+            off = (each for each in vehicles if not self._is_on_duty(changes, each.family, each.number))
+            rows += [(each.family, each.number, "standing", start, stop) for each in off]
+        if not rows:
+            return None
+        families, numbers, kinds, starts, ends = zip(*rows, strict=True)
         return {
-            "vehicle": np.array([VEHICLES.index(family) for family, _, _ in found], int),
-            "number": np.array([number for _, number, _ in found], int),
-            "kind": np.array([OUTAGES.index(each.kind) for *_, each in found], int),
-            "start_min": np.array([each.start_min for *_, each in found], float),
-            "end_min": np.array([min(each.end_min, end) for *_, each in found], float),
+            "vehicle": np.array(list(map(VEHICLES.index, families))),
+            "number": np.array(numbers),
+            "kind": np.array(list(map(OUTAGES.index, kinds))),
+            "start_min": np.array(starts, float),
+            "end_min": np.array(ends, float),
         }
+
+    def _rest_of_the_day(self, end: float) -> Iterator[tuple[float, float, Mapping[str, Any]]]:
+        """A run ends with its last work, but its day is paid to the close. Its events run their course."""
+        begun = [span for span in self._spans if span.start_min <= end < span.end_min]
+        later = [] if self.model.running else [*timeline(self.model.given_params, begun)]
+        changes = [(end, self.in_force), *(each for each in later if end < each[0] < end + DAY_MIN)]
+        for (start, in_force), (stop, _) in pairwise([*changes, (end + DAY_MIN, {})]):
+            yield start, stop, in_force

@@ -132,8 +132,7 @@ class World(Model):
             begun = [leg for leg in begun if leg.start_min <= end]
         legs, activities = leg_columns(begun)
         outages, storms = self.disturbances.outages(end), tuple(self.disturbances.storms.so_far)
-        outages_if_any = outages if len(outages["kind"]) else None
-        return Record(packages, legs, start, end, activities, outages=outages_if_any, storms=storms)
+        return Record(packages, legs, start, end, activities, outages=outages, storms=storms)
 
     def add_vehicles(self, squad: Squad, numbers: range) -> list[Any]:
         """Make the vehicles of a `squad` that have these `numbers`, at the DC."""

@@ -58,7 +58,7 @@ def work_done(record: Record, scenario: Scenario, days: Days | None) -> tuple[fl
         each = Work(squad, regular_min * len(squad.numbers), **sums)
         for vehicle in range(_rows(squad).stop)[_rows(squad)] if record.outages else ():
             # A spare is paid by the hour, while anyone is on duty.
-            end = ends.max(axis=0).clip(max=record.end_min) if squad in spares else ends[vehicle % len(ends)]
+            end = ends.max(axis=0) if squad in spares else ends[vehicle % len(ends)]
             duty = np.column_stack([opens, np.minimum(end, np.append(opens[1:], np.inf))])
             out, standing = _time_out(record, worked.legs, vehicle, duty)
             each = each._replace(out_min=each.out_min + out)

@@ -161,10 +161,10 @@ def spans(scenario: Scenario, opens: Iterable[float] | None) -> list[Span]:
     return sorted((span for span in found if span.start_min < span.end_min), key=lambda span: span[::2])
 
 
-def timeline(scenario: Scenario, opens: Iterable[float] | None) -> Iterator[tuple[float, dict[str, Any]]]:
-    """Each time at which an event begins or ends, with the changes that are in force from then on."""
+def timeline(scenario: Scenario, times: Iterable[Span]) -> Iterator[tuple[float, dict[str, Any]]]:
+    """Each minute at which one of those begins or ends, with the changes that are in force from then on."""
     beginning: dict[float, list[Span]] = defaultdict(list)
-    for span in spans(scenario, opens):
+    for span in times:
         beginning[span.start_min].append(span)
         beginning.setdefault(span.end_min, [])
     holding: list[Span] = []
@@ -178,7 +178,7 @@ def timeline(scenario: Scenario, opens: Iterable[float] | None) -> Iterator[tupl
 def factors(scenario: Scenario, opens: Iterable[float] | None, name: str) -> list[tuple[float, float]]:
     """Of "traffic" or "demand": each time at which the factor changes, and its new value. It starts at 1."""
     found = [(-inf, 1.0)]
-    for minute, changes in timeline(scenario, opens):
+    for minute, changes in timeline(scenario, spans(scenario, opens)):
         if changes.get(name, 1.0) != found[-1][1]:
             found.append((minute, changes.get(name, 1.0)))
     return found[1:]

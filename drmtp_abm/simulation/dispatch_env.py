@@ -83,7 +83,7 @@ class Dispatcher:
             self._send(truck, tp)
             return
         self.system.idle_trucks.append(truck)
-        self._reminders[truck].clear()
+        self._reminders.setdefault(truck, Alarm(self.model, TRUCKS_TURN)).clear()  # a spare has none yet
         self._reminders[truck].set(tick(self.model.now + WAIT_MIN), partial(self._remind, truck))
 
     def _later(self, usual: Callable[..., None], ours: Callable[..., None], who: object) -> None:

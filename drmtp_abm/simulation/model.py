@@ -70,7 +70,7 @@ class DeliveryModel(World):
 
         changes: any that an event can have: grounded, broken, trucks, drones, drone_capacity, traffic, demand
             and dc_fallback.
-        hours: for how long it holds; by default to the end, or with working days until the next one.
+        hours: for how long it holds; by default to the end of the run, or of the working day.
 
         It takes hold just after this instant. The scenario of `result()` has it, and so repeats the run.
         """
@@ -94,9 +94,13 @@ class DeliveryModel(World):
         if self.order_days and self.params.working_days:
             when["day"] = day = self.order_days.of(np.array([tick(start)])).item()
             origin = self.order_days.opens.item(day)
+            if tick(start) < origin:
+                raise InputError(
+                    f"The first day opens at minute {origin:g}. Call run_until({origin:g}) first."
+                )
         if hours is not None:
             when["until_h"] = (now - origin) / 60 + positive("hours", hours, below=1e6, example="2")
-        event = {"at_h": max(0.0, start - origin) / 60, **when, **changes}
+        event = {"at_h": (start - origin) / 60, **when, **changes}
         self._take_events(self.given_params.replace(events=[*self.given_params.events, event]))
 
     def result(self) -> Run:

@@ -33,7 +33,7 @@ RULES = (
     "scenario/fleet.py",
     "support/units.py",
 )
-TWIN_OF = "94a7685d6689c40d5beeae19c7c371fe"
+TWIN_OF = "f14875fc6bb2f9f3339f61442f89ef73"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

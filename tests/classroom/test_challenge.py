@@ -35,6 +35,7 @@ def test_a_file_of_format_1_still_reads(challenge):
         ("budget = 600", "budget = 600\ntrucks = 2", "Put it under [scenario]"),
         ('"on_time_share"', '"profit"', "one of on_time_share"),
         ("iat_min = 5", "iat_min = 5\nworking_days = false", "working days"),
+        ("iat_min = 5", "iat_min = 5\nevents = [{ at_h = 1, day = 1, traffic = 2 }]", "Leave day out"),
         ("drones = [1, 2]", "drones = [2, 3]", "start from drones = 1"),
         ("drones = [1, 2]", "drones = 2", "Give a list"),
         ("drones = [1, 2]", "drons = [1, 2]", "Did you mean 'drones'"),

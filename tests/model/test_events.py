@@ -298,3 +298,24 @@ def test_a_stored_scenario_with_every_kind_of_change_opens():
     assert scenario.events[1] == {"at_h": 2.5, "until_h": 3.5, "day": 1, "broken": (0, 3), "traffic": 1.5}
     assert [len(each) for each in scenario.events] == [4, 5, 5]
     assert (scenario.storm_share, scenario.storm_h) == (0.1, 3)
+
+
+@pytest.mark.parametrize("days", [1, 2, 3])
+@pytest.mark.parametrize(("until_min", "hours"), [(None, 8), (180, 3)])
+def test_the_last_day_is_paid_and_counted_to_its_close_as_the_others_are(tmp_path, days, until_min, hours):
+    orders, keys = [(3, 1440 * day, 1) for day in range(days)], {"working_days": True, "truck_cost_per_km": 0}
+    more = trucks_only(tmp_path, orders, event(0, until_min, trucks=2), **keys).summary
+    fewer = trucks_only(tmp_path, orders, event(0, until_min, trucks=1), **keys, trucks=2).summary
+    assert more["cost_per_day"] == approx((8 + hours) * 26)
+    assert fewer["truck_utilisation"] == approx(18 / (2 * 480 - 60 * hours))
+
+
+def test_an_event_that_would_begin_after_the_end_changes_no_figure(tmp_path):
+    late = trucks_only(tmp_path, [(3, 0, 1)], event(60, trucks=3), event(70, broken=[0]))
+    assert late.summary == trucks_only(tmp_path, [(3, 0, 1)]).summary
+
+
+def test_a_change_before_the_first_day_opens_is_refused(tmp_path):
+    model = dr.DeliveryModel(town(tmp_path, orders=[(3, 500, 1)], sites=[2], working_days=True))
+    with pytest.raises(dr.InputError, match=r"Call run_until\(500\) first"):
+        model.change(grounded=True, hours=1)

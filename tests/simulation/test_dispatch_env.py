@@ -126,3 +126,11 @@ def test_the_copies_of_a_vector_get_other_orders_if_they_are_seeded(seed, stream
     envs = SyncVectorEnv([lambda: dr.DispatchEnv(SHORT)] * 2)
     envs.reset(seed=seed)
     assert len({model.packages[0].placed_min for model in envs.get_attr("model")}) == streams
+
+
+def test_it_plays_a_day_with_events_spares_and_calls_from_the_dc():
+    events = [{"at_h": 0.5, "trucks": 9}, {"at_h": 1, "until_h": 2, "grounded": True, "broken": [1]}]
+    scenario, rng = SHORT.replace(events=events, dc_fallback=True), np.random.default_rng(0)
+    assert play(dr.DispatchEnv(scenario), usual)[0].summary == dr.simulate(scenario).summary
+    played, _ = play(dr.DispatchEnv(scenario), lambda _: int(rng.integers(5)))
+    assert {7, 8} < set(played.packages.truck.dropna())
