@@ -7,7 +7,8 @@ again. Each case ends with the frames a second in calm weather and in a storm, w
 """
 
 import os
-import statistics
+from collections.abc import Callable
+from functools import partial
 
 from tests.browser.driver import MOVING, Screen, chromium, served
 
@@ -15,8 +16,10 @@ from .what_if import FRAMES
 
 BASES = ("gothenburg", "gothenburg-workday")
 BUTTONS = ("Storm", "Trucks to DC", "Rush", "Jam", "Trucks: one more from now on", "Fork", "Go back")
-ROUNDS = 3
-THINK_MS = 2000  # between clicks, so that each meets the many runs of the one before
+PAUSES_MS = {
+    "before the many runs begin": 2000,
+    "while the many runs take every core": 5000,
+}  # between clicks
 WATCH = """(() => {
     const [before, timing] = [player.scene, (window.timing = { stood: 0 })];
     let began, last;
@@ -33,40 +36,42 @@ WATCH = """(() => {
 })()"""
 
 
-def timed(screen: Screen, name: str) -> dict[str, float]:
-    screen.page.wait_for_timeout(THINK_MS)
+def timed(screen: Screen, act: Callable[[], None]) -> dict[str, float]:
     screen.js(WATCH)
-    screen.button(name).click() if name in BUTTONS else screen.slide(name, "ArrowRight")
+    act()
     screen.until("timing.day")
     return screen.js("timing")
 
 
-def frames(screen: Screen) -> float:
+def settled(screen: Screen) -> Screen:
     screen.until("player.panes.every((pane) => /of (10|20|100) runs/.test(pane.note.textContent))")
-    return screen.js(FRAMES)
+    return screen
+
+
+def clicks(screen: Screen, pause_ms: int) -> list[dict[str, float]]:
+    found = []
+    for name in BUTTONS:
+        screen.page.wait_for_timeout(pause_ms)
+        found.append(timed(screen, screen.button(name).click))
+    return found
 
 
 def main() -> None:
     with served() as address, chromium() as browser:
         window = browser.new_context(viewport={"width": 1280, "height": 720})
         for base in BASES:
-            timings: dict[str, list[dict[str, float]]] = {}
-            for number in range(ROUNDS):
-                screen = Screen(window, f"{address}?base={base}&seed={number + 1}", **MOVING).ready()
-                for name in ("Trucks", *BUTTONS):
-                    timings.setdefault(name, []).append(timed(screen, name))
+            print(base)
+            for seed, (case, pause_ms) in enumerate(PAUSES_MS.items(), start=1):
+                screen = settled(Screen(window, f"{address}?base={base}&seed={seed}", **MOVING))
+                peer = timed(screen, partial(screen.slide, "Trucks", "ArrowRight"))["day"]
+                found = clicks(settled(screen), pause_ms)
+                print(f"  {case}, at a load of {os.getloadavg()[0]:.1f}; the peer took {peer:.2f} s")
+                for name, each in zip(BUTTONS, found, strict=True):
+                    print(f"    {name:<29} {each['day']:.2f} s, stood {each['stood']:.2f} s")
                 screen.page.close()
-            print(f"{base}, with a load of {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
-            for name, found in timings.items():
-                days, stood = [each["day"] for each in found], max(each["stood"] for each in found)
-                label = name if name in BUTTONS else "peer, a slider"
-                median = statistics.median(days)
-                print(
-                    f"  {label:<29} {median:.2f} s, at worst {max(days):.2f} s; stood {stood:.2f} s at worst"
-                )
             for weather, keys in (("calm", ""), ("storm", "&events=[{at_h=0,until_h=2,grounded=true}]")):
                 screen = Screen(window, f"{address}?base={base}{keys}", **MOVING).ready()
-                print(f"  {weather}: {frames(screen):.0f} frames a second", flush=True)
+                print(f"  {weather}: {settled(screen).js(FRAMES):.0f} frames a second", flush=True)
                 screen.page.close()
 
 

@@ -177,9 +177,10 @@ def _many_days(question: DayShown, progress: Reporter) -> Runs:
     (day,) = _days([question.scenario], question.warm, RUN_ON_H)
     batches = (1,) if is_fixed(day) else DAY_BATCHES
     done = len(_rows(DayShown(day), build_region(day)))
-    progress.pause(SETTLE_S * (done < batches[-1]))
+    progress.pause(3 * SETTLE_S * (done < batches[-1]))  # one event is often followed by another
     for number in (number for number in batches if number >= min(done, batches[-1])):
         with _one_at_a_time:
+            progress.stop_if_overtaken()
             rows = _run(DayShown(day), number, cpu_count() if number > 1 else 1, progress)
         runs = Runs(question.scenario, frame(rows), number == batches[-1], of_the_day=True)
         if not runs.final:
