@@ -38,8 +38,8 @@ export class Spells {
       const style = `left: ${100 * from}%; width: ${100 * (to - from)}%; --lane: ${lane.number}`;
       const attributes = { type: "button", title: label, "aria-label": label, "data-kind": spell.kind, style };
       const button = h("button.spell", { ...attributes, onclick: () => this.open(spell, button) }, icon(spell.kind), h("span", {}, spell.text));
-      if (lane.to > from + 1e-6) lane.button.classList.add(lane.to - to > 0.15 ? "dr-crossed" : "dr-covered");
-      Object.assign(lane, { from, to: Math.max(to, lane.to), button });
+      if (lane.last?.to > from + 1e-6) lane.last.button.classList.add(lane.last.to - to > 0.15 ? "dr-crossed" : "dr-covered");
+      Object.assign(lane, { from, to: Math.max(to, lane.to), last: { button, to } });
       return button;
     });
     this.close();
