@@ -7,14 +7,14 @@ from __future__ import annotations
 
 import copyreg
 from collections.abc import Callable
-from heapq import heapify
+from heapq import heappop, heappush
 from inspect import unwrap
 from itertools import count
 from typing import Any, NamedTuple
 
 import mesa
 from mesa.experimental.mesa_signals import Observable
-from mesa.time import Event, EventGenerator
+from mesa.time import Event, EventGenerator, EventList
 
 from .copying import CopiesExactly, exact
 
@@ -48,18 +48,43 @@ class Alarm(Event):
     def clear(self) -> None:
         """If it is set again, it is as new: it comes after all others of its time and turn."""
         if self.is_set:
-            self.events._events.remove(self)
-            heapify(self.events._events)
+            self.events._events = [event for event in self.events._events if event is not self]
             self.is_set, self.unique_id = False, next(Event._ids)
 
     def move_to(self, at: float) -> None:
         """At infinity it is still set, but does not ring."""
         self.time = at
-        heapify(self.events._events)
+        self.events._events = self.events._events  # sorts them anew
 
     def execute(self) -> None:
         self.is_set = False
         self.then()
+
+
+class SortedByKey(EventList):
+    """Mesa's event list, in the same order. Python compares tuples much faster than it compares events."""
+
+    def __init__(self, events: list[Event]) -> None:
+        self._events = events
+
+    @property
+    def _events(self) -> list[Event]:
+        return [entry[-1] for entry in self._heap]
+
+    @_events.setter
+    def _events(self, events: list[Event]) -> None:
+        self._heap = sorted((event.time, event.priority, event.unique_id, event) for event in events)
+
+    def add_event(self, event: Event) -> None:
+        heappush(self._heap, (event.time, event.priority, event.unique_id, event))
+
+    def pop_event(self) -> Event:
+        while (event := heappop(self._heap)[-1])._canceled:
+            pass
+        return event
+
+    def clear(self) -> None:
+        self._heap.clear()
 
 
 class Clock(Observable):
@@ -80,6 +105,10 @@ class Model(CopiesExactly, mesa.Model):
 
     time: Any = Clock()
     now: float  # the same as `time`
+
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self._event_list = SortedByKey(self._event_list._events)
 
     def register_agent(self, agent: mesa.Agent[Any]) -> None:
         """Add an `agent` to the model. Mesa calls this when one is made."""

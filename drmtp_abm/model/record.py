@@ -12,7 +12,6 @@ from ..scenario.fleet import VEHICLES
 from ..support.units import Arrays, Ints
 
 if TYPE_CHECKING:
-    from ..scenario.fleet import Squad
     from .orders import Package
 ACTIVITIES = (
     "loading",
@@ -64,7 +63,6 @@ class Record:
         None  # vehicle, number, kind (of OUTAGES), start_min and end_min, if there are any
     )
     storms: tuple[tuple[float, float], ...] = ()  # the start and the end of each random one
-    squads: list[Squad] | None = None  # the scenario's, if they were at hand
 
 
 def vehicle_index(legs: Any) -> Ints:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import deque
 from functools import cached_property
-from itertools import count, islice
+from itertools import islice
 from math import inf, isnan
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -28,13 +28,6 @@ from .policies import sectors_of
 from .record import Leg, Record, forget_after, leg_columns, package_columns
 from .systems.base import System
 from .truck import Truck
-
-
-class _ComingOrder(NamedTuple):
-    number: int
-    placed_min: float
-    customer: int
-    size: int
 
 
 class World(Model):
@@ -180,7 +173,7 @@ class World(Model):
         """Those that are yet to come."""
         orders = self.layout.region.demand.orders(self.given_params, self.replication)
         columns = (orders.placed_min.tolist(), orders.customer.tolist(), orders.packages.tolist())
-        self._coming = deque(islice(map(_ComingOrder, count(), *columns), self._placed, None))
+        self._coming = deque(islice(zip(*columns, strict=True), self._placed, None))  # minute, customer, size
         # By package number: may a drone take it to the door? Again a stream of its own.
         draws = np.random.default_rng([self.params.seed, self.replication, 2]).random(orders.packages.sum())
         self.may_fly: list[bool] = (draws < self.params.drone_share).tolist()
@@ -189,13 +182,13 @@ class World(Model):
 
     def _await_order(self) -> None:
         if self._coming:
-            self._alarm.set(self._coming[0].placed_min, self._place_orders)
+            self._alarm.set(self._coming[0][0], self._place_orders)
 
     def _place_orders(self) -> None:
         """All the orders of one instant join the queue before any vehicle acts."""
-        while self._coming and self._coming[0].placed_min <= self.now:
-            number, _, customer, size = self._coming.popleft()
-            order = self.open_orders[number] = Order(self, number, customer, size)
+        while self._coming and self._coming[0][0] <= self.now:
+            _, customer, size = self._coming.popleft()
+            order = self.open_orders[self._placed] = Order(self, self._placed, customer, size)
             self._placed += 1
             self.packages += order.packages
             self.dc.queue += order.packages

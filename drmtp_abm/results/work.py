@@ -39,7 +39,7 @@ def work_done(record: Record, scenario: Scenario, days: Days | None) -> tuple[fl
     worked = replace(record, legs=worked_legs(record)) if record.outages else record
     totals = record.totals or _totals(worked, scenario) | {"loads": _loads(record)}
     spares = spares_of(scenario)
-    squads = [*(record.squads or squads_of(scenario)), *spares]
+    squads = [*squads_of(scenario), *spares]
     opens, ends = np.array([record.start_min]), np.array([[record.end_min]])
     if days is None:
         regular_min = record.end_min - record.start_min

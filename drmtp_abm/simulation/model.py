@@ -174,7 +174,7 @@ def rerun(scenario: Scenario) -> Run:
     # What is over never changes again, so the copies can share it.
     over = [leg for leg in model.logbook if leg.end_min < model.now]
     over_too = [package for package in model.packages if package.state == "delivered"]
-    model = copy.deepcopy(model, {id(each): each for each in (*over, *over_too, *model._coming)})
+    model = copy.deepcopy(model, {id(each): each for each in (*over, *over_too)})
     model._take_events(scenario)
     return model._run_to_the_end()
 

@@ -33,7 +33,7 @@ RULES = (
     "scenario/fleet.py",
     "support/units.py",
 )
-TWIN_OF = "f14875fc6bb2f9f3339f61442f89ef73"
+TWIN_OF = "34c8ef886e69eb8f3f74491f6006f265"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

@@ -11,6 +11,7 @@ import hashlib
 import sys
 from collections.abc import Iterator
 from functools import cache
+from operator import is_
 from pathlib import Path
 from types import FunctionType, ModuleType
 
@@ -103,8 +104,9 @@ def _parts(value: object) -> list[object]:
 
 def _same(before: list[object], now: list[object]) -> bool:
     """Numbers and words that were put back are the same, though they may be other objects."""
-    plain = (int, float, str)
-    return len(before) == len(now) and all(
-        a is b or (type(a) is type(b) and type(a) in plain and a == b)
+    if len(before) != len(now):
+        return False
+    return all(map(is_, before, now)) or all(
+        a is b or (type(a) is type(b) and type(a) in (int, float, str) and a == b)
         for a, b in zip(before, now, strict=True)
     )

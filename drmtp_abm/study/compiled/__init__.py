@@ -13,7 +13,6 @@ from ...city.layout import Layout
 from ...model.record import ACTIVITIES, LEG_TYPES, PACKAGE_NUMBERS, PACKAGE_TIMES, Record, vehicle_index
 from ...routing.jit import compiled
 from ...scenario import Scenario
-from ...scenario.fleet import squads_of
 from ...support.cache import fingerprint
 from ...support.units import TICKS_PER_MIN, Arrays, tick
 from . import legs, rules, state
@@ -29,16 +28,15 @@ def runs(scenario: Scenario, layout: Layout, replications: Iterable[int], whole:
     if replay:
         start, end = 0.0, sys.float_info.max
     at_time_zero = state.set_up(scenario, layout, (start, end), keeps_legs=whole or replay)
-    squads = squads_of(scenario)
     for replication in replications:
         packages = _packages(scenario, layout, replication)
         arrays = at_time_zero(state.Packages(*(packages[name] for name in state.Packages._fields)))
         _run(arrays)
         if arrays.params.keeps_legs:
             last = float(packages["delivered_min"].max()) if replay else end
-            yield Record(packages, _legs(arrays, last), start, last, squads=squads)
+            yield Record(packages, _legs(arrays, last), start, last)
         else:
-            yield Record(packages, {}, start, end, totals=_totals(arrays.vehicles), squads=squads)
+            yield Record(packages, {}, start, end, totals=_totals(arrays.vehicles))
 
 
 def _legs(arrays: state.State, end: float) -> Arrays:

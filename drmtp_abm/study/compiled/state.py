@@ -164,7 +164,7 @@ def set_up(
         **{key: getattr(scenario, key) for key in keys},
     )
     minutes, km, flight_km = map(_read_only, (layout.minutes, layout.km, layout.flights.straight_from_depot))
-    tp_places, place_numbers = np.array(layout.tp_places, int), layout.numbers.astype(int)
+    tp_places, place_numbers = np.array(layout.tp_places, INDEX), layout.numbers.astype(INDEX)
 
     def at_time_zero(packages: Packages) -> State:
         count = len(packages.customer)

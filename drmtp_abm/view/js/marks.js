@@ -1,4 +1,4 @@
-// How vehicles depend on each other: ties, meetings, hand-overs and waiting. marks.py finds them.
+// How vehicles depend on each other: ties, meetings, hand-overs and waiting. scene.py finds them.
 
 import { disc, paint } from "./symbols.js";
 

@@ -1,5 +1,5 @@
 // The symbols on the map and in the legend. Each is drawn around (0, 0), about 24 units across.
-// Their outlines come from shapes.py.
+// Their outlines come from theme.py.
 
 import { picture } from "./dom.js";
 import { firstAbove, range } from "./numbers.js";
