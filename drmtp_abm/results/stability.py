@@ -28,7 +28,7 @@ def is_stable(record: Record) -> bool:
     if record.end_min < SHORTEST_RUN_MIN:
         return True
     minutes = np.linspace(record.end_min / 2, record.end_min, BATCHES * SAMPLES_PER_BATCH)
-    samples = backlog(record, minutes)
+    samples = _backlog_on_grid(record, minutes)
     rise = max(_steady_rise(samples), _rise_through_swings(record, samples))
     return not (rise > 0 and rise > 2 * _demand_noise(record, minutes[0], minutes[-1]))
 
@@ -59,6 +59,14 @@ def _rise_through_swings(record: Record, samples: Ints) -> float:
     before, now = backlog(record, second_quarter).mean(), samples[len(samples) // 2 :].mean()
     # Growth in proportion to time makes the last quarter 7/3 times the second.
     return now - before if now > 1.5 * before else 0.0
+
+
+def _backlog_on_grid(record: Record, minutes: Floats) -> Ints:
+    """`backlog` at evenly spaced times, without the sort: this runs for every replication."""
+    steps = np.ceil((record.packages["delivered_min"] - minutes[0]) / (minutes[1] - minutes[0]))
+    steps = np.fmin(steps.clip(0), len(minutes))  # fmin puts NaN, not yet delivered, past the end
+    delivered = np.bincount(steps.astype(np.intp), minlength=len(minutes))[: len(minutes)].cumsum()
+    return record.packages["placed_min"].searchsorted(minutes, "right") - delivered
 
 
 def _trend(means: Floats) -> tuple[float, float]:

@@ -13,6 +13,7 @@ from ..model.record import PACKAGE_TIMES, Record
 from ..scenario import Scenario
 from ..scenario.energy import flight_kwh
 from ..scenario.fleet import VEHICLES, Squad, fleet_of
+from ..support.units import Floats
 from .stability import is_stable, late_days
 from .stages import stage_minutes
 from .work import Work, work_done
@@ -33,7 +34,7 @@ def summarise(record: Record, scenario: Scenario, layout: Layout) -> dict[str, A
     on_road, in_air = (_Totals(work, "family", family) for family in VEHICLES)
     summary = {
         "mean_delivery_h": _ratio(hours.sum(), len(hours)),
-        "p90_delivery_h": float(np.quantile(hours, 0.9)) if len(hours) else None,
+        "p90_delivery_h": _quantile(hours, 0.9),
         **{f"mean_{stage}_h": _ratio(spent.sum() / 60, len(hours)) for stage, spent in stages.items()},
         "truck_km": trucks["km"],
         "truck_km_per_day": _ratio(trucks["km"], days),
@@ -81,6 +82,16 @@ class _Totals:
     @property
     def utilisation(self) -> float | None:
         return _ratio(self["busy_min"], max(0, self["regular_min"] + self["overtime_min"] - self["out_min"]))
+
+
+def _quantile(values: Floats, share: float) -> float | None:
+    """`np.quantile`, in a fraction of its time."""
+    if len(values) < 2:
+        return _ratio(values.sum(), len(values))
+    below, part = divmod(share * (len(values) - 1), 1)
+    split = np.partition(values, int(below))
+    low, high = split[int(below)], split[int(below) + 1 :].min()
+    return float((high - low) * part + low)
 
 
 def _ratio(total: Any, count: float) -> float | None:
