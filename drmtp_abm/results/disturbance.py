@@ -53,9 +53,9 @@ class Damage(NamedTuple):
         minutes = abs(self.extra_min)
         time = f"{minutes:,.{int(minutes < 9.95)}f} min {'longer' if self.extra_min >= 0 else 'less'}"
         more = "more" if self.broken_promises >= 0 else "fewer"
-        late = count(abs(self.broken_promises), f"{more} broken promise").replace(
-            "0 more", "no more", self.broken_promises == 0
-        )
+        late = count(abs(self.broken_promises), f"{more} broken promise")
+        if not self.broken_promises:
+            late = "no more broken promises"
         recovery = "The backlog does not recover."
         if self.recovery_min is not None:
             hours, rest = divmod(round(self.recovery_min), 60)
@@ -82,7 +82,7 @@ def _delivery_minutes(run: Result, start_min: float, end_min: float) -> Floats:
 
 
 def _recovery_min(run: Result, calm: Result, start_min: float, end_min: float) -> float | None:
-    """From the end of the last event before the worst moment, or during it."""
+    """From the end of the last event before the worst moment, or during it. It is 0 if none ends."""
     last = max(run._record.end_min, calm._record.end_min)
     if not run.scenario.working_days:  # a working day ends with nothing left, and a fixed run does not
         last = min(run._record.end_min, calm._record.end_min) if calm.summary["in_system"] else last
@@ -96,7 +96,7 @@ def _recovery_min(run: Result, calm: Result, start_min: float, end_min: float) -
     ends = [
         each.end_min for each in spells(run) if each.end_min > start_min and each.start_min <= minutes[peak]
     ]
-    over = max((end for end in ends if end < last), default=minutes[peak])
+    over = max((end for end in ends if end < last), default=last)
     sums = np.append(0, gap.cumsum())
     ahead = np.minimum(np.arange(len(gap)) + SMOOTHING_MIN, len(gap))
     means = (sums[ahead] - sums[:-1]) / (ahead - np.arange(len(gap)))

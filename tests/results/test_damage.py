@@ -41,3 +41,10 @@ def test_a_backlog_that_only_grows_never_recovers(tmp_path):
 )
 def test_in_words(found, words):
     assert [each for each in words if each not in found.words()] == []
+
+
+def test_a_change_for_good_has_no_end_to_recover_from():
+    calm = dr.Scenario.load("gothenburg-workday").replace(duration_h=8)
+    found = damage(dr.simulate(calm.replace(events=[{"at_h": 4, "trucks": 4}])), dr.simulate(calm), 0, 480)
+    assert found.extra_min > 0
+    assert "after the end" not in found.words()
