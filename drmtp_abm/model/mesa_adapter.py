@@ -108,7 +108,7 @@ class Model(CopiesExactly, mesa.Model):
 
     def __init__(self, **arguments: Any) -> None:
         super().__init__(**arguments)
-        self._event_list = SortedByKey(self._event_list._events)
+        self._event_list: SortedByKey = SortedByKey(self._event_list._events)
 
     def register_agent(self, agent: mesa.Agent[Any]) -> None:
         """Add an `agent` to the model. Mesa calls this when one is made."""
