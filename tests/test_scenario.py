@@ -125,7 +125,7 @@ def test_a_bad_file_is_refused_with_the_facts(load, content, facts):
 @pytest.mark.parametrize("name", KEYS)
 def test_no_key_takes_nonsense(name):
     for value in (
-        *[[]] * (name != "no_fly"),
+        *[[]] * (name not in ("no_fly", "events")),
         -1,
         math.nan,
         math.inf,
@@ -134,7 +134,7 @@ def test_no_key_takes_nonsense(name):
         {"x": math.nan},
         Path("no such file"),
     ):
-        with pytest.raises(InputError, match=f"^{name} = .*Give "):
+        with pytest.raises(InputError, match=rf"^({name}|Event 1 \({name}\[0\]) = .*Give "):
             Scenario.load().replace(**{name: value})
 
 

@@ -33,7 +33,7 @@ RULES = (
     "scenario/fleet.py",
     "support/units.py",
 )
-TWIN_OF = "538b91c64a48c8e351f71a9a76182733"
+TWIN_OF = "41eb05dce8faf1bdf134bc85eb8ba921"
 
 # Any other key must have its default, so a key that is added later sends its scenarios to Mesa.
 FREE_KEYS = {

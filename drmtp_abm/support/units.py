@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
+if TYPE_CHECKING:  # `drmtp --help` reads this module, and must not wait for NumPy
+    import numpy as np
+    from numpy.typing import NDArray
 
 type Floats = NDArray[np.float64]
 type Ints = NDArray[np.integer[Any]]
@@ -27,6 +28,6 @@ def tick(minutes: float) -> float:
 
 def ticks(minutes: Floats) -> Floats:
     rounded = minutes * TICKS_PER_MIN
-    np.rint(rounded, out=rounded)  # in place, because a travel matrix can be hundreds of megabytes
+    rounded.round(out=rounded)  # in place, because a travel matrix can be hundreds of megabytes
     rounded /= TICKS_PER_MIN
     return rounded

@@ -165,7 +165,9 @@ def test_a_broken_page_ends_the_process_with_its_error(tmp_path):
 def test_it_listens_at_the_default_port_when_that_is_free_and_on_loopback_alone(tmp_path):
     with running(tmp_path, port_is_free=True) as app:
         assert app.port == app.default
-        listening = [each for each in psutil.Process(app.process.pid).net_connections() if not each.raddr]
+        server = psutil.Process(app.process.pid)
+        sockets = server.net_connections() if psutil.version_info >= (6,) else server.connections()
+        listening = [each for each in sockets if not each.raddr]
         assert [tuple(each.laddr) for each in listening] == [("127.0.0.1", app.port)]
 
 
